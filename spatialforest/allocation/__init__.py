@@ -1,0 +1,1 @@
+"""Who sells how much to whom, and from which forest."""

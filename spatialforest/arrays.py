@@ -1,0 +1,45 @@
+"""Array types, and the grouped operations that NumPy lacks."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.intp]
+Bools = NDArray[np.bool_]
+
+
+def floats(column: pd.Series) -> Floats:
+    """A column of numbers as a new array, with NaN for blanks."""
+    return column.to_numpy(dtype=float, copy=True)
+
+
+def total_by(group: Ints, values: Floats, groups: int) -> Floats:
+    """The sum of `values` in each of `groups` groups."""
+    return np.bincount(group, weights=values, minlength=groups).astype(float)
+
+
+def starts(sorted_group: Ints) -> Bools:
+    """Whether each item is the first of a run of equal ones."""
+    first = np.ones(len(sorted_group), dtype=bool)
+    first[1:] = sorted_group[1:] != sorted_group[:-1]
+    return first
+
+
+def least_by(group: Ints, values: Floats) -> Ints:
+    """The index of each group's least value, in the order of the groups. Of equal values, the first."""
+    order = np.lexsort((values, group))
+    return order[starts(group[order])]
+
+
+def spans(first: Ints, count: Ints) -> tuple[Ints, Ints]:
+    """Every integer of the ranges `first[k]` to `first[k] + count[k] - 1`, and the `k` that each came from."""
+    owner = np.repeat(np.arange(len(count)), count)
+    return np.arange(len(owner)) + np.repeat(first - (np.cumsum(count) - count), count), owner
+
+
+def ratio(above: Floats, below: Floats, otherwise: float = np.nan) -> Floats:
+    """`above / below`, with `otherwise` where `below` is not positive."""
+    out = np.full(np.broadcast(above, below).shape, otherwise)
+    np.divide(above, below, out=out, where=below > 0)
+    return out

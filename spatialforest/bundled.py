@@ -1,0 +1,9 @@
+"""Where the data that ships with the package lies."""
+
+from pathlib import Path
+
+
+def folder(name: str) -> Path:
+    """`layers` or `sample_data`: inside the package when it is installed, beside it in a checkout."""
+    package = Path(__file__).parent
+    return package / name if (package / name).is_dir() else package.parent / name

@@ -1,0 +1,190 @@
+"""Finding each of our fields among a sheet's columns, and reading its cells."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from spatialforest.inputs import units
+from spatialforest.inputs.numbers import decimal_marks, parse_numbers
+from spatialforest.inputs.sheet import Sheet, as_text, plain, split_unit
+from spatialforest.inputs.source import Source
+from spatialforest.schema import Field, Layer
+from spatialforest.wording import counted, listing
+
+_TRUTH = {"true": ["yes", "y", "1", "t", "x"], "false": ["no", "n", "0", "f"]}
+_SHAPEFILE_HEADER = 10  # letters
+
+
+def find_column(sheet: Sheet, source: Source, name: str, aliases: list[str]) -> str | None:
+    """The header of the column that holds `name`: the one that `columns` gives, or one spelt like it or an alias."""
+    mapped = source.columns.get(name)
+    if mapped is False:
+        return None
+    spellings = [mapped] if mapped else [name, *aliases, name[:_SHAPEFILE_HEADER]]
+    taken = [] if mapped else [plain(column) for column in source.columns.values() if column]
+    found = [header for header in sheet.headers_like(*spellings) if plain(header) not in taken]
+    if len(found) > 1:
+        sheet.problem(f'{name} could be any of {listing(found)}. Name one with columns = {{ {name} = "{found[0]}" }}.')
+    if mapped and not found:
+        sheet.problem(f'columns maps {name} to "{mapped}", but there is no such column. {sheet.it_has()}')
+    return found[0] if found else None
+
+
+@dataclass
+class FieldReader:
+    """Reads the fields of one sheet."""
+
+    sheet: Sheet
+    source: Source
+    layer: Layer
+    headers: dict[str, str]  # of the fields and coordinates that were found
+
+    @property
+    def further(self) -> list[str]:
+        """The headers of the columns that hold none of our fields."""
+        return [header for header in self.sheet.cells.columns if header not in {*self.headers.values(), "geometry"}]
+
+    @cached_property
+    def _decimal_marks(self) -> set[str]:
+        numeric = {"x", "y", *(name for name, field in self.layer.fields.items() if field.numeric)}
+        return decimal_marks(self.sheet.cells[header] for name, header in self.headers.items() if name in numeric)
+
+    def numbers(self, name: str, cells: pd.Series) -> tuple[pd.Series, pd.Series]:
+        """A column's numbers, and which of its cells were refused."""
+        parsed = parse_numbers(cells, self.source.decimal, self._decimal_marks)
+        self.sheet.refuse(parsed.unreadable, lambda row: f'{name} is "{cells[row]}", which is not a number.')
+        self.sheet.refuse(
+            parsed.ambiguous,
+            lambda row: (
+                f'{name} is "{cells[row]}", which could be thousands or decimals. '
+                'Give the decimal mark with decimal = "." or decimal = ",".'
+            ),
+        )
+        return parsed.values, parsed.unreadable | parsed.ambiguous
+
+    def read(self, field: Field) -> pd.Series:
+        """The field's values in the engine's units. Whatever is wrong with them is reported."""
+        header = self.headers.get(field.name)
+        blanks = pd.Series(np.nan, index=self.sheet.cells.index)
+        cells = blanks if header is None else self.sheet.cells[header]
+        values, refused = self.numbers(field.name, cells) if field.numeric else self._words(field, cells)
+        if field.name in self.source.defaults:
+            values = values.mask(values.isna() & ~refused, self._default(field))
+            refused |= values.isna()
+        elif header is None:
+            self._report_absent(field)
+            refused |= True
+        if field.numeric:
+            values = values * self._factor(field, header)
+            self._check_range(field, values)
+        if header is not None:
+            self._report_guess(field, header)
+        self._report_blanks(field, values.isna() & ~refused)
+        if field.type == "boolean":
+            return values.fillna(str(field.default).lower()) == "true"
+        return values if field.default is None else values.fillna(field.default)
+
+    def _words(self, field: Field, cells: pd.Series) -> tuple[pd.Series, pd.Series]:
+        text = as_text(cells)
+        values = _chosen(field, text)
+        unknown = text.notna() & values.isna()
+        if unknown.any():
+            self.sheet.problem(
+                f"{field.name} must be one of {listing(field.choices or _TRUTH)}, but {cells.name} holds "
+                f"{listing(map(repr, text[unknown].unique()), 10)}, first in {self.sheet.row(text[unknown].index[0])}. "
+                f"If that column means something else, ignore it with columns = {{ {field.name} = false }}."
+            )
+        return values, unknown
+
+    def _default(self, field: Field) -> float | str:
+        given = self.source.defaults[field.name]
+        cell = pd.Series([given])
+        value: float | str = (parse_numbers(cell).values if field.numeric else _chosen(field, as_text(cell))).iloc[0]
+        if pd.isna(value):
+            wanted = "a number" if field.numeric else f"one of {listing(field.choices or _TRUTH)}"
+            self.sheet.problem(f"defaults.{field.name} is {given!r}, but it must be {wanted}.")
+        return value
+
+    def _factor(self, field: Field, header: str | None) -> float:
+        scale = self.source.scale.get(field.name, 1.0)
+        in_header = "" if header is None or field.name in self.source.scale else split_unit(header)[1]
+        unit = self.source.units.get(field.name, in_header if field.unit else "")
+        if not unit:
+            return scale
+        factor = units.factor(unit, field.unit)
+        if factor is None:
+            known = units.EXAMPLES.get(field.unit)
+            cure = f"Give its unit with units = {{ {field.name} = … }}, as one of {known}, or" if known else "Instead,"
+            self.sheet.problem(
+                f'{field.name} is in "{unit}", which cannot be converted to {field.unit or "a plain number"}. '
+                f"{cure} give a factor with scale = {{ {field.name} = … }}."
+            )
+            return scale
+        if units.is_board_feet(unit):
+            self.sheet.warn(f"{field.name} is converted from {unit} at the nominal {units.M3_PER_MBF} m³ per MBF.")
+        elif factor != 1 and field.name not in self.source.units:
+            self.sheet.warn(f"{field.name} is converted from {unit}, as its header says.")
+        return factor * scale
+
+    def _check_range(self, field: Field, values: pd.Series) -> None:
+        wrong = values.abs() == np.inf
+        bounds = ((field.min, values.lt), (field.above, values.le), (field.max, values.gt), (field.below, values.ge))
+        for bound, beyond in bounds:
+            if bound is not None:
+                wrong |= beyond(bound)
+        if field.type == "integer":
+            wrong |= values % 1 > 0
+        wanted = " ".join(["a whole number,"] * (field.type == "integer") + [field.limits or "finite"])
+        hint = " Shares are fractions of one: write 15% or 0.15." if field.unit == "share" else ""
+        self.sheet.refuse(wrong, lambda row: f"{field.name} is {values[row]:,.12g}, but it must be {wanted}.{hint}")
+
+    def _report_absent(self, field: Field) -> None:
+        name, mapped = field.name, self.source.columns.get(field.name)
+        adapted = name in self.source.units or name in self.source.scale
+        if mapped or (field.need == "optional" and not adapted) or (field.need == "expected" and mapped is False):
+            return
+        likely = [header for header in self.further if self._could_hold(field, header)]
+        if field.need == "expected" and not likely and not adapted:
+            self.sheet.warn(f"no field for {name}, so each {self.layer.noun} {field.if_blank}.")
+            return
+        cure = f'Name one with columns = {{ {name} = "{likely[0] if likely else "…"}" }}'
+        if field.need == "expected":
+            cure += f", or say with columns = {{ {name} = false }} that each {self.layer.noun} {field.if_blank}"
+        else:
+            cure += f", or give all rows one value with defaults = {{ {name} = … }}"
+        self.sheet.problem(f"no field for {name}. {self.sheet.it_has()} {cure}.")
+
+    def _could_hold(self, field: Field, header: str) -> bool:
+        return not field.numeric or bool(parse_numbers(self.sheet.cells[header], ".").values.notna().any())
+
+    def _report_guess(self, field: Field, header: str) -> None:
+        if field.name in self.source.columns:
+            return
+        cure = f"If it means something else, ignore it with columns = {{ {field.name} = false }}."
+        if field.setting:
+            self.sheet.warn(f"the column {header} overrides the setting {field.setting} for each row. {cure}")
+        elif plain(header) != plain(field.name) and field.name not in {"id", "name"}:
+            self.sheet.warn(f"the column {header} is read as {field.name}. {cure}")
+
+    def _report_blanks(self, field: Field, blank: pd.Series) -> None:
+        if not blank.any():
+            return
+        count = counted(int(blank.sum()), self.layer.noun)
+        if field.need == "required":
+            cure = f"Fill it in, or use defaults = {{ {field.name} = … }}."
+            self.sheet.refuse(blank, lambda _: f"{field.name} is blank. {cure}")
+        elif field.need == "essential":
+            self.sheet.warn(f"left out {count} with no {field.name}: {self.sheet.rows(blank)}.")
+        elif field.need == "expected":
+            self.sheet.warn(f"a {self.layer.noun} with no {field.name} {field.if_blank}: {self.sheet.rows(blank)}.")
+
+
+def _chosen(field: Field, text: pd.Series) -> pd.Series:
+    """Each cell as the choice that it spells, or missing if it spells none. Free text is left alone."""
+    choices = _TRUTH if field.type == "boolean" else field.choices
+    if not choices:
+        return text.str.lower() if field.lower_case else text
+    spellings = {spelling: choice for choice, others in choices.items() for spelling in [choice, *others]}
+    return text.str.lower().map(spellings).astype("str")

@@ -1,0 +1,150 @@
+"""A sheet's geometry: from its own column, from WKT or from coordinates, in a known CRS and of the right kind."""
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from numpy.typing import NDArray
+from pyproj import CRS
+from pyproj.exceptions import CRSError
+from shapely import GeometryType
+
+from spatialforest.arrays import Floats
+from spatialforest.inputs.fields import FieldReader, find_column
+from spatialforest.inputs.sheet import Sheet, as_text
+from spatialforest.inputs.source import Source
+from spatialforest.schema import Layer
+from spatialforest.wording import counted
+
+LONLAT = CRS.from_epsg(4326)
+ALIASES = {
+    "x": ["lon", "longitude", "long", "lng", "easting"],
+    "y": ["lat", "latitude", "northing"],
+    "geometry": ["wkt", "geom"],
+}
+_POINTS = [GeometryType.POINT, GeometryType.MULTIPOINT]
+_LINES = [GeometryType.LINESTRING, GeometryType.MULTILINESTRING]
+_POLYGONS = [GeometryType.POLYGON, GeometryType.MULTIPOLYGON]
+_ACCEPTED = {
+    "point": ("points", _POINTS + _POLYGONS),
+    "line": ("lines", _LINES),
+    "area": ("polygons or points", _POINTS + _POLYGONS),
+}
+
+
+def middle_longitude(longitudes: Floats) -> float:
+    """The meridian opposite the widest stretch of the globe that holds none of `longitudes`."""
+    degrees = np.unique(np.floor(longitudes[np.isfinite(longitudes)]) % 360)
+    if not len(degrees):
+        return 0.0
+    gaps = np.diff(degrees, append=degrees[0] + 360)
+    return float((degrees[gaps.argmax()] + gaps.max() / 2 + 0.5) % 360 - 180)
+
+
+def wrapped(shapes: NDArray[np.object_], middle: float) -> NDArray[np.object_]:
+    """`shapes`, with their longitudes within 180° of `middle`."""
+    return np.asarray(shapely.transform(shapes, lambda xy: xy - [360, 0] * np.floor((xy[:, :1] - middle) / 360 + 0.5)))
+
+
+def find_coordinates(sheet: Sheet, source: Source) -> dict[str, str]:
+    """The headers of the columns that hold `geometry`, or else `x` and `y`."""
+    if isinstance(sheet.cells, gpd.GeoDataFrame) and "x" not in source.columns:
+        return {}
+    found = {name: find_column(sheet, source, name, aliases) for name, aliases in ALIASES.items()}
+    if found["geometry"] and "x" not in source.columns:
+        return {"geometry": found["geometry"]}
+    return {"x": found["x"], "y": found["y"]} if found["x"] and found["y"] else {}
+
+
+def read_geometry(reader: FieldReader, *, needed: bool) -> gpd.GeoSeries:
+    """Each row's geometry in two dimensions, or None where it has none."""
+    sheet = reader.sheet
+    shapes = _shapes(reader)
+    if shapes is None:
+        if needed:
+            how = 'geometry = "…"' if reader.layer.geometry == "line" else 'x = "…", y = "…"'
+            sheet.problem(f"no coordinates. {sheet.it_has()} Name their columns with columns = {{ {how} }}.")
+        return gpd.GeoSeries([None] * len(sheet.cells), index=sheet.cells.index, crs=LONLAT)
+    shapes = shapes.force_2d()
+    shapes = shapes.mask(shapes.is_empty, None)
+    crs = _crs(sheet, reader.source, shapes)
+    if crs is None:
+        return shapes.set_crs(LONLAT, allow_override=True)
+    shapes = shapes.set_crs(crs, allow_override=True)
+    _check_on_earth(sheet, shapes)
+    return shapes if sheet.faulty else _of_right_kind(sheet, reader.layer, shapes)
+
+
+def _shapes(reader: FieldReader) -> gpd.GeoSeries | None:
+    sheet, headers = reader.sheet, reader.headers
+    if "x" in headers:
+        x, y = (reader.numbers(headers[axis], sheet.cells[headers[axis]])[0] for axis in "xy")
+        return gpd.GeoSeries.from_xy(x, y).mask(x.isna() | y.isna(), None)
+    if "geometry" in headers:
+        text = as_text(sheet.cells[headers["geometry"]])
+        shapes = gpd.GeoSeries.from_wkt(text.astype(object).where(text.notna(), None), on_invalid="ignore")
+        sheet.refuse(
+            text.notna() & shapes.isna(),
+            lambda row: f'the geometry "{text[row][:40]}" is not WKT. Write it as in POINT (24.9 60.2).',
+        )
+        return shapes
+    return sheet.cells.geometry if isinstance(sheet.cells, gpd.GeoDataFrame) else None
+
+
+def _crs(sheet: Sheet, source: Source, shapes: gpd.GeoSeries) -> CRS | None:
+    own: CRS | None = shapes.crs
+    if own is not None and (not (own.is_geographic or own.is_projected) or own.name.startswith("Undefined")):
+        own = None
+    if source.crs is not None:
+        try:
+            stated = CRS.from_user_input(source.crs)
+        except CRSError:
+            stated = None
+        if stated is None or not (stated.is_geographic or stated.is_projected):
+            sheet.problem(f'crs is "{source.crs}", which is no map CRS. Give its code, as in crs = "EPSG:3005".')
+            return None
+        if own is not None and not own.equals(stated, ignore_axis_order=True):
+            sheet.warn(f"read as {stated.name}, as crs says, although the file says {own.name}.")
+        return stated.to_2d()
+    if own is not None:
+        return own.to_2d()
+    x, y = np.abs(shapely.get_coordinates(shapes.array)).T
+    if len(x) and np.median(np.maximum(x, y)) > 360:
+        sheet.problem('it has no CRS, and its coordinates are not degrees. Give it, as in crs = "EPSG:3005".')
+        return None
+    if len(x) and not any(sheet.headers_like(word) for word in ("lon", "longitude", "long", "lng")):
+        sheet.warn('it has no CRS, and is read as longitude and latitude. Confirm that with crs = "EPSG:4326".')
+    return LONLAT
+
+
+def _check_on_earth(sheet: Sheet, shapes: gpd.GeoSeries) -> None:
+    lonlat, owner = shapely.get_coordinates(shapes.to_crs(LONLAT).array, return_index=True)
+    off = ~((np.abs(lonlat[:, 0]) <= 360) & (np.abs(lonlat[:, 1]) <= 90))
+
+    def message(row: int) -> str:
+        x, y = shapely.get_coordinates(shapes[row])[0]
+        swapped = abs(x) <= 90 < abs(y) <= 360
+        cure = "Longitude and latitude seem to be swapped." if swapped else "Correct it, or give the right crs."
+        return f"the place ({x:.10g}, {y:.10g}) is not on Earth in {shapes.crs.name}. {cure}"
+
+    sheet.refuse(pd.Series(np.isin(np.arange(len(shapes)), owner[off]), index=shapes.index), message)
+
+
+def _of_right_kind(sheet: Sheet, layer: Layer, shapes: gpd.GeoSeries) -> gpd.GeoSeries:
+    wanted, accepted = _ACCEPTED[layer.geometry]
+    kind = pd.Series(shapely.get_type_id(shapes.array), index=shapes.index)
+    sheet.refuse(
+        shapes.notna() & ~kind.isin(accepted),
+        lambda row: f"it is a {shapes[row].geom_type}, but {layer.name} needs {wanted}.",
+    )
+    shapes = shapes.copy()
+    broken = kind.isin(_POLYGONS) & ~shapes.is_valid
+    if broken.any():
+        sheet.warn(f"repaired {counted(int(broken.sum()), 'invalid polygon')}: {sheet.rows(broken)}.")
+        shapes[broken] = shapely.make_valid(shapes[broken].array, method="structure", keep_collapsed=False)
+    spread = (kind == GeometryType.MULTIPOINT) | (kind.isin(_POLYGONS) & (layer.geometry == "point"))
+    if spread.any():
+        if (shapely.get_num_coordinates(shapes[spread].array) > 1).any():
+            sheet.warn(f"each {layer.noun} that is not one point stands at a point inside its shape.")
+        shapes[spread] = shapes[spread].representative_point()
+    return shapes.mask(shapes.is_empty, None)

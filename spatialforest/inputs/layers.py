@@ -1,0 +1,200 @@
+"""From sources to checked tables: the one way by which a layer enters a model."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from spatialforest.errors import Report, StudyError
+from spatialforest.inputs import geometry
+from spatialforest.inputs.fields import FieldReader, find_column
+from spatialforest.inputs.files import read_sheet
+from spatialforest.inputs.sheet import Sheet, as_text
+from spatialforest.inputs.source import Source, parse_sources
+from spatialforest.inputs.where import matches
+from spatialforest.progress import tracked
+from spatialforest.schema import Layer
+from spatialforest.wording import counted, figure, listing, suggestion
+
+Tables = Mapping[str, pd.DataFrame]
+
+
+@dataclass
+class Inputs:
+    """A study's checked layers, in the order that the user gave them.
+
+    A table has every field of its layer, in the engine's units, then the user's further columns. One that has
+    geometry is a GeoDataFrame in its own CRS.
+    """
+
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    checksums: dict[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class _Part:
+    """What one source gave."""
+
+    sheet: Sheet
+    rows: pd.DataFrame
+    kept: pd.Series
+    count: int  # rows in the file, before `where`
+
+
+def read_layers(layers: dict[str, Layer], given: Mapping[str, object], folder: Path, report: Report) -> Inputs:
+    """Read every layer in `given`. One that is faulty is reported, and is missing from the result."""
+    for name, layer in layers.items():
+        if layer.required and name not in given:
+            report.problem(f'The study has no {name}. Add {name} = "{name}.csv" under [layers].')
+    parts: dict[str, list[_Part]] = {}
+    for name in tracked("Reading layers", list(given)):
+        if name not in layers:
+            report.problem(f"layers.{name}: the model has no such layer. {suggestion(name, layers)}")
+        elif read := _read_parts(layers[name], given, folder, report):
+            parts[name] = read
+    inputs = Inputs()
+    for name, read in parts.items():
+        _check_keys(layers[name], read)
+        table = _joined([part.rows[_with_references(layers[name], part, parts)] for part in read])
+        if not any(part.sheet.faulty for part in read):
+            if table.empty:
+                report.problem(f"{read[0].sheet.label}: no {layers[name].noun} is left. Each lacks a place or a value.")
+            inputs.tables[name] = table
+            inputs.checksums |= {f"{name}: {part.sheet.label}": part.sheet.checksum for part in read}
+    return inputs
+
+
+def _read_parts(layer: Layer, given: Mapping[str, object], folder: Path, report: Report) -> list[_Part] | None:
+    sources = parse_sources(layer, given[layer.name], report)
+    if sources is None:
+        return None
+    known = [word for name, declared in layer.fields.items() for word in (name, *declared.aliases)]
+    known += [word for name, aliases in geometry.ALIASES.items() for word in (name, *aliases)]
+    placed = any(name in given for name in layer.placed_with)
+    parts: list[_Part] = []
+    for source in sources:
+        try:
+            sheet = read_sheet(layer.name, source, folder, [*known, *filter(None, source.columns.values())], report)
+            parts.append(_read_part(layer, source, sheet, sum(part.count for part in parts), placed=placed))
+        except StudyError as error:
+            for problem in error.problems:
+                report.problem(problem)
+    return parts if len(parts) == len(sources) else None
+
+
+def _read_part(layer: Layer, source: Source, sheet: Sheet, rows_before: int, *, placed: bool) -> _Part:
+    if sheet.cells.empty:
+        raise StudyError(f"{sheet.label}: it has no rows. Add some, or take {layer.name} out of the study.")
+    numbers = pd.Series(np.arange(len(sheet.cells)) + rows_before + 1, index=sheet.cells.index)
+    found = {name: find_column(sheet, source, name, declared.aliases) for name, declared in layer.fields.items()}
+    headers = {name: header for name, header in found.items() if header}
+    if layer.geometry != "none":
+        headers |= geometry.find_coordinates(sheet, source)
+    if naming := headers.get("name") or headers.get("id"):
+        sheet.names = as_text(sheet.cells[naming])
+    _keep_where(sheet, source, headers)
+
+    reader = FieldReader(sheet, source, layer, headers)
+    wanted = {*headers, *source.defaults, *source.units, *source.scale}
+    rows = pd.DataFrame(
+        {
+            name: reader.read(declared)
+            for name, declared in layer.fields.items()
+            if name in wanted or not declared.setting
+        }
+    )
+    if "id" in rows:
+        rows["id"] = rows["id"].fillna(numbers.astype("str"))
+    for header in reader.further:
+        rows[f"input_{header}" if header.lower() in layer.fields else header] = _typed(sheet.cells[header])
+    kept = rows[[name for name, declared in layer.fields.items() if declared.need == "essential"]].notna().all(axis=1)
+    if layer.geometry != "none":
+        rows = gpd.GeoDataFrame(rows, geometry=geometry.read_geometry(reader, needed=placed))
+        if placed:
+            kept &= ~_reported_placeless(layer, sheet, rows)
+    return _Part(sheet, rows, kept, len(numbers))
+
+
+def _keep_where(sheet: Sheet, source: Source, headers: dict[str, str]) -> None:
+    for name, condition in source.where.items():
+        header = next(iter(sheet.headers_like(name)), headers.get(name))
+        if header is None:
+            raise StudyError(f"{sheet.label}: where names {name}, but there is no such column. {sheet.it_has()}")
+        try:
+            chosen = matches(sheet.cells[header], condition)
+        except StudyError as error:
+            raise StudyError(f"{sheet.label}: in where, {error}") from error
+        if not chosen.any():
+            held = listing(as_text(sheet.cells[header]).dropna().unique(), 15)
+            raise StudyError(
+                f"{sheet.label}: where keeps no row with {name} = {condition!r}. That column holds: {held}."
+            )
+        sheet.cells = sheet.cells[chosen]
+
+
+def _typed(cells: pd.Series) -> pd.Series:
+    """A further column: as numbers if they would be written back the same, so that `007` stays text."""
+    if pd.api.types.is_numeric_dtype(cells):
+        return cells
+    text = as_text(cells)
+    plainly_numbers = (
+        text.notna().any() and text.dropna().str.fullmatch(r"-?(0|[1-9][0-9]{0,14})(\.[0-9]*[1-9])?").all()
+    )
+    return pd.to_numeric(text) if plainly_numbers else text
+
+
+def _reported_placeless(layer: Layer, sheet: Sheet, rows: gpd.GeoDataFrame) -> pd.Series:
+    placeless: pd.Series = rows.geometry.isna()
+    if placeless.any():
+        lost = "".join(
+            f", and {figure(rows.loc[placeless, volume.name].sum())} {volume.unit} of {volume.title.lower()}"
+            for volume in layer.volumes
+        )
+        sheet.warn(
+            f"left out {counted(int(placeless.sum()), layer.noun)} with no coordinates{lost}: {sheet.rows(placeless)}."
+        )
+    return placeless
+
+
+def _check_keys(layer: Layer, parts: list[_Part]) -> None:
+    if not layer.key:
+        return
+    first: dict[tuple[object, ...], tuple[Sheet, int]] = {}
+    for part in parts:
+        sheet, keys, faults = part.sheet, part.rows[layer.key].dropna(), {}
+        for row, key in zip(keys.index, keys.itertuples(index=False, name=None), strict=True):
+            other, twin = first.setdefault(key, (sheet, row))
+            if other is not sheet or twin != row:
+                values = " and ".join(
+                    f'{name} "{value}"' for name, value in zip(layer.key, as_text(pd.Series(key)), strict=True)
+                )
+                place = f"{other.label}, " * (other is not sheet) + other.row(twin)
+                faults[row] = f"{values} is a duplicate of {place}. Change or remove one of them."
+        sheet.refuse(pd.Series(data=True, index=list(faults)), faults.__getitem__)
+
+
+def _with_references(layer: Layer, part: _Part, parts: dict[str, list[_Part]]) -> pd.Series:
+    """The rows to keep. One that refers to a site that was left out goes with it; an unknown id is refused."""
+    kept = part.kept.copy()
+    for name, declared in layer.fields.items():
+        if declared.refers_to in parts:
+            others, ids = parts[declared.refers_to], part.rows[name]
+            known = pd.concat([other.rows["id"] for other in others])
+
+            def message(row: int, name: str = name, known: pd.Series = known) -> str:
+                given = part.rows[name][row]
+                return f'there is no {name} with the id "{given}". {suggestion(given, known)}'
+
+            part.sheet.refuse(ids.notna() & ~ids.isin(known), message)
+            kept &= ids.isin(pd.concat([other.rows["id"][other.kept] for other in others]))
+    return kept
+
+
+def _joined(frames: list[pd.DataFrame]) -> pd.DataFrame:
+    placed = [frame for frame in frames if isinstance(frame, gpd.GeoDataFrame)]
+    if any(frame.crs != placed[0].crs for frame in placed):
+        frames = [frame.to_crs(geometry.LONLAT) for frame in placed]
+    return pd.concat(frames, ignore_index=True)

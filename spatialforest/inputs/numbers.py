@@ -1,0 +1,78 @@
+"""Numbers as people type them: `1 234,5`, `1,234.5`, `$120`, `15%`."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from spatialforest.inputs.sheet import as_text
+
+BLANKS = {"na", "n/a", "#n/a", "nan", "null", "none", "-", "–", "—", ".."}
+_DRESSING = re.compile(r"^([+-]?)[$€£¥₽]\s*|\s*[$€£¥₽%]$")
+_SPACES = r"[ \u00a0\u202f\u2009'’]"
+
+
+def _grammar(decimal: str, thousands: str) -> re.Pattern[str]:
+    whole = rf"\d+|[1-9]\d{{0,2}}(?:{thousands}\d{{3}})+|\d{{1,3}}(?:{_SPACES}\d{{3}})+"
+    return re.compile(rf"[+-]?(?:(?:{whole})(?:{decimal}\d*)?|{decimal}\d+)(?:[eE][+-]?\d+)?", re.ASCII)
+
+
+_GRAMMARS = {".": _grammar(r"\.", ","), ",": _grammar(",", r"\.")}
+
+
+def readings(text: str) -> dict[str, float]:
+    """The value of `text` under each decimal mark that it can be read with."""
+    bare = _DRESSING.sub(r"\1", text.replace("−", "-").removeprefix("'"))
+    found = {}
+    for mark, grammar in _GRAMMARS.items():
+        if grammar.fullmatch(bare):
+            digits = re.sub(rf"[^\deE+\-{mark}]", "", bare).replace(",", ".")
+            found[mark] = float(digits) / (100 if text.endswith("%") else 1)
+    return found
+
+
+def decimal_marks(columns: Iterable[pd.Series]) -> set[str]:
+    """The decimal marks that some cell of `columns` can only be read with."""
+    marks: set[str] = set()
+    for cells in columns:
+        if not pd.api.types.is_numeric_dtype(cells):
+            for cell in cells.dropna().unique():
+                if isinstance(cell, str) and len(found := readings(cell.strip())) == 1:
+                    marks.update(found)
+    return marks
+
+
+@dataclass(frozen=True)
+class Parsed:
+    """A column of numbers, with NaN in the cells that are blank, `unreadable` or `ambiguous`."""
+
+    values: pd.Series
+    unreadable: pd.Series
+    ambiguous: pd.Series
+
+
+def parse_numbers(cells: pd.Series, stated: str | None = None, of_file: Iterable[str] = ()) -> Parsed:
+    """Read a column. The decimal mark of `1,234` is the `stated` one, else its column's, else its file's."""
+    nowhere = pd.Series(data=False, index=cells.index)
+    if pd.api.types.is_numeric_dtype(cells) and not pd.api.types.is_bool_dtype(cells):
+        return Parsed(cells.astype(float), nowhere, nowhere)
+    text = as_text(cells)
+    text = text.mask(text.str.lower().isin(BLANKS))
+    marks = {stated} if stated else decimal_marks([text]) or set(of_file)
+    values: dict[str, float] = {}
+    ambiguous = []
+    for cell in text.dropna().unique():
+        found = {mark: value for mark, value in readings(cell).items() if stated in {None, mark}}
+        if len(set(found.values())) == 1:
+            values[cell] = next(iter(found.values()))
+        elif found and len(marks) == 1:
+            values[cell] = found[next(iter(marks))]
+        elif found and not marks and "," not in cell:  # nothing in the file hints at a decimal comma
+            values[cell] = found["."]
+        elif found:
+            ambiguous.append(cell)
+    numbers = pd.Series([values.get(cell, np.nan) for cell in text], index=cells.index, dtype=float)
+    unsettled = text.isin(ambiguous)
+    return Parsed(numbers, text.notna() & numbers.isna() & ~unsettled, unsettled)

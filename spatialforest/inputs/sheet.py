@@ -1,0 +1,88 @@
+"""Rows as they were read, and the messages that point at them."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from spatialforest.errors import Report
+from spatialforest.wording import listing
+
+SHOWN = 20  # faulty rows of one kind that a message spells out
+
+
+def plain(header: str) -> str:
+    """A header without its case, spaces, punctuation and bracketed unit."""
+    return re.sub(r"[\W_]+", "", split_unit(header)[0].casefold())
+
+
+def split_unit(header: str) -> tuple[str, str]:
+    """`Capacity (1000 m3)` as its name and its unit."""
+    found = re.fullmatch(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]]\s*", header)
+    return (found[1], found[2].strip()) if found else (header, "")
+
+
+def as_text(cells: pd.Series) -> pd.Series:
+    """Cells as trimmed text, with blanks missing. A whole number has no `.0`, so that ids match across files."""
+    if pd.api.types.is_float_dtype(cells) or cells.dtype == object:
+        cells = cells.map(lambda cell: f"{cell:.0f}" if isinstance(cell, float) and cell.is_integer() else cell)
+    text = cells.astype("str").str.strip()
+    return text.mask(text == "")
+
+
+@dataclass
+class Sheet:
+    """One source's cells. The index holds the numbers by which a user finds the rows in the file."""
+
+    label: str
+    cells: pd.DataFrame
+    report: Report
+    row_word: str = "row"
+    checksum: str = ""
+    names: pd.Series = field(default_factory=lambda: pd.Series(dtype="str"))
+    faulty: bool = False
+
+    def headers_like(self, *names: str) -> list[str]:
+        """The headers that spell the first of `names` that any does. An exact match shuts out the loose ones."""
+        for name in names:
+            if name in self.cells.columns:
+                return [name]
+            if found := [header for header in self.cells.columns if plain(header) == plain(name)]:
+                return found
+        return []
+
+    def it_has(self) -> str:
+        """A sentence that lists the headers."""
+        return f"It has: {listing(header for header in self.cells.columns if header != 'geometry') or 'no columns'}."
+
+    def row(self, number: int) -> str:
+        """`row 14 (Bratsk)`."""
+        name = self.names.get(number)
+        return f"{self.row_word} {number}" + (f" ({name})" if isinstance(name, str) else "")
+
+    def rows(self, chosen: pd.Series) -> str:
+        """A list of the rows where `chosen` is true."""
+        numbers = chosen.index[chosen.to_numpy(dtype=bool)]
+        more = f" and {len(numbers) - 100:,} more" if len(numbers) > 100 else ""
+        return ", ".join(self.row(number) for number in numbers[:100]) + more
+
+    def problem(self, message: str) -> None:
+        """Refuse the source."""
+        self.faulty = True
+        self.report.problem(f"{self.label}: {message}")
+
+    def warn(self, message: str) -> None:
+        """Say what was guessed, repaired or left out."""
+        self.report.warn(f"{self.label}: {message}")
+
+    def refuse(self, chosen: pd.Series, message: Callable[[int], str]) -> None:
+        """Refuse each row where `chosen` is true."""
+        numbers = chosen.index[np.flatnonzero(chosen.to_numpy(dtype=bool))]
+        for number in numbers[:SHOWN]:
+            self.faulty = True
+            self.report.problem(f"{self.label}, {self.row(number)}: {message(number)}")
+        if len(numbers) > SHOWN:
+            rest = listing(numbers[SHOWN:])
+            self.problem(f"the same fault as in {self.row_word} {numbers[SHOWN - 1]} is also in: {rest}.")

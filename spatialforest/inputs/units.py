@@ -1,0 +1,59 @@
+"""Conversion of users' units to the engine's."""
+
+import re
+
+M3_PER_MBF = 2.36  # nominal: boards as they are named, not as they are sawn
+_FOOT = 0.3048
+
+# Each unit's kind, and its size in the engine's unit of that kind. All volumes are yearly, so a year has no kind.
+_SIZES: dict[str, dict[str, float]] = {
+    "volume": {"m3": 1, "cbm": 1, "ft3": _FOOT**3, "bf": M3_PER_MBF / 1e3, "mbf": M3_PER_MBF, "mmbf": M3_PER_MBF * 1e3},
+    "length": {"km": 1, "m": 1e-3, "mile": 1.609344, "mi": 1.609344, "ft": _FOOT / 1e3},
+    "area": {"ha": 1, "m2": 1e-4, "km2": 100, "acre": 0.40468564224, "ac": 0.40468564224},
+    "money": dict.fromkeys(["money", "", "$", "€", "£", "¥", "₽"], 1),
+    "share": {"share": 1, "%": 0.01, "percent": 0.01},
+    "": dict.fromkeys(["year", "yr", "y", "a"], 1),
+}
+_UNITS = {name: (kind, size) for kind, sizes in _SIZES.items() for name, size in sizes.items()}
+_MULTIPLES = {"1000": 1e3, "1,000": 1e3, "'000": 1e3, "000": 1e3, "thousand": 1e3, "million": 1e6}
+EXAMPLES = {
+    "m³/year": "m3, 1000 m3, million m3, ft3, MBF, MMBF",
+    "m³/ha": "m3/ha, m3/acre, ft3/acre, MBF/acre",
+    "km": "km, m, mile, ft",
+    "money/m³": "USD/m3, USD/MBF",
+    "money/m³/km": "USD/m3/km, USD/MBF/mile",
+    "money/year": "USD, 1000 USD, million USD",
+    "share": "%, share",
+}
+
+
+def factor(theirs: str, ours: str) -> float | None:
+    """What to multiply a number in `theirs` by to have it in `ours`. None if the two do not measure the same."""
+    if theirs == ours:
+        return 1.0
+    given, wanted = _measured(theirs), _measured(ours)
+    if given is None or wanted is None or given[0] != wanted[0]:
+        return None
+    return given[1] / wanted[1]
+
+
+def is_board_feet(unit: str) -> bool:
+    """Whether converting `unit` rests on the nominal size of a board foot."""
+    return re.search(r"\bm{0,2}bf\b", unit, re.IGNORECASE) is not None
+
+
+def _measured(unit: str) -> tuple[list[str], float] | None:
+    kinds, size = [], 1.0
+    spelled = unit.replace("³", "3").replace("²", "2").replace("^", "")
+    for place, part in enumerate(re.split(r"/|\bper\b", spelled)):
+        first, _, rest = part.strip().partition(" ")
+        multiple, name = (_MULTIPLES[first.lower()], rest.strip()) if first.lower() in _MULTIPLES else (1, part.strip())
+        known = _UNITS.get(name.lower()) or (_UNITS.get(name.lower().removesuffix("s")) if len(name) > 3 else None)
+        if known is None and re.fullmatch("[A-Z]{3}", name):  # a currency's code
+            known = _UNITS["money"]
+        if known is None:
+            return None
+        if known[0]:
+            kinds.append(known[0])
+        size *= (multiple * known[1]) ** (-1 if place else 1)
+    return kinds, size

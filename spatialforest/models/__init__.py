@@ -1,0 +1,8 @@
+"""The models, by the name that `model` takes in a study."""
+
+from typing import Any
+
+from spatialforest.models.industry import INDUSTRY
+from spatialforest.models.model import Model
+
+MODELS: dict[str, Model[Any]] = {"industry": INDUSTRY}

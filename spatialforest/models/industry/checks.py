@@ -1,0 +1,45 @@
+"""Checks that span layers and settings, and take no time."""
+
+import numpy as np
+import pandas as pd
+
+from spatialforest.arrays import floats
+from spatialforest.costs.harvesting import stem_m3
+from spatialforest.costs.sawmilling import sawing_costs
+from spatialforest.errors import Report
+from spatialforest.inputs.layers import Tables
+from spatialforest.models.industry.settings import IndustrySettings
+from spatialforest.models.industry.sites import named
+from spatialforest.wording import listing
+
+
+def check(tables: Tables, settings: IndustrySettings, report: Report) -> None:
+    """Report what no one layer shows."""
+    if "network" in tables:
+        unknown = sorted(set(tables["network"]["mode"].unique()) - set(settings.transport.modes))
+        if unknown:
+            report.problem(
+                f"network: no rates for the mode {listing(unknown)}. "
+                f"The modes are {listing(settings.transport.modes)}. "
+                f'Give the whole file one of these with mode = "road", or add [transport.modes.{unknown[0]}].'
+            )
+    if "mills" in tables:
+        _check_mills(tables["mills"], settings, report)
+    if "forests" in tables:
+        forests = tables["forests"]
+        thin = stem_m3(floats(forests["stock"]), settings.harvesting.for_rows(forests)) <= 0
+        if thin.any():
+            report.problem(f"harvesting.bark_loss leaves no wood in a stem, in {named(forests[thin])}. Lower it.")
+
+
+def _check_mills(mills: pd.DataFrame, settings: IndustrySettings, report: Report) -> None:
+    capacity = floats(mills["capacity"])
+    if (capacity == 0).any():
+        report.warn(f"These mills have a capacity of 0, and count as closed: {named(mills[capacity == 0])}.")
+    with np.errstate(divide="ignore"):
+        workers = sawing_costs(np.maximum(capacity, 1), settings.sawmilling.for_rows(mills), settings.costs).workers
+    idle = ~(np.isfinite(workers) & (workers > 0))
+    if idle.any():
+        report.problem(
+            f"A worker would saw nothing at {named(mills[idle])}. Raise sawmilling.worker_min_size or worker_intercept."
+        )

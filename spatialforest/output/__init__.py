@@ -1,0 +1,1 @@
+"""Writing and drawing the result of any model, as its layers declare."""

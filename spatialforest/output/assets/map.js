@@ -1,0 +1,216 @@
+"use strict";
+/* Draws the data of map_data.py on a Leaflet map. Users' text enters the page only through textContent. */
+function drawResult(map, data) {
+  const [COLOUR, SIZE, FLAGGED, FIGURES] = [0, 1, 2, 3];
+  const MOST_PARTNERS = 5;
+  const SQUARE_STEP = 15; // pixels between squares that share a spot
+  const byName = Object.fromEntries(data.layers.map((layer) => [layer.name, layer]));
+  let year = data.years.at(-1);
+
+  function add(parent, tag, className = "", text = "") {
+    const element = L.DomUtil.create(tag, className, parent);
+    element.textContent = text;
+    return element;
+  }
+
+  function pane(name, height) {
+    map.createPane(name).style.zIndex = height;
+    return name;
+  }
+
+  const Square = L.CircleMarker.extend({
+    _updatePath() {
+      const r = this._radius, x = this._point.x, y = this._point.y + this.options.place * SQUARE_STEP;
+      this._renderer._setPath(this, `M${x - r} ${y - r}h${2 * r}v${2 * r}h${-2 * r}z`);
+    },
+  });
+
+  function symbol(layer, feature, options) {
+    const row = feature.rows[year], colour = layer.palette.at(row[COLOUR]);
+    if (layer.geometry === "line") {
+      return L.polyline(feature.shape, { color: colour, weight: row[SIZE], opacity: 0.9, ...options });
+    }
+    const isPoint = typeof feature.shape[0] === "number";
+    const outline = row[FLAGGED]
+      ? { color: data.ink.flag, weight: 3 }
+      : { color: isPoint ? data.ink.outline : "#fff", weight: 0.7 };
+    const paint = { ...outline, fillColor: colour, fillOpacity: isPoint ? 0.92 : 0.7, ...options };
+    if (!isPoint) return L.polygon(feature.shape, paint);
+    return new (layer.marker === "square" ? Square : L.CircleMarker)(feature.shape, {
+      ...paint, radius: row[SIZE] / 2, place: feature.place,
+    });
+  }
+
+  const present = (layer) => layer.features.filter((feature) => year in feature.rows);
+  const largestFirst = (a, b) => b.rows[year][SIZE] - a.rows[year][SIZE];
+  const siteTitle = (name, id) => byName[name]?.titles.get(id) ?? id;
+
+  function titleOf(layer, feature) {
+    if (layer.ends.length) return layer.ends.map((name, end) => siteTitle(name, feature.key[end])).join(" → ");
+    return feature.title ?? layer.title;
+  }
+
+  /* For each layer of lines between sites: those that start or end at this one, and which end is the other's. */
+  function dealings(layer, feature) {
+    return data.layers.filter((lines) => lines.ends.includes(layer.name)).map((lines) => {
+      const end = lines.ends.indexOf(layer.name);
+      const own = present(lines).filter((line) => line.key[end] === feature.key[0]);
+      return { lines, other: 1 - end, own: own.sort((a, b) => a.rows[year].at(-1) - b.rows[year].at(-1)) };
+    });
+  }
+
+  function addTable(parent, rows) {
+    const table = add(parent, "table");
+    for (const cells of rows) {
+      const row = add(table, "tr");
+      for (const cell of cells) add(row, "td", "", cell);
+    }
+  }
+
+  function popup(layer, feature) {
+    const box = add(null, "div", "sf-popup");
+    add(box, "h4", "", titleOf(layer, feature));
+    const figures = layer.fields.map(([title, unit], number) => [title, feature.rows[year][FIGURES + number], unit]);
+    addTable(box, figures.filter(([, figure]) => figure));
+    for (const { lines, other, own } of dealings(layer, feature).filter(({ own }) => own.length)) {
+      add(box, "h5", "", `${lines.title} ${other ? "to" : "from"}`);
+      const rows = own.slice(0, MOST_PARTNERS).map((line) => (
+        [siteTitle(lines.ends[other], line.key[other]), line.rows[year][FIGURES], lines.fields[0][1]]
+      ));
+      addTable(box, own.length > MOST_PARTNERS ? [...rows, [`and ${own.length - MOST_PARTNERS} more`]] : rows);
+    }
+    return box;
+  }
+
+  const picked = L.layerGroup().addTo(map), pickedPane = pane("sf-picked", 430);
+  map.on("popupclose", () => picked.clearLayers());
+
+  function pick(layer, feature) {
+    for (const { lines, own } of dealings(layer, feature)) {
+      for (const line of own) picked.addLayer(symbol(lines, line, { pane: pickedPane, interactive: false, weight: 2.5, dashArray: "2 6" }));
+    }
+  }
+
+  function draw(layer) {
+    layer.group.clearLayers();
+    if (!layer.on) return;
+    for (const feature of present(layer).sort(largestFirst)) {
+      symbol(layer, feature, { pane: layer.pane, className: `sf-${layer.name}` })
+        .bindPopup(() => popup(layer, feature), { minWidth: 250, maxWidth: 330, autoPanPaddingBottomRight: [250, 10] })
+        .bindTooltip(() => add(null, "span", "", titleOf(layer, feature)), { sticky: true })
+        .on("popupopen", () => pick(layer, feature))
+        .addTo(layer.group);
+    }
+    const points = data.layers.filter((each) => each.geometry === "point").flatMap((each) => each.group.getLayers());
+    for (const point of points.sort((a, b) => b.getRadius() - a.getRadius())) point.bringToFront();
+  }
+
+  const labels = L.layerGroup().addTo(map);
+
+  /* Each name takes the first side of its site that is free and in view, and is dropped if none is. */
+  function drawLabels() {
+    labels.clearLayers();
+    const sites = data.layers.filter((layer) => layer.on && layer.labelled).flatMap(present)
+      .filter((site) => map.getBounds().contains(site.shape)).slice(0, 300);
+    const spots = sites.map((site) => map.latLngToContainerPoint(site.shape).add([0, site.place * SQUARE_STEP]));
+    const view = L.bounds([0, 0], map.getSize().subtract([legend.open ? 245 : 0, 0]));
+    const taken = spots.map(({ x, y }) => L.bounds([x - 6, y - 6], [x + 6, y + 6]));
+    sites.forEach((site, number) => {
+      const spot = spots[number], width = site.title.length * 6.2;
+      const sides = [[10, -7], [-10 - width, -7], [-width / 2, 9], [-width / 2, -23], [-6, 9], [-6, -23]];
+      const box = sides.map((side) => L.bounds(spot.add(side), spot.add(side).add([width, 14])))
+        .find((free) => view.contains(free) && !taken.some((other) => other.overlaps(free)));
+      if (!box) return;
+      taken.push(box);
+      const text = add(null, "span", "", site.title);
+      const iconAnchor = map.latLngToContainerPoint(site.shape).subtract(box.getCenter());
+      const icon = L.divIcon({ html: text, className: "sf-label", iconSize: [0, 0], iconAnchor });
+      labels.addLayer(L.marker(site.shape, { icon, interactive: false, keyboard: false }));
+    });
+  }
+
+  function addKey(parent, layer, text, colour, size, border = `1px solid ${data.ink.outline}`) {
+    const key = add(parent, "div", "sf-key");
+    const look = layer.geometry === "line"
+      ? { width: "14px", height: `${size ?? 3}px` }
+      : { width: `${size ?? 11}px`, height: `${size ?? 11}px`, border };
+    const round = layer.geometry === "point" && layer.marker === "circle";
+    Object.assign(add(key, "i").style, look, { background: colour, borderRadius: round ? "50%" : "0" });
+    add(key, "span", "", text);
+  }
+
+  function addSwitch(parent, title, on, change) {
+    const section = add(parent, "section"), label = add(section, "label");
+    const box = Object.assign(add(label, "input"), { type: "checkbox", checked: on });
+    add(label, "span", "", title);
+    const body = Object.assign(add(section, "div"), { hidden: !on });
+    box.addEventListener("change", () => {
+      body.hidden = !box.checked;
+      change(box.checked);
+    });
+    return body;
+  }
+
+  function addPanel(position, tag, className) {
+    const panel = add(null, tag, `sf-panel ${className}`);
+    L.DomEvent.disableClickPropagation(panel).disableScrollPropagation(panel);
+    Object.assign(L.control({ position }), { onAdd: () => panel }).addTo(map);
+    return panel;
+  }
+
+  function addLegend() {
+    const panel = addPanel("topright", "details", "sf-legend");
+    const fit = () => { panel.style.maxHeight = `${map.getSize().y - 40}px`; };
+    map.on("resize", fit);
+    fit();
+    panel.open = map.getSize().x > 700;
+    add(panel, "summary", "", "Layers and legend");
+    for (const layer of data.layers.toSorted((a, b) => b.on - a.on)) {
+      const body = addSwitch(panel, layer.title, layer.on, (on) => {
+        layer.on = on;
+        draw(layer);
+        drawLabels();
+      });
+      const { colour, size, flag } = layer.legend;
+      if (colour) {
+        add(body, "div", "sf-caption", colour.title);
+        const keys = add(body, "div", layer.geometry === "line" ? "sf-keys sf-row" : "sf-keys");
+        for (const [place, label] of colour.labels) addKey(keys, layer, label, layer.palette.at(place));
+      }
+      if (flag) addKey(body, layer, flag, "#fff", undefined, `2.5px solid ${data.ink.flag}`);
+      if (size) {
+        add(body, "div", "sf-caption", size.title);
+        const keys = add(body, "div", "sf-keys sf-row");
+        const ink = !colour ? layer.palette[0] : layer.geometry === "line" ? "#777" : "#fff";
+        for (const [pixels, label] of size.samples) addKey(keys, layer, label, ink, pixels);
+      }
+    }
+    const tiles = L.tileLayer("https://{s}.tile.opentopomap.org/{z}/{x}/{y}.png", {
+      maxNativeZoom: 17, opacity: 0.7, attribution: "© OpenStreetMap contributors, SRTM, © OpenTopoMap (CC-BY-SA)",
+    });
+    addSwitch(panel, "Online map", false, (on) => (on ? tiles.addTo(map) : tiles.remove()));
+    add(panel, "div", "sf-hint", "Click anything on the map for its figures.");
+    return panel;
+  }
+
+  map.getContainer().classList.add("sf-map");
+  map.attributionControl.setPrefix("Leaflet");
+  const land = { pane: pane("sf-land", 150), interactive: false, color: "#b8bdc4", weight: 0.8, fillColor: "#faf9f5", fillOpacity: 1 };
+  const legend = addLegend();
+  map.fitBounds(data.bounds, { paddingTopLeft: [45, 25], paddingBottomRight: [legend.open ? 280 : 25, 25], maxZoom: 15 });
+  for (const country of data.land) L.polygon(country, land).addTo(map);
+  const pointPane = pane("sf-points", 460);
+  data.layers.forEach((layer, number) => {
+    const height = (layer.geometry === "area" ? 380 : 420) - number;
+    layer.pane = layer.geometry === "point" ? pointPane : pane(`sf-pane-${number}`, height);
+    layer.group = L.layerGroup().addTo(map);
+    layer.titles = new Map(layer.features.map((feature) => [feature.key?.[0], feature.title]));
+    const crowd = {};
+    for (const site of layer.geometry === "point" ? layer.features : []) {
+      site.place = crowd[site.shape] = (crowd[site.shape] ?? -1) + 1;
+    }
+  });
+  data.layers.forEach(draw);
+  map.on("moveend", drawLabels);
+  drawLabels();
+}

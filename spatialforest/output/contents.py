@@ -1,0 +1,110 @@
+"""What a result holds: tables in the shape that `layers/` declares, and the record of the run."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import geopandas as gpd
+import pandas as pd
+from pyproj import CRS
+
+from spatialforest.inputs.geometry import LONLAT
+from spatialforest.inputs.layers import Tables
+from spatialforest.schema import SHARE, Field, Layer, Schema
+from spatialforest.wording import figure, rounded
+
+_DTYPES: dict[str, Any] = {"number": float, "integer": "int64", "text": "str", "boolean": bool}
+_RESERVED = {"fid", "geom", "geometry"}  # in a GeoPackage
+
+
+@dataclass(frozen=True)
+class Contents:
+    """All that `results.gpkg` stores, with the layers' declarations."""
+
+    layers: Mapping[str, Layer]
+    tables: Mapping[str, pd.DataFrame]
+    settings: Mapping[str, Any]
+    warnings: tuple[str, ...]
+    checksums: Mapping[str, str]
+    version: str
+
+    @property
+    def years(self) -> list[int]:
+        """The years of the summary."""
+        return [int(year) for year in self.tables["summary"]["year"]]
+
+    def unit(self, field: Field) -> str:
+        """A field's unit, in the study's currency."""
+        return field.unit_in(self.settings["currency"])
+
+    def caption(self, field: Field) -> str:
+        """`Output, m³/year`."""
+        return ", ".join(filter(None, [field.title, self.unit(field)]))
+
+    def headlines(self) -> list[tuple[str, str, str]]:
+        """The title, figure and unit of each headline of the last year."""
+        last = self.tables["summary"].iloc[-1]
+        fields = [field for field in self.layers["summary"].fields.values() if field.headline and field.name in last]
+        return [
+            (field.title, rounded(for_reading(field, last[field.name])), self.unit(field))
+            for field in fields
+            if pd.notna(last[field.name])
+        ]
+
+
+def for_reading(field: Field, value: float) -> float:
+    """A number in the unit that a reader is shown."""
+    return value * 100 if field.unit == SHARE else value
+
+
+def shown(field: Field, values: pd.Series) -> pd.Series:
+    """A column as a reader sees it, with blanks empty."""
+    distinct = values.dropna().unique()
+    text = {value: figure(for_reading(field, value)) if field.numeric else str(value) for value in distinct}
+    return values.map(text).astype("str").fillna("")
+
+
+def finished(schema: Schema, tables: Mapping[str, pd.DataFrame], inputs: Tables) -> dict[str, pd.DataFrame]:
+    """A model's tables with the declared fields and the user's further columns, in the first input layer's CRS."""
+    placed = (
+        table for table in inputs.values() if isinstance(table, gpd.GeoDataFrame) and table.geometry.notna().any()
+    )
+    crs = next((table.crs for table in placed), LONLAT)
+    results = {}
+    for name, layer in schema.results.items():
+        if name in tables:
+            further = _further(layer, schema.inputs[layer.carries], inputs[layer.carries]) if layer.carries else None
+            results[name] = _conformed(layer, tables[name].reset_index(drop=True), further, crs)
+    return results
+
+
+def empty(layer: Layer) -> pd.DataFrame:
+    """A layer with its fields and no rows."""
+    return _conformed(layer, gpd.GeoDataFrame(columns=list(layer.fields), geometry=[], crs=LONLAT), None, LONLAT)
+
+
+def typed(layer: Layer, table: pd.DataFrame) -> pd.DataFrame:
+    """`table`, with the declared type in each column that is a field."""
+    return table.astype({name: _DTYPES[field.type] for name, field in layer.fields.items() if name in table})
+
+
+def _conformed(layer: Layer, table: pd.DataFrame, further: pd.DataFrame | None, crs: CRS) -> pd.DataFrame:
+    rows = typed(layer, pd.DataFrame(table[list(layer.fields)]))
+    numbers = [name for name, field in layer.fields.items() if field.type == "number"]
+    rows[numbers] = rows[numbers].round(10) + 0.0  # no margins of 2e-15, or of -0
+    if further is not None:
+        rows = rows.join(further, on="id")
+    return rows if layer.geometry == "none" else gpd.GeoDataFrame(rows, geometry=table["geometry"]).to_crs(crs)
+
+
+def _further(result: Layer, source: Layer, table: pd.DataFrame) -> pd.DataFrame:
+    """The input's columns that are not ours, by id. One whose name is taken gets `input_` before it."""
+    taken, names = {*result.fields, *_RESERVED}, {}
+    for column in table.columns:
+        if column not in source.fields and column != "geometry":
+            name = column
+            while name.lower() in taken:
+                name = f"input_{name}"
+            taken.add(name.lower())
+            names[column] = name
+    return pd.DataFrame(table.set_index("id")[list(names)]).rename(columns=names)

@@ -1,0 +1,62 @@
+"""A result's three files, written whole or not at all."""
+
+import shutil
+import tempfile
+from collections.abc import Callable, Mapping
+from pathlib import Path
+
+from spatialforest.errors import StudyError
+from spatialforest.output.contents import Contents
+from spatialforest.output.geopackage import write_geopackage
+from spatialforest.output.page import page
+from spatialforest.progress import tracked
+
+GEOPACKAGE, PAGE, SUMMARY = "results.gpkg", "map.html", "summary.csv"
+
+
+def write_result(contents: Contents, folder: Path) -> None:
+    """Write the three files into `folder`."""
+    summary = contents.tables["summary"]
+    write_together(
+        folder,
+        {
+            GEOPACKAGE: lambda path: write_geopackage(contents, path),
+            PAGE: lambda path: path.write_text(page(contents), encoding="utf-8"),
+            SUMMARY: lambda path: summary.to_csv(path, index=False, float_format="%.12g"),
+        },
+    )
+
+
+def write_together(folder: Path, writers: Mapping[str, Callable[[Path], object]]) -> None:
+    """Write each file beside its place, and only then move them all in."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        staging = Path(tempfile.mkdtemp(prefix=".writing-", dir=folder))
+        try:
+            for name in tracked("Writing", list(writers)):
+                writers[name](staging / name)
+            _swap_in(list(writers), staging, folder)
+        finally:
+            shutil.rmtree(staging, ignore_errors=True)
+    except OSError as error:
+        raise StudyError(
+            f"Cannot write to {folder}: {error.strerror or error}. Any earlier result is as it was. "
+            "Close the programs that have its files open, free some space, or choose another folder."
+        ) from error
+
+
+def _swap_in(names: list[str], staging: Path, folder: Path) -> None:
+    for name in names:
+        if (folder / name).is_dir():
+            raise OSError(f"{name} is a folder")
+    moves = [(folder / name, staging / f"earlier-{name}") for name in names if (folder / name).exists()]
+    moves += [(staging / name, folder / name) for name in names]
+    done: list[tuple[Path, Path]] = []
+    try:
+        for source, target in moves:
+            source.replace(target)
+            done.append((source, target))
+    except BaseException:
+        for source, target in reversed(done):
+            target.replace(source)
+        raise

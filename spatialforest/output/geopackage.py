@@ -1,0 +1,84 @@
+"""`results.gpkg`: writing it, and reading it back."""
+
+import json
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import pandas as pd
+import pyogrio
+from pyogrio.errors import DataLayerError, DataSourceError
+
+from spatialforest.errors import StudyError
+from spatialforest.output.contents import Contents, typed
+from spatialforest.output.qgis_style import qml
+from spatialforest.schema import Layer
+from spatialforest.version import RESULT_FORMAT
+
+_TYPES = {"point": "Point", "line": "LineString", "area": "MultiPolygon"}
+
+
+def write_geopackage(contents: Contents, path: Path) -> None:
+    """Write a new file."""
+
+    def write(name: str, table: pd.DataFrame, **options: object) -> None:
+        # QGIS 3.22 warns of any later version.
+        pyogrio.write_dataframe(table, path, layer=name, driver="GPKG", dataset_options={"VERSION": "1.3"}, **options)
+
+    styles = []
+    try:
+        for name, table in contents.tables.items():
+            layer = contents.layers[name]
+            if not isinstance(table, gpd.GeoDataFrame):
+                write(name, table)
+                continue
+            kind, mixed = _kind_of(layer, table)
+            multi = kind == "area" and not mixed
+            write(name, table, geometry_type="Unknown" if mixed else _TYPES[kind], promote_to_multi=multi)
+            if layer.style:
+                styles.append(_style_row(name, qml(contents, layer, layer.style, kind)))
+        write("run", _run_table(contents))
+        write("layer_styles", pd.DataFrame(styles))
+    except (DataSourceError, DataLayerError) as error:
+        raise OSError(str(error)) from error
+
+
+def _kind_of(layer: Layer, table: gpd.GeoDataFrame) -> tuple[str, bool]:
+    """The kind of shape to style a layer for, and whether it holds points and polygons both."""
+    points = table.geometry.dropna().geom_type == "Point"
+    if layer.geometry != "area" or not points.any():
+        return layer.geometry, False
+    return ("point", False) if points.all() else ("area", True)
+
+
+def _style_row(name: str, style: str) -> dict[str, object]:
+    blank = dict.fromkeys(["f_table_catalog", "f_table_schema", "styleSLD", "description", "owner", "ui"], "")
+    named = {"f_table_name": name, "f_geometry_column": "geom", "styleName": name}
+    return blank | named | {"styleQML": style, "useAsDefault": True, "update_time": pd.Timestamp.now("UTC").floor("s")}
+
+
+def _run_table(contents: Contents) -> pd.DataFrame:
+    record = {"settings": contents.settings, "warnings": contents.warnings, "checksums": contents.checksums}
+    row = {"format": RESULT_FORMAT, "version": contents.version}
+    row |= {name: contents.settings[name] for name in ("model", "seed")}
+    return pd.DataFrame([row | {name: json.dumps(value, ensure_ascii=False) for name, value in record.items()}])
+
+
+def read_geopackage(path: Path, layers_of: Callable[[Mapping[str, Any]], Mapping[str, Layer]]) -> Contents:
+    """Read a result. `layers_of` gives the result layers of a study with the stored settings."""
+    try:
+        run = pyogrio.read_dataframe(path, layer="run").iloc[0]
+        if run["format"] > RESULT_FORMAT:
+            raise StudyError(
+                f"{path} is of format {run['format']}, from version {run['version']}. Upgrade spatialforest."
+            )
+        settings, stored = json.loads(run["settings"]), pyogrio.list_layers(path)[:, 0]
+        layers = layers_of(settings)
+        tables = {
+            name: typed(layers[name], pyogrio.read_dataframe(path, layer=name)) for name in layers if name in stored
+        }
+        warnings, checksums = json.loads(run["warnings"]), json.loads(run["checksums"])
+    except (DataSourceError, DataLayerError, KeyError, IndexError, json.JSONDecodeError) as error:
+        raise StudyError(f"{path} is not a result of spatialforest. Give the folder that a run wrote.") from error
+    return Contents(layers, tables, settings, tuple(warnings), checksums, run["version"])

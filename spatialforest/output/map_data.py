@@ -1,0 +1,152 @@
+"""A result as the plain data that `map.js` draws. Every colour, size and figure is settled here."""
+
+import gzip
+from importlib.resources import files
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from numpy.typing import NDArray
+
+from spatialforest.arrays import floats
+from spatialforest.inputs.geometry import LONLAT, middle_longitude, wrapped
+from spatialforest.output.contents import Contents, shown
+from spatialforest.output.symbols import BLANK, FLAG, NO_VALUE, OUTLINE, classes_of, plain_size, sizes_of
+from spatialforest.schema import Layer, Style
+from spatialforest.wording import rounded
+
+Shapes = NDArray[np.object_]
+_ZERO, _NO_VALUE = -2, -1  # places in a palette
+MOST_VERTICES = 60_000  # in one layer, before it is simplified
+
+
+def map_data(contents: Contents) -> dict[str, Any] | None:
+    """The layers from the top down, with a backdrop. None if nothing has a place."""
+    drawn = {
+        name: table[table.geometry.notna()].to_crs(LONLAT)
+        for name, table in contents.tables.items()
+        if isinstance(table, gpd.GeoDataFrame) and (style := contents.layers[name].style) and style.page != "never"
+    }
+    drawn = {name: table for name, table in drawn.items() if len(table)}
+    if not drawn:
+        return None
+    corners = np.concatenate([table.bounds.to_numpy() for table in drawn.values()])
+    middle = middle_longitude(corners[:, ::2].ravel())
+    corners = shapely.bounds(wrapped(shapely.points(corners.reshape(-1, 2)), middle))[:, :2]
+    styles = {name: style for name in drawn if (style := contents.layers[name].style)}
+    has_lines = any(style.page == "on" and contents.layers[name].geometry == "line" for name, style in styles.items())
+    layers = [
+        _layer(contents, contents.layers[name], style, drawn[name], middle)
+        | {"on": style.page == "on" or (style.page == "fallback" and not has_lines)}
+        for name, style in styles.items()
+    ]
+    low, high = corners.min(axis=0), corners.max(axis=0)
+    return {
+        "years": contents.years,
+        "bounds": [low[::-1].tolist(), high[::-1].tolist()],
+        "land": _land(*low, *high),
+        "ink": {"flag": FLAG, "outline": OUTLINE},
+        "layers": layers,
+    }
+
+
+def _layer(contents: Contents, layer: Layer, style: Style, table: gpd.GeoDataFrame, middle: float) -> dict[str, Any]:
+    """Each feature has, for each year in which it exists, a row: colour, size, flag, and the pop-up's figures.
+
+    A line between two sites ends its row with its rank by size, by which the sites' pop-ups list their dealings.
+    """
+    classes, sizes = classes_of(layer, style, table), sizes_of(layer, style, table)
+    popup = [layer.fields[name] for name in style.popup if name in table]
+    colour = classes.of(table[style.colour_by]) if classes else np.zeros(len(table), dtype=int)
+    size = sizes.of(floats(table[style.size_by])) if sizes else np.full(len(table), plain_size(layer, style))
+    zero = (table[style.size_by] == 0).to_numpy() if style.zero_label else np.zeros(len(table), dtype=bool)
+    colour = np.where(zero, _ZERO, colour)
+    flag = table[style.flag_by] > 0 if style.flag_by else np.zeros(len(table))
+    columns = [colour.tolist(), size.round(1).tolist(), flag.astype(int).tolist()]
+    columns += [shown(field, table[field.name]).tolist() for field in popup]
+    ends = [layer.fields[name].refers_to for name in layer.key if layer.fields[name].refers_to]
+    if ends:
+        columns.append(table[style.size_by].abs().rank(ascending=False).astype(int).tolist())
+    rows = zip(*columns, strict=True)
+
+    identity = zip(*(table[name] for name in layer.key), strict=True) if layer.key else table.geometry.to_wkb()
+    first: dict[object, int] = {}
+    by_year: dict[int, dict[int, tuple[Any, ...]]] = {}
+    for number, (key, year, row) in enumerate(zip(identity, table["year"].tolist(), rows, strict=True)):
+        by_year.setdefault(first.setdefault(key, number), {})[year] = row
+    features = table.iloc[list(by_year)]
+    shapes, histories = wrapped(np.asarray(features.geometry.array), middle), list(by_year.values())
+    if style.dissolve:
+        shapes, histories = _dissolved(shapes, histories)
+    entries = [{"shape": shape, "rows": rows} for shape, rows in zip(_coordinates(shapes), histories, strict=True)]
+    if layer.key:
+        titles = features["name"].fillna(features["id"]) if "name" in features else [""] * len(features)
+        for entry, key, title in zip(entries, features[layer.key].to_numpy().tolist(), titles, strict=True):
+            entry |= {"key": key, "title": title}
+
+    palette = classes.colours if classes else style.colours[:1]
+    legend: dict[str, Any] = {"flag": style.flag_label if flag.any() else ""}
+    if classes:
+        special = [
+            (place, label) for place, label in ((_ZERO, style.zero_label), (_NO_VALUE, "no value")) if place in colour
+        ]
+        labels = [*enumerate(classes.labels), *special]
+        legend["colour"] = {"title": contents.caption(layer.fields[style.colour_by]), "labels": labels}
+    if sizes:
+        samples = [[float(sizes.of(np.array(value))), rounded(value)] for value in sizes.samples()]
+        legend["size"] = {"title": contents.caption(layer.fields[style.size_by]), "samples": samples}
+    return {
+        "name": layer.name,
+        "title": layer.title,
+        "geometry": layer.geometry,
+        "marker": style.shape,
+        "labelled": style.labelled,
+        "palette": [*palette, BLANK, NO_VALUE],
+        "ends": ends,
+        "fields": [[field.title, contents.unit(field)] for field in popup],
+        "legend": legend,
+        "features": entries,
+    }
+
+
+def _dissolved(lines: Shapes, histories: list[dict[int, tuple[Any, ...]]]) -> tuple[Shapes, list[Any]]:
+    group, distinct = pd.factorize(pd.Series([tuple(history.items()) for history in histories]))
+    order = np.argsort(group, kind="stable")
+    merged = shapely.line_merge(shapely.multilinestrings(lines[order], indices=group[order]))
+    return merged, [dict(items) for items in distinct]
+
+
+def _coordinates(shapes: Shapes) -> list[Any]:
+    """Each shape as Leaflet takes it: a point as [lat, lon], and any other as a list of its lines or rings."""
+    west, south, east, north = shapely.total_bounds(shapes)
+    tolerance = max(east - west, north - south) / 100_000
+    for _ in range(7):
+        if shapely.get_num_coordinates(shapes).sum() <= MOST_VERTICES:
+            break
+        simpler = shapely.simplify(shapes, tolerance, preserve_topology=False)
+        shapes, tolerance = np.where(shapely.is_empty(simpler), shapes, simpler), tolerance * 2
+    dimensions = shapely.get_dimensions(shapes)
+    parts, owner = shapely.get_parts(np.where(dimensions == 2, shapely.boundary(shapes), shapes), return_index=True)
+    digits = 4 if max(east - west, north - south) > 5 else 6
+    points = shapely.get_coordinates(parts)[:, ::-1].round(digits)
+    nested: list[Any] = [[] for _ in shapes]
+    for number, line in zip(owner, np.split(points, np.cumsum(shapely.get_num_coordinates(parts))[:-1]), strict=False):
+        nested[number] = line[0].tolist() if dimensions[number] == 0 else [*nested[number], line.tolist()]
+    return nested
+
+
+def _land(west: float, south: float, east: float, north: float) -> list[Any]:
+    """The countries in and around the study's extent."""
+    stored = gzip.decompress((files("spatialforest.output") / "assets" / "countries.wkb.gz").read_bytes())
+    world = shapely.get_parts(shapely.from_wkb(stored))
+    copies = np.concatenate(
+        [shapely.transform(world, lambda xy, turn=turn: np.add(xy, [turn, 0])) for turn in (-360, 0, 360)]
+    )
+    margin = max(east - west, north - south, 5)
+    wide = min(margin, max(360 - (east - west), 0) / 2)
+    land = shapely.clip_by_rect(copies, west - wide, max(south - margin, -85), east + wide, min(north + margin, 85))
+    land = land[shapely.get_dimensions(land) == 2]
+    land = land[~shapely.is_empty(land)]
+    return _coordinates(land) if len(land) else []

@@ -1,0 +1,120 @@
+"""A layer's style as QML, which QGIS applies when it opens the GeoPackage."""
+
+from itertools import pairwise
+from xml.etree.ElementTree import Element, SubElement, tostring
+
+import pandas as pd
+
+from spatialforest.output.contents import Contents
+from spatialforest.output.symbols import BLANK, FLAG, NO_VALUE, OUTLINE, Classes, classes_of, plain_size, sizes_of
+from spatialforest.schema import Layer, Style
+
+_MM_PER_PIXEL = 25.4 / 96
+_SYMBOLS = {"point": ("marker", "SimpleMarker"), "line": ("line", "SimpleLine"), "area": ("fill", "SimpleFill")}
+
+
+def qml(contents: Contents, layer: Layer, style: Style, kind: str) -> str:
+    """The style of a layer whose shapes are of `kind`: point, line or area."""
+    table = contents.tables[layer.name]
+    root = Element("qgis", version="3.22.0", labelsEnabled=str(int(style.labelled)))
+    _add_renderer(root, contents, layer, style, kind)
+    if style.labelled:
+        settings = SubElement(SubElement(root, "labeling", type="simple"), "settings")
+        text = {
+            "fieldName": 'coalesce("name", "id")',
+            "isExpression": "1",
+            "fontSize": "8",
+            "textColor": _rgba(OUTLINE),
+        }
+        buffer = {"bufferDraw": "1", "bufferSize": "0.7", "bufferColor": _rgba("#ffffff")}
+        SubElement(SubElement(settings, "text-style", text), "text-buffer", buffer)
+        SubElement(settings, "placement", placement="6", dist="2")
+    aliases = SubElement(root, "aliases")
+    for index, field in enumerate(field for field in layer.fields.values() if field.name in table):
+        name = field.title if field.unit == "share" else contents.caption(field)  # QGIS shows a share as it is stored
+        SubElement(aliases, "alias", field=field.name, index=str(index), name=name)
+    return "<!DOCTYPE qgis>\n" + tostring(root, encoding="unicode")
+
+
+def _add_renderer(root: Element, contents: Contents, layer: Layer, style: Style, kind: str) -> None:
+    table = contents.tables[layer.name]
+    renderer = SubElement(root, "renderer-v2", type="RuleRenderer", enableorderby="1")
+    rules, symbols = SubElement(renderer, "rules", key="root"), SubElement(renderer, "symbols")
+    sizes = sizes_of(layer, style, table)
+    pixels = ""
+    if sizes:
+        pixels = f'max({sizes.largest} * sqrt(abs(coalesce("{style.size_by}", 0)) / {sizes.top}), {sizes.smallest})'
+        SubElement(SubElement(renderer, "orderby"), "orderByClause", asc="0").text = f'abs("{style.size_by}")'
+    size = style.size / 3 if sizes else plain_size(layer, style)
+
+    def add_rule(parent: Element, label: str, condition: str, fill: str | None) -> None:
+        name = str(len(symbols))
+        SubElement(parent, "rule", key=f"rule{name}", label=label, filter=condition, symbol=name)
+        symbol = SubElement(symbols, "symbol", name=name, type=_SYMBOLS[kind][0], alpha="0.9")
+        _add_symbol_layer(symbol, kind, _properties(kind, style.shape, fill, size), pixels)
+
+    classes = classes_of(layer, style, table)
+    if classes is None:
+        add_rule(rules, contents.caption(layer.fields[style.size_by]) if sizes else layer.title, "", style.colours[0])
+    else:
+        heading = SubElement(rules, "rule", key="classes", label=contents.caption(layer.fields[style.colour_by]))
+        if style.zero_label:
+            heading.set("filter", f'"{style.size_by}" <> 0')
+            add_rule(rules, style.zero_label, f'"{style.size_by}" = 0', BLANK)
+        for label, condition, colour in zip(
+            classes.labels, _conditions(style.colour_by, classes), classes.colours, strict=False
+        ):
+            add_rule(heading, label, condition, colour)
+        if table[style.colour_by].isna().any() or not classes.labels:
+            add_rule(heading, "no value", "ELSE", NO_VALUE)
+    if style.flag_by:
+        add_rule(rules, style.flag_label, f'"{style.flag_by}" > 0', None)
+
+
+def _conditions(field: str, classes: Classes) -> list[str]:
+    if classes.breaks is None:
+        return [f'"{field}" = {_quoted(label)}' for label in classes.labels]
+    return [
+        " AND ".join(f'"{field}" {test} {end!r}' for test, end in ((">=", low), ("<", high)) if pd.notna(end))
+        or f'"{field}" IS NOT NULL'
+        for low, high in pairwise([None, *classes.breaks, None])
+    ]
+
+
+def _properties(kind: str, shape: str, fill: str | None, pixels: float) -> dict[str, str]:
+    """With no `fill`, the symbol is a flag's bare outline."""
+    size = f"{pixels * _MM_PER_PIXEL:.2f}"
+    if kind == "line":
+        return {"line_color": _rgba(fill or FLAG), "line_width": size, "capstyle": "round", "joinstyle": "round"}
+    outline = (OUTLINE if kind == "point" else "#ffffff") if fill else FLAG
+    paint = {"color": _rgba(fill) if fill else "0,0,0,0", "outline_color": _rgba(outline)}
+    paint["outline_width"] = "0.15" if fill else "0.7"
+    return paint | {"name": shape, "size": size} if kind == "point" else paint
+
+
+def _add_symbol_layer(symbol: Element, kind: str, properties: dict[str, str], pixels: str) -> None:
+    layer = SubElement(symbol, "layer", {"class": _SYMBOLS[kind][1], "enabled": "1"})
+    _add_options(layer, properties)
+    if pixels:
+        sized = {"active": True, "type": 3, "expression": f"{_MM_PER_PIXEL:.4f} * {pixels}"}
+        defined = {"type": "collection", "properties": {"size" if kind == "point" else "outlineWidth": sized}}
+        _add_options(SubElement(layer, "data_defined_properties"), defined)
+
+
+def _add_options(parent: Element, value: object, name: str = "") -> None:
+    option = SubElement(parent, "Option", {"name": name} if name else {})
+    if isinstance(value, dict):
+        option.set("type", "Map")
+        for key, item in value.items():
+            _add_options(option, item, key)
+    else:
+        option.set("type", {bool: "bool", int: "int"}.get(type(value), "QString"))
+        option.set("value", str(value).lower() if isinstance(value, bool) else str(value))
+
+
+def _rgba(colour: str) -> str:
+    return ",".join(str(part) for part in (*bytes.fromhex(colour[1:]), 255))
+
+
+def _quoted(text: str) -> str:
+    return "'" + text.replace("\\", "\\\\").replace("'", "''") + "'"

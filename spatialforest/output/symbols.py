@@ -1,0 +1,106 @@
+"""A layer's style, fitted to its data: the classes of colour and the scale of size, for QGIS and the page alike."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from spatialforest.arrays import Floats, Ints, floats
+from spatialforest.output.contents import for_reading
+from spatialforest.schema import Field, Layer, Style
+
+NO_VALUE = "#b9bcc2"
+BLANK = "#ffffff"
+FLAG = "#e0261c"
+OUTLINE = "#33373d"
+_OTHER_CATEGORIES = ["#c98a1b", "#4d9a8b", "#8a6bbe", "#7d8a2e"]
+_ROOMY = 50  # points; with more, their symbols shrink
+_SMALLEST = {"point": 5.0, "line": 0.9}  # pixels, so that nothing vanishes
+
+
+@dataclass(frozen=True)
+class Classes:
+    """Colours by range (`breaks`, each the low end of the next class) or by category."""
+
+    labels: list[str]
+    colours: list[str]
+    breaks: list[float] | None = None
+
+    def of(self, values: pd.Series) -> Ints:
+        """Each value's class, or -1 for a blank."""
+        if self.breaks is None:
+            return pd.Index(self.labels).get_indexer(pd.Index(values))
+        return np.where(values.isna(), -1, np.searchsorted(self.breaks, floats(values), side="right"))
+
+
+@dataclass(frozen=True)
+class Sizes:
+    """Pixels by the square root of a value, so that a circle's area is in proportion to it."""
+
+    top: float
+    largest: float
+    smallest: float
+
+    def of(self, values: Floats) -> Floats:
+        """Each value's diameter or width."""
+        return np.maximum(self.largest * np.sqrt(np.abs(np.nan_to_num(values)) / self.top), self.smallest)
+
+    def samples(self) -> list[float]:
+        """Round values for a legend."""
+        power = 10 ** np.floor(np.log10(self.top))
+        first = max(step for step in (1, 2, 5) if step * power <= self.top * (1 + 1e-9)) * power
+        return [first, first / 4, first / 20]
+
+
+def classes_of(layer: Layer, style: Style, table: pd.DataFrame) -> Classes | None:
+    """The classes of the field that colours the layer, if one does. They hold for all its years."""
+    if not style.colour_by:
+        return None
+    field, values = layer.fields[style.colour_by], table[style.colour_by].dropna()
+    if not field.numeric:
+        known = dict(zip(style.categories, style.colours, strict=True))
+        present = set(values)
+        others = sorted(present - set(known))
+        known |= {name: _OTHER_CATEGORIES[number % len(_OTHER_CATEGORIES)] for number, name in enumerate(others)}
+        return Classes([name for name in known if name in present], [known[name] for name in known if name in present])
+    distinct = np.unique([float(f"{value:.4g}") for value in values.unique()])
+    if not style.breaks and len(distinct) <= len(style.colours):
+        breaks, labels = [(low + high) / 2 for low, high in pairwise(distinct)], [_number(field, v) for v in distinct]
+    else:
+        breaks = style.breaks or _round_quantiles(floats(values), len(style.colours))
+        ends = [_number(field, value) for value in breaks]
+        labels = [f"under {ends[0]}", *(f"{low} to {high}" for low, high in pairwise(ends)), f"{ends[-1]} and over"]
+    picks = np.linspace(0, len(style.colours) - 1, len(labels)) if len(labels) != 1 else [len(style.colours) // 2]
+    return Classes(labels, [style.colours[round(pick)] for pick in picks], [float(value) for value in breaks])
+
+
+def sizes_of(layer: Layer, style: Style, table: pd.DataFrame) -> Sizes | None:
+    """The scale of the field that sizes the layer, if one does and is not 0 throughout."""
+    top = table[style.size_by].abs().max() if style.size_by else 0
+    if not top > 0:
+        return None
+    crowding = max(table["id"].nunique() / _ROOMY, 1) ** 0.25 if layer.geometry == "point" else 1
+    return Sizes(float(top), round(max(style.size / crowding, style.size / 2), 1), _SMALLEST[layer.geometry])
+
+
+def plain_size(layer: Layer, style: Style) -> float:
+    """The size of every symbol, where `sizes_of` gives no scale."""
+    return _SMALLEST[layer.geometry] if style.size_by else style.size
+
+
+def _round_quantiles(values: Floats, classes: int) -> list[float]:
+    """Breaks that put about as many rows in each class, with the fewest digits that keep them apart."""
+    cuts = np.linspace(0, 1, classes + 1)[1:-1]
+    exact = np.quantile(values, cuts)
+    if (np.diff([values.min(), *exact]) <= 0).any():  # many rows share a value
+        exact = np.quantile(np.unique(values), cuts)
+    for digits in range(2, 9):
+        breaks = [float(f"{value:.{digits}g}") for value in exact]
+        if (np.diff([values.min(), *breaks, np.nextafter(values.max(), np.inf)]) > 0).all():
+            return breaks
+    return [float(value) for value in exact]
+
+
+def _number(field: Field, value: float) -> str:
+    return f"{round(for_reading(field, value), 9):,.12g}"

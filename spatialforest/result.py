@@ -1,0 +1,98 @@
+"""What a run gives back."""
+
+import os
+from collections.abc import Mapping
+from copy import deepcopy
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from spatialforest.errors import StudyError
+from spatialforest.models import MODELS
+from spatialforest.output.contents import Contents, empty
+from spatialforest.output.geopackage import read_geopackage
+from spatialforest.schema import Layer
+from spatialforest.wording import counted, listing
+
+if TYPE_CHECKING:
+    import folium
+
+
+class Result:
+    """The layers and tables of a run, as attributes: `result.mills`, `result.flows`, `result.summary` and so on.
+
+    It comes from `Study.run` or `read_result`. A layer that the study has no use for is empty.
+    """
+
+    def __init__(self, contents: Contents) -> None:
+        self._contents = contents
+
+    def __getattr__(self, name: str) -> pd.DataFrame:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        layers, tables = self._contents.layers, self._contents.tables
+        if name not in layers:
+            raise AttributeError(f"A result has no {name}. Its layers are: {listing(layers)}.")
+        return tables[name].copy() if name in tables else empty(layers[name])
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self._contents.layers]
+
+    @property
+    def warnings(self) -> list[str]:
+        """All that was guessed, repaired, left out or could not be reached."""
+        return list(self._contents.warnings)
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """Every setting of the run, defaults included, nested as in `study.toml`."""
+        return deepcopy(dict(self._contents.settings))
+
+    def map(self) -> "folium.Map":
+        """The map, with its legend and pop-ups."""
+        from spatialforest.output.webmap import folium_map
+
+        chart = folium_map(self._contents)
+        if chart is None:
+            raise StudyError("There is no map, since no site has coordinates. Give the layers some.")
+        return chart
+
+    def save(self, folder: str | os.PathLike[str]) -> None:
+        """Write `results.gpkg`, `map.html` and `summary.csv` into `folder`, whole or not at all."""
+        from spatialforest.output.folder import write_result
+
+        write_result(self._contents, Path(folder))
+
+    def __repr__(self) -> str:
+        rows = self._contents.headlines()
+        title, figure = (max(len(row[column]) for row in rows) for column in (0, 1))
+        lines = [f"  {row[0]:<{title}}  {row[1]:>{figure}} {row[2]}".rstrip() for row in rows]
+        if self.warnings:
+            lines.append(f"  with {counted(len(self.warnings), 'warning')}")
+        return "\n".join([self._title(), *lines])
+
+    def _repr_html_(self) -> str:
+        from spatialforest.output.page import notebook_card
+
+        return notebook_card(self._title(), self._contents.headlines(), self._contents.warnings)
+
+    def _title(self) -> str:
+        name, years = self._contents.settings["name"], self._contents.years
+        return str(name) if years == [1] else f"{name}, year {years[-1]}"
+
+
+def read_result(path: str | os.PathLike[str]) -> Result:
+    """Open a saved result, from its folder or its `results.gpkg`."""
+    file = Path(path, "results.gpkg") if Path(path).is_dir() else Path(path)
+    if not file.is_file():
+        raise StudyError(f"{file}: no such file. Give the folder that a run wrote.")
+    return Result(read_geopackage(file.absolute(), _layers_of))
+
+
+def _layers_of(settings: Mapping[str, Any]) -> Mapping[str, Layer]:
+    if settings["model"] not in MODELS:
+        raise StudyError(
+            f"The result is of the model {settings['model']}, which this version lacks. Upgrade spatialforest."
+        )
+    return MODELS[settings["model"]].schema.results

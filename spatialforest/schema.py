@@ -1,0 +1,159 @@
+"""The files in `layers/`: what each input and result layer holds, and how a result is drawn."""
+
+import tomllib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict
+
+from spatialforest import bundled
+from spatialforest.settings import StudySettings, describe
+
+SHARE = "share"  # the unit of fractions of one, which people read as per cent
+
+
+class _Declared(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+
+class Field(_Declared):
+    """One column of a layer."""
+
+    name: str
+    meaning: str
+    type: Literal["number", "integer", "text", "boolean"] = "number"
+    label: str = ""
+    unit: str = ""  # `money` stands for the study's currency
+    min: float | None = None
+    above: float | None = None
+    max: float | None = None
+    below: float | None = None
+    choices: dict[str, list[str]] = {}  # each value, with its other spellings
+    lower_case: bool = False
+    default: float | str | bool | None = None
+    aliases: list[str] = []
+    # A blank `required` cell is refused. A row with a blank `essential` cell is left out. An `expected` one may be
+    # blank, which means `if_blank`, and is said in a warning.
+    need: Literal["required", "essential", "expected", "optional"] = "optional"
+    if_blank: str = ""
+    refers_to: str = ""  # the layer whose ids it holds
+    setting: str = ""  # the setting that it overrides for its row
+    headline: bool = False
+
+    @property
+    def title(self) -> str:
+        """Its name for a reader."""
+        return self.label or self.name.replace("_", " ").capitalize()
+
+    @property
+    def numeric(self) -> bool:
+        """Whether it holds numbers."""
+        return self.type in {"number", "integer"}
+
+    @property
+    def limits(self) -> str:
+        """Its range in words."""
+        bounds = {"at least": self.min, "above": self.above, "at most": self.max, "below": self.below}
+        return " and ".join(f"{words} {bound:,.12g}" for words, bound in bounds.items() if bound is not None)
+
+    def unit_in(self, currency: str) -> str:
+        """Its unit for a reader."""
+        return "%" if self.unit == SHARE else self.unit.replace("money", currency)
+
+
+class Style(_Declared):
+    """How a result layer is drawn, in QGIS and on the map page alike."""
+
+    shape: Literal["circle", "square"] = "circle"
+    colours: list[str]  # one for each class or category
+    colour_by: str = ""
+    breaks: list[float] = []  # between classes; by default they follow the data
+    categories: list[str] = []
+    size_by: str = ""
+    size: float  # in pixels: the largest symbol's diameter, or the widest line's width
+    zero_label: str = ""  # if given, rows whose `size_by` is 0 are drawn blank under this name
+    flag_by: str = ""  # a red outline marks the rows where this field is positive
+    flag_label: str = ""
+    labelled: bool = False
+    page: Literal["on", "off", "fallback", "never"] = "on"  # a fallback is on where no other lines are
+    dissolve: bool = False  # the page joins neighbours that it would draw alike
+    popup: list[str] = []
+
+
+class Chart(_Declared):
+    """A chart of a result layer, for the page."""
+
+    kind: Literal["steps", "stacks", "ranks"]
+    title: str
+    caption: str
+    values: list[str]
+    weight: str = ""
+    of: str = ""  # a second field that `weight` is drawn as a part of
+    note: str = ""  # a field to print beside each bar
+
+
+class Layer(_Declared):
+    """One input or result layer."""
+
+    name: str
+    title: str
+    meaning: str
+    noun: str = "row"
+    order: int
+    geometry: Literal["point", "line", "area", "none"] = "none"
+    fields: dict[str, Field]
+    key: list[str] = []  # the fields that tell one row from another
+    required: bool = False
+    placed_with: list[str] = []  # its rows need geometry if the study has one of these layers
+    settings: list[str] = []  # tables of settings that a row may override
+    carries: str = ""  # the input layer whose further columns this result keeps
+    style: Style | None = None
+    charts: list[Chart] = []
+
+    @property
+    def volumes(self) -> list[Field]:
+        """The fields that say how big a row is, and add up over the layer."""
+        return [field for field in self.fields.values() if field.unit == "m³/year" and field.need != "optional"]
+
+
+@dataclass(frozen=True)
+class Schema:
+    """A model's layers."""
+
+    inputs: dict[str, Layer]
+    results: dict[str, Layer]
+
+
+@cache
+def load_schema(folders: tuple[str, ...], settings: type[StudySettings]) -> Schema:
+    """The layers declared in `folders` of `layers/`."""
+    return Schema(_layers(folders, "inputs", settings), _layers(folders, "results", settings))
+
+
+def _layers(folders: tuple[str, ...], role: str, settings: type[StudySettings]) -> dict[str, Layer]:
+    layers = []
+    for folder in folders:
+        for path in (bundled.folder("layers") / folder / role).glob("*.toml"):
+            declared = tomllib.loads(path.read_text(encoding="utf-8"))
+            own = {name: Field(name=name, **field) for name, field in declared.pop("fields").items()}
+            overrides = {field.name: field for field in _overrides(declared.get("settings", []), settings)}
+            layers.append(Layer(name=path.stem, fields=own | overrides, **declared))
+    return {layer.name: layer for layer in sorted(layers, key=lambda layer: layer.order)}
+
+
+def _overrides(tables: list[str], settings: type[StudySettings]) -> Iterator[Field]:
+    for described in describe(settings):
+        table, _, name = described.key.rpartition(".")
+        if table in tables:
+            yield Field(
+                name=name,
+                meaning=described.info.description or "",
+                unit=described.note("unit"),
+                min=described.limit("ge"),
+                above=described.limit("gt"),
+                max=described.limit("le"),
+                below=described.limit("lt"),
+                setting=described.key,
+            )

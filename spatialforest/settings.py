@@ -1,0 +1,156 @@
+"""Frozen settings that know their unit and origin, and the ones that every model has."""
+
+from collections.abc import Iterator, Mapping
+from copy import deepcopy
+from dataclasses import dataclass
+from typing import Any, Self, TypeVar, get_args
+
+import numpy as np
+import pandas as pd
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, field_validator
+from pydantic.fields import FieldInfo
+from pydantic_core import ErrorDetails
+
+from spatialforest.arrays import floats
+from spatialforest.errors import Report, StudyError
+from spatialforest.wording import suggestion
+
+PAPER = "Obersteiner 1998"
+ASSUMED = "assumed"
+
+
+def setting(default: object, unit: str, meaning: str, origin: str = "", **limits: float) -> Any:  # noqa: ANN401
+    """Declare a setting. `origin` says whose figure the default is, and `limits` are pydantic's `ge`, `gt`, `le`."""
+    options: dict[str, Any] = {"description": meaning, "json_schema_extra": {"unit": unit, "origin": origin}, **limits}
+    return Field(default, **options)
+
+
+class Settings(BaseModel):
+    """A table of `study.toml`."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _truth_is_no_number(cls, value: object, info: ValidationInfo) -> object:
+        if isinstance(value, bool) and cls.model_fields[info.field_name or ""].annotation is not bool:
+            raise ValueError("it takes a value, not true or false")
+        return value
+
+    def for_rows(self, rows: pd.DataFrame) -> Self:
+        """A copy in which each setting that `rows` has as a column is an array: the row's value, or else this one."""
+        own = {name: floats(rows[name]) for name in type(self).model_fields if name in rows}
+        return self.model_copy(
+            update={name: np.where(np.isnan(values), getattr(self, name), values) for name, values in own.items()}
+        )
+
+
+class StudySettings(Settings):
+    """What every study may say, whatever its model."""
+
+    name: str = setting("Study", "", "The title of the map page.")
+    description: str = setting("", "", "Text under the title. Say here which figures are assumed.")
+    credits: str = setting("", "", "Sources and licences of the data, for the foot of the map page.")
+    model: str = setting("industry", "", "The model to run.")
+    start_year: int = setting(1, "", "The first year.", ge=1, le=9000)
+    seed: int = setting(1, "", "The same study and seed give the same result.", ge=0, lt=2**53)
+    currency: str = setting("USD", "", "The name of the money that all prices and costs are in. Nothing is converted.")
+
+
+@dataclass(frozen=True)
+class Described:
+    """One setting, as the docs and the layers' checks need it."""
+
+    key: str
+    info: FieldInfo
+
+    def note(self, name: str) -> str:
+        """Its `unit` or `origin`."""
+        extra = self.info.json_schema_extra
+        return str(extra[name]) if isinstance(extra, dict) else ""
+
+    def limit(self, kind: str) -> float | None:
+        """Its `ge`, `gt`, `le` or `lt` bound."""
+        return next((getattr(bound, kind) for bound in self.info.metadata if hasattr(bound, kind)), None)
+
+
+def describe(settings: type[Settings], prefix: str = "") -> Iterator[Described]:
+    """Every setting under `settings`, by its dotted key. A name of the user's choosing stands as `NAME`."""
+    for name, info in settings.model_fields.items():
+        kinds = [info.annotation, *get_args(info.annotation)]
+        table = next((kind for kind in kinds if isinstance(kind, type) and issubclass(kind, Settings)), None)
+        if table is None:
+            yield Described(prefix + name, info)
+        else:
+            yield from describe(table, f"{prefix}{name}." if table is info.annotation else f"{prefix}{name}.NAME.")
+
+
+def changed(values: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """A copy of nested `values` with `changes` made. A key may be dotted, and a table changes only what it names."""
+    result = deepcopy(dict(values))
+    for key, value in changes.items():
+        head, dot, rest = str(key).partition(".")
+        if dot or isinstance(value, Mapping):
+            before = result.get(head)
+            result[head] = changed(before if isinstance(before, dict) else {}, {rest: value} if dot else value)
+        else:
+            result[head] = value.item() if isinstance(value, np.generic) else deepcopy(value)
+    return result
+
+
+Kind = TypeVar("Kind", bound=Settings)
+
+
+def validated(kind: type[Kind], values: Mapping[str, Any], report: Report) -> Kind | None:
+    """The settings that `values` give, or None with each fault in `report`."""
+    try:
+        return kind.model_validate(values)
+    except ValidationError as error:
+        for fault in error.errors():
+            report.problem(_explained(kind, fault))
+        return None
+
+
+def _explained(kind: type[Settings], fault: ErrorDetails) -> str:
+    parts = [str(part) for part in fault["loc"]]
+    key = ".".join(parts)
+    if fault["type"] == "extra_forbidden":
+        return f"There is no setting {key}. {_nearest_key(kind, parts)}"
+    if fault["type"] == "missing":
+        return f"The setting {key} has no default. Give it a value."
+    if fault["type"] in {"model_type", "dict_type"}:
+        return f"The setting {key} is {fault['input']!r}, but it is a table: write its settings under [{key}]."
+    return f"The setting {key} is {fault['input']!r}, but {reason(fault)}."
+
+
+def reason(fault: ErrorDetails) -> str:
+    """Pydantic's complaint, as the end of a sentence."""
+    text = fault["msg"].removeprefix("Value error, ").replace("Input should", "it should")
+    return text.split(", unable to")[0].split(", got a")[0]
+
+
+def _nearest_key(kind: type[Settings], parts: list[str]) -> str:
+    keys = [described.key.split(".") for described in describe(kind)]
+    depth = len(parts) - 1
+    siblings = dict.fromkeys(
+        ".".join([*parts[:depth], key[depth]])
+        for key in keys
+        if len(key) > depth and all(ours in {theirs, "NAME"} for ours, theirs in zip(key, parts[:depth], strict=False))
+    )
+    misplaced = [".".join(key) for key in keys if key[-1] == parts[-1]]
+    if misplaced:
+        return f"Did you mean {misplaced[0]}?"
+    return suggestion(".".join(parts), siblings)
+
+
+def parse_assignment(text: str) -> tuple[str, object]:
+    """`KEY=VALUE` from the command line. The value is read as in `study.toml`, and bare words are text."""
+    import tomllib
+
+    key, equals, value = (part.strip() for part in text.partition("="))
+    if not key or not equals:
+        raise StudyError(f"--set {text}: write KEY=VALUE, as in --set costs.wage=900.")
+    try:
+        return key, tomllib.loads(f"value = {value}")["value"]
+    except tomllib.TOMLDecodeError:
+        return key, value

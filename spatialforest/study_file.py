@@ -1,0 +1,61 @@
+"""`study.toml`."""
+
+import os
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from spatialforest.errors import Report, StudyError
+from spatialforest.inputs.delimited import decoded
+from spatialforest.settings import changed
+from spatialforest.study import Study
+from spatialforest.version import STUDY_FORMAT
+
+
+def load(path: str | os.PathLike[str]) -> Study:
+    """Read a study, from its `study.toml` or the folder that holds that.
+
+    Raises:
+        StudyError: with every problem in the file and in its layers.
+    """
+    return load_changed(Path(path), {})
+
+
+def study_file(path: Path) -> Path:
+    """The file that a `STUDY` argument names."""
+    return path / "study.toml" if path.is_dir() else path
+
+
+def load_changed(path: Path, changes: Mapping[str, Any]) -> Study:
+    """Read a study with some keys changed, so that faults in the file and in `changes` are reported together."""
+    file, report = study_file(path), Report()
+    values = changed(_parsed(file), changes)
+    version = values.pop("format", STUDY_FORMAT)
+    if type(version) is not int or version < 1:
+        report.problem(f"{file.name}: format is {version!r}. Write format = {STUDY_FORMAT}.")
+    elif version > STUDY_FORMAT:
+        raise StudyError(f"{file.name} is of format {version}, which this version cannot read. Upgrade spatialforest.")
+    layers = values.pop("layers", {})
+    if not isinstance(layers, dict):
+        raise StudyError(f'{file.name}: layers must be a table. Write [layers], and under it mills = "mills.csv".')
+    return Study._from_parts(layers, values, file.parent, report)  # noqa: SLF001
+
+
+def _parsed(file: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads(
+            decoded(file.read_bytes(), None, "Save it as UTF-8.").replace("\r\n", "\n").replace("\r", "\n")
+        )
+    except OSError as error:
+        raise StudyError(f"{file}: cannot be read: {error.strerror}. Give a study.toml or its folder.") from error
+    except StudyError as error:
+        raise StudyError(f"{file}: {error}") from error
+    except tomllib.TOMLDecodeError as error:
+        backslash = "\\" in str(error) or "hex value" in str(error)
+        cure = (
+            "Write a Windows path with / or in 'single quotes'."
+            if backslash
+            else "Text needs straight quotes, and numbers a decimal point."
+        )
+        raise StudyError(f"{file} is not valid TOML: {error}. {cure}") from error

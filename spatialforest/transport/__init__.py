@@ -1,0 +1,1 @@
+"""Least-cost routes by road, rail and water."""

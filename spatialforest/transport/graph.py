@@ -1,0 +1,166 @@
+"""A network with origins and destinations joined to it, and a cost on every arc."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from spatialforest.arrays import Floats, Ints, floats
+from spatialforest.transport.network import Network, Transfers
+from spatialforest.transport.polylines import at, drawn
+from spatialforest.transport.settings import ROAD, Transport
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+CONNECTOR = -1  # in place of a mode
+
+
+@dataclass(frozen=True)
+class Rates:
+    """What is paid for a m³."""
+
+    link: Floats  # for the whole of each link
+    per_km: Floats  # by mode, and last on a connector
+    litres_per_km: Floats  # likewise
+    handling: Floats  # by mode
+
+    @classmethod
+    def in_money(cls, network: Network, settings: Transport, fuel_change: float) -> "Rates":
+        """Freight rates, with fuel dearer by `fuel_change` a litre than the rates assume."""
+        modes = [settings.modes[name] for name in network.modes]
+        litres = np.array([*(mode.litres_per_km for mode in modes), settings.modes[ROAD].litres_per_km])
+        per_km = np.array([*(mode.cost_per_km for mode in modes), settings.access_cost_per_km])
+        mode = np.searchsorted(network.modes, network.links["mode"].to_numpy(dtype=str))
+        own = floats(network.links["cost_per_km"])
+        link_rate = np.maximum(np.where(np.isnan(own), per_km[mode], own) + litres[mode] * fuel_change, 0)
+        return cls(
+            link=network.link_km * link_rate + floats(network.links["toll"]),
+            per_km=np.maximum(per_km + litres * fuel_change, 0),
+            litres_per_km=litres,
+            handling=np.array([mode.handling for mode in modes]),
+        )
+
+    @classmethod
+    def in_km(cls, network: Network) -> "Rates":
+        """Rates under which the cheapest route is the shortest."""
+        modes = len(network.modes)
+        return cls(network.link_km, np.ones(modes + 1), np.zeros(modes + 1), np.zeros(modes))
+
+
+@dataclass(frozen=True)
+class Graph:
+    """Edge `e` has the arcs `2e`, from its first node to its second, and `2e + 1` back.
+
+    Arcs only leave an origin and only enter a destination, so no route passes through a site.
+    """
+
+    network: Network
+    origins: Ints  # nodes
+    destinations: Ints
+    node_xy: Floats
+    xy: Floats  # the network's vertices, then two for each edge that is not part of a link
+    # One item an edge:
+    nodes: Ints
+    cost: Floats  # of its two arcs; infinite where one may not be used
+    stretch: Floats  # its two positions in `xy`
+    km: Floats
+    litres: Floats
+    mode: Ints
+
+    def to_networkx(self, origins: Sequence[Any], destinations: Sequence[Any]) -> "nx.MultiDiGraph[Any]":
+        """The same graph, with its sites under the given names."""
+        import networkx as nx
+
+        names = [*range(len(self.node_xy) - len(origins) - len(destinations)), *origins, *destinations]
+        graph: nx.MultiDiGraph[Any] = nx.MultiDiGraph(crs=self.network.plane.crs)
+        graph.add_nodes_from(
+            (name, {"x": x, "y": y}) for name, (x, y) in zip(names, self.node_xy.tolist(), strict=True)
+        )
+        edge, back = np.nonzero(np.isfinite(self.cost))
+        shapes = drawn(self.xy, self.stretch[edge, back], self.stretch[edge, 1 - back], np.arange(len(edge)))
+        modes = [*self.network.modes, "connector"]
+        for e, way, shape in zip(edge, back, shapes, strict=True):
+            data = {"mode": modes[self.mode[e]], "km": float(self.km[e]), "cost": float(self.cost[e, way])}
+            graph.add_edge(names[self.nodes[e, way]], names[self.nodes[e, 1 - way]], **data, geometry=shape)
+        return graph
+
+
+def build_graph(network: Network, rates: Rates, origins: Floats, destinations: Floats, modes: Sequence[str]) -> Graph:
+    """The graph of `modes`, between sites at the given coordinates."""
+    sites = np.concatenate([origins, destinations])
+    first, *others = (network.snap(sites, mode) for mode in modes)
+    access = sum(others, first)
+    transfers = network.transfers if others else Transfers(*np.empty((4, 0)))
+    stops = _Stops(network, modes, [network.joins.ravel(), transfers.here, transfers.there, access.position])
+    site_nodes = len(stops.xy) + np.arange(len(sites))
+    node_xy = np.concatenate([stops.xy, sites])
+
+    def mode_at(position: Floats) -> Ints:
+        return network.mode[position.astype(np.intp)]
+
+    stretch = stops.stretches()
+    link = network.link[stretch[:, 0].astype(np.intp)]
+    share = at(network.share, stretch[:, 1]) - at(network.share, stretch[:, 0])
+    barred = network.links["oneway"].to_numpy(dtype=str)[link, None] == ["reverse", "yes"]
+    link_cost = np.where(barred, np.inf, (share * rates.link[link])[:, None])
+    edges = [(stops.node(stretch), link_cost, share * network.link_km[link], mode_at(stretch[:, 0]))]
+
+    joins = network.joins[stops.in_use[network.joins[:, 0].astype(np.intp)]]
+    # A gap that a link already spans is no gap: a join there would dodge the link's toll or direction.
+    joins = joins[~np.isin(_undirected(stops.node(joins)), _undirected(stops.node(stretch)))]
+    km, mode = network.plane.km(at(network.xy, joins[:, 0]), at(network.xy, joins[:, 1])), mode_at(joins[:, 0])
+    edges.append((stops.node(joins), np.outer(km * rates.per_km[mode], [1, 1]), km, mode))
+
+    ends = np.column_stack([transfers.here, transfers.there])
+    cost = (transfers.km * rates.per_km[CONNECTOR] + transfers.cost)[:, None] + rates.handling[mode_at(ends[:, ::-1])]
+    edges.append((stops.node(ends), cost, transfers.km, np.full(len(ends), CONNECTOR)))
+
+    leaves = access.point < len(origins)
+    carried = access.km * rates.per_km[CONNECTOR]
+    boarding = carried + rates.handling[mode_at(access.position)]
+    cost = np.column_stack([np.where(leaves, boarding, np.inf), np.where(leaves, np.inf, carried)])
+    ends_of_access = np.column_stack([site_nodes[access.point], stops.node(access.position)])
+    edges.append((ends_of_access, cost, access.km, np.full(len(cost), CONNECTOR)))
+
+    nodes, cost, km, mode = (np.concatenate(column) for column in zip(*edges, strict=True))
+    straight = nodes[len(stretch) :]
+    return Graph(
+        network=network,
+        origins=site_nodes[: len(origins)],
+        destinations=site_nodes[len(origins) :],
+        node_xy=node_xy,
+        xy=np.concatenate([network.xy, node_xy[straight.ravel()]]),
+        nodes=nodes,
+        cost=cost,
+        stretch=np.concatenate([stretch, len(network.xy) + np.arange(straight.size).reshape(-1, 2)]),
+        km=km,
+        litres=km * rates.litres_per_km[mode],
+        mode=mode,
+    )
+
+
+class _Stops:
+    """The positions at which the lines of some modes are cut into edges, and their nodes."""
+
+    def __init__(self, network: Network, modes: Sequence[str], cuts: list[Floats]) -> None:
+        self.in_use = np.isin(network.mode, [network.modes.index(mode) for mode in modes])
+        position = np.unique(np.concatenate([network.junctions.astype(float), *cuts]))
+        self._position: Floats = position[self.in_use[position.astype(np.intp)]]
+        vertex = self._position.astype(np.intp)
+        self._line = network.line[vertex]
+        shared = np.where(vertex == self._position, network.node[vertex], len(network.xy) + np.arange(len(vertex)))
+        _, first, self._node = np.unique(shared, return_index=True, return_inverse=True)
+        self.xy = at(network.xy, self._position[first])
+
+    def node(self, position: Floats) -> Ints:
+        return self._node[np.searchsorted(self._position, position)]
+
+    def stretches(self) -> Floats:
+        first = np.flatnonzero(self._line[:-1] == self._line[1:])
+        return np.column_stack([self._position[first], self._position[first + 1]])
+
+
+def _undirected(nodes: Ints) -> Ints:
+    return np.asarray(nodes.min(axis=1) << 32 | nodes.max(axis=1))

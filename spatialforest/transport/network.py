@@ -1,0 +1,176 @@
+"""From lines to a network: where they join, where loads change mode, and where a site gets on."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from spatialforest.arrays import Floats, Ints, floats, ratio, starts, total_by
+from spatialforest.transport.plane import Plane
+from spatialforest.transport.polylines import at
+from spatialforest.transport.segments import Hits, Segments
+from spatialforest.transport.settings import Transport
+from spatialforest.wording import counted
+
+_MENDABLE_KM = 0.25  # a wider gap between two lines is taken to be real
+
+
+@dataclass(frozen=True)
+class Transfers:
+    """Pairs of positions between which a load may change mode, either way."""
+
+    here: Floats
+    there: Floats
+    km: Floats
+    cost: Floats
+
+
+class Network:
+    """The layout of a network, with no prices. Its arrays have one item a vertex unless they say otherwise."""
+
+    def __init__(self, links: gpd.GeoDataFrame, terminals: gpd.GeoDataFrame | None, settings: Transport) -> None:
+        self.links, self.terminals, self.settings = links, terminals, settings
+        self.plane = Plane.of(links.geometry)
+        lines, link_of_line = shapely.get_parts(self.plane.project(links.geometry), return_index=True)
+        self.xy: Floats
+        self.line: Ints  # a link of several parts has several lines
+        self.xy, self.line = shapely.get_coordinates(lines, return_index=True)
+        self.link: Ints = link_of_line[self.line]
+        codes, names = pd.factorize(links["mode"], sort=True)
+        self.modes: list[str] = list(names)
+        self.mode: Ints = np.asarray(codes[self.link], dtype=np.intp)
+        places = pd.DataFrame({"mode": self.mode, "x": self.xy[:, 0], "y": self.xy[:, 1]})
+        self.node: Ints = places.groupby(["mode", "x", "y"], sort=False).ngroup().to_numpy(dtype=np.intp)
+
+        first = np.flatnonzero(~starts(self.line)) - 1
+        step_km = np.zeros(len(self.xy))
+        step_km[first + 1] = self.plane.km(self.xy[first], self.xy[first + 1])
+        geodesic = total_by(self.link, step_km, len(links))
+        self.link_km: Floats = np.where(links["km"].isna(), geodesic, floats(links["km"]))  # one a link
+        self.ground_km = np.cumsum(step_km)
+        self.share = np.cumsum(ratio(step_km, geodesic[self.link], 0.0))  # each link adds 1
+        self.segments = {
+            name: Segments(self.plane, self.xy, first[self.mode[first] == code]) for code, name in enumerate(self.modes)
+        }
+
+        is_end = starts(self.line) | np.roll(starts(self.line), -1)
+        self.ends = np.flatnonzero(is_end)
+        self.junctions = np.flatnonzero(is_end | (np.bincount(self.node)[self.node] > 1))
+        joins = [self._ends_joined(name) for name in self.modes]
+        if settings.node_crossings:
+            joins += [self._crossings(name) for name in self.modes]
+        self.joins: Floats = np.concatenate(joins)  # pairs of positions, in one mode
+        touching = self.node[np.concatenate([np.column_stack([first, first + 1]), self.joins.astype(np.intp)]).T]
+        adjacency = coo_array((np.ones(touching.shape[1]), tuple(touching)), shape=(self.node.max() + 1,) * 2)
+        self.piece: Ints = connected_components(adjacency, directed=False)[1][self.node].astype(np.intp)
+        self.piece_km = total_by(self.piece, step_km, 0)  # one a piece
+
+    def _distinct(self, vertices: Ints, mode: str) -> Ints:
+        """Those of `vertices` that are of `mode`, one for each node."""
+        vertices = vertices[self.mode[vertices] == self.modes.index(mode)]
+        return np.take(vertices, np.unique(self.node[vertices], return_index=True)[1])
+
+    def _ends_joined(self, mode: str) -> Floats:
+        ends = self._distinct(self.ends, mode)
+        hits = self.segments[mode].within(self.xy[ends], self.settings.tolerance_m / 1000).renumbered(ends)
+        lines = self.line[-1] + 1
+        meeting = self.node[self.junctions] * lines + self.line[self.junctions]
+        hits = hits[~np.isin(self.node[hits.point] * lines + self.line[hits.segment], meeting)]
+        hits = hits.nearest(self.line[hits.segment])
+        return np.column_stack([hits.point, hits.position])
+
+    def _crossings(self, mode: str) -> Floats:
+        here, there = self.segments[mode].crossings(self.segments[mode])
+        new = (self.line[here.astype(np.intp)] < self.line[there.astype(np.intp)]) & (here % 1 + there % 1 > 0)
+        return np.column_stack([here[new], there[new]])
+
+    def snap(self, points: Floats, mode: str, km: float | None = None) -> Hits:
+        """Where each point joins `mode`, within `km` or else the mode's `max_snap_km`.
+
+        It joins at the nearest point on a line. So that a stray fragment strands nobody, it also joins each piece in
+        reach that is longer than every nearer one.
+        """
+        km = self.settings.modes[mode].max_snap_km if km is None else km
+        segments = self.segments[mode]
+        hits = segments.nearest(points, km)
+        on_main = self._size(hits) == self.piece_km[self.piece[segments.first]].max()
+        strays = hits.point[~on_main]
+        hits = hits[on_main]
+        for batch in np.array_split(strays, len(strays) // 200 + 1):  # a point may have thousands of segments in reach
+            near = segments.within(points[batch], km).renumbered(batch)
+            near = near.nearest(self.piece[near.segment])
+            near = near[np.lexsort((-self._size(near), near.km, near.point))]
+            longest_yet = pd.Series(self._size(near)).groupby(near.point).cummax().to_numpy()
+            hits += near[starts(near.point) | (self._size(near) > np.roll(longest_yet, 1))]
+        position = self._at_junction(hits.position)
+        return Hits(hits.point, hits.segment, position, self.plane.km(points[hits.point], at(self.xy, position)))
+
+    def _size(self, hits: Hits) -> Floats:
+        return self.piece_km[self.piece[hits.segment]]
+
+    def _at_junction(self, position: Floats) -> Floats:
+        """Positions moved to the nearest junction of their line, where that is within the tolerance."""
+        after = self.junctions[np.searchsorted(self.junctions, position)]
+        before = self.junctions[np.searchsorted(self.junctions, position, side="right") - 1]
+        here = at(self.ground_km, position)
+        nearer = np.where(here - self.ground_km[before] <= self.ground_km[after] - here, before, after)
+        return np.where(np.abs(self.ground_km[nearer] - here) <= self.settings.tolerance_m / 1000, nearer, position)
+
+    @cached_property
+    def transfers(self) -> Transfers:
+        """Where loads change mode: at the terminals, or with no such layer wherever two modes come near."""
+        rows = [np.empty((0, 4))]
+        if self.terminals is None:
+            for one, other in combinations(self.modes, 2):
+                here, there = self.segments[one].crossings(self.segments[other])
+                rows.append(np.column_stack([here, there, np.zeros((len(here), 2))]))
+                # Two segments that do not cross are nearest at a vertex of one of them.
+                for mode, target in ((one, other), (other, one)):
+                    vertices = self._distinct(np.arange(len(self.xy)), mode)
+                    hits = self.snap(self.xy[vertices], target, self.settings.transfer_km).renumbered(vertices)
+                    rows.append(np.column_stack([hits.point, hits.position, hits.km, np.zeros(len(hits.km))]))
+        else:
+            points, cost = self.plane.points(self.terminals.geometry), floats(self.terminals["cost"])
+            for a, b in combinations([pd.DataFrame(vars(self.snap(points, mode))) for mode in self.modes], 2):
+                both = a.merge(b, on="point")
+                km = both["km_x"] + both["km_y"]
+                rows.append(np.column_stack([both["position_x"], both["position_y"], km, cost[both["point"]]]))
+        return Transfers(*np.concatenate(rows).T)
+
+    def distance_km(self, points: Floats) -> Floats:
+        """How far each point is from the nearest line of any mode."""
+        km = np.full(len(points), np.inf)
+        for segments in self.segments.values():
+            hits = segments.nearest(points)
+            np.minimum.at(km, hits.point, hits.km)
+        return km
+
+    def advice(self) -> list[str]:
+        """Warnings about modes that are in pieces which a setting would join."""
+        warnings = []
+        for mode, segments in self.segments.items():
+            pieces = np.unique(self.piece[segments.first])
+            if len(pieces) == 1:
+                continue
+            stray = self.piece != pieces[self.piece_km[pieces].argmax()]
+            here, there = segments.crossings(Segments(self.plane, self.xy, segments.first[stray[segments.first]]))
+            ends = self._distinct(self.ends[stray[self.ends]], mode)
+            gaps = segments.within(self.xy[ends], _MENDABLE_KM).renumbered(ends)
+            gaps = gaps[self.piece[gaps.point] != self.piece[gaps.segment]]
+            cures = []
+            if (self.piece[here.astype(np.intp)] != self.piece[there.astype(np.intp)]).any():
+                cures.append("Some cross with no shared vertex: transport.node_crossings = true would join them.")
+            if len(gaps.km):
+                widest = pd.Series(gaps.km).groupby(self.piece[gaps.point]).min().max()
+                cures.append(
+                    f"Some nearly touch: transport.tolerance_m = {np.ceil(widest * 1000):.0f} would join them."
+                )
+            if cures:
+                warnings.append(f"The {mode} network is in {counted(len(pieces), 'piece')}. {' '.join(cures)}")
+        return warnings

@@ -1,0 +1,31 @@
+"""Many lines in one array of vertices, on which a position is a vertex's index plus a share of the next step."""
+
+import numpy as np
+import shapely
+
+from spatialforest.arrays import Floats, Ints, spans, starts
+from spatialforest.transport.plane import Shapes
+
+
+def at(values: Floats, position: Floats) -> Floats:
+    """`values`, which are known at the vertices, at any position."""
+    below, above = np.floor(position).astype(np.intp), np.ceil(position).astype(np.intp)
+    share = (position - below).reshape(-1, *[1] * (values.ndim - 1))
+    return np.asarray(values[below] + share * (values[above] - values[below]))
+
+
+def drawn(xy: Floats, start: Floats, stop: Floats, line: Ints) -> Shapes:
+    """One LineString for each value of `line`, through its stretches from `start` to `stop`, which run either way."""
+    if not len(line):
+        return np.empty(0, dtype=object)
+    forward = stop > start
+    begins = starts(line)
+    begins[1:] |= (start[1:] != stop[:-1]) | (forward[1:] != forward[:-1])
+    start, stop, line, forward = start[begins], stop[np.roll(begins, -1)], line[begins], forward[begins]
+
+    low, high = np.floor(np.minimum(start, stop)), np.ceil(np.maximum(start, stop))
+    count = np.maximum(high - low + 1, 2).astype(np.intp)
+    nth, stretch = spans(np.zeros_like(count), count)
+    position = np.where(forward[stretch], low[stretch] + nth, high[stretch] - nth)
+    position[np.cumsum(count) - count], position[np.cumsum(count) - 1] = start, stop
+    return np.asarray(shapely.remove_repeated_points(shapely.linestrings(at(xy, position), indices=line[stretch])))

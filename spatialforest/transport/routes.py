@@ -1,0 +1,127 @@
+"""The cheapest route between every origin and destination of a graph."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from spatialforest.arrays import Floats, Ints, spans, starts, total_by
+from spatialforest.progress import tracked
+from spatialforest.transport.chains import Chains, merge_chains
+from spatialforest.transport.graph import CONNECTOR, Graph
+from spatialforest.transport.plane import Shapes
+from spatialforest.transport.polylines import drawn
+from spatialforest.transport.routers import searcher
+
+_DIGITS = 9  # of a cost: equal routes stay equal, in whatever order their links were added up
+
+
+@dataclass(frozen=True)
+class Paths:
+    """Some routes, arc by arc."""
+
+    graph: Graph
+    count: int
+    route: Ints  # one item an arc, in the order of travel
+    arc: Ints
+
+    def total(self, per_edge: Floats) -> Floats:
+        """The sum of an edge's figure along each route."""
+        return total_by(self.route, per_edge[self.arc // 2], self.count)
+
+    def modes(self) -> list[str]:
+        """The modes that each route takes in turn: `road, rail`."""
+        mode = self.graph.mode[self.arc // 2]
+        route, mode = self.route[mode != CONNECTOR], mode[mode != CONNECTOR]
+        boards = starts(route) | starts(mode)
+        taken: list[list[str]] = [[] for _ in range(self.count)]
+        for number, code in zip(route[boards].tolist(), mode[boards].tolist(), strict=True):
+            taken[number].append(self.graph.network.modes[code])
+        return [", ".join(names) or "connector" for names in taken]
+
+    def shapes(self) -> Shapes:
+        """Each route as a line from site to site, in the network's plane."""
+        positions = self.graph.stretch.ravel()
+        return drawn(self.graph.xy, positions[self.arc], positions[self.arc ^ 1], self.route)
+
+
+@dataclass(frozen=True)
+class Routes:
+    """The pairs that have a route, in the order of `origin` and then `destination`."""
+
+    graph: Graph
+    origin: Ints
+    destination: Ints
+    cost: Floats
+    # The searches' trees, cut back to the branches that end at a site. Each pair's path climbs from its leaf.
+    leaf: Ints
+    parent: Ints  # -1 next to the root
+    chain: Ints
+    chains: Chains
+    from_origins: bool
+
+    def matrix(self) -> Floats:
+        """Costs by origin and destination, with NaN where there is no route."""
+        costs = np.full((len(self.graph.origins), len(self.graph.destinations)), np.nan)
+        costs[self.origin, self.destination] = self.cost
+        return costs
+
+    def paths(self, origin: Ints, destination: Ints) -> Paths:
+        """The routes of these pairs, which must have one."""
+        width = len(self.graph.destinations)
+        twig = self.leaf[np.searchsorted(self.origin * width + self.destination, origin * width + destination)]
+        route = np.arange(len(twig))
+        climbed = [np.empty((2, 0), dtype=np.intp)]
+        while len(twig):
+            climbed.append(np.stack([route, self.chain[twig]]))
+            going = self.parent[twig] >= 0
+            twig, route = self.parent[twig[going]], route[going]
+        steps = np.hstack(climbed[::-1] if self.from_origins else climbed)
+        route, chain = steps[:, np.argsort(steps[0], kind="stable")]
+        index, owner = spans(self.chains.first[chain], self.chains.count[chain])
+        return Paths(self.graph, len(origin), route[owner], self.chains.arcs[index])
+
+
+def find_routes(graph: Graph, router: str, stage: str, limit: float = np.inf) -> Routes:
+    """Search from whichever side has fewer sites, for routes that cost at most `limit`."""
+    chains = merge_chains(graph)
+    origins, destinations = (np.searchsorted(chains.node, sites) for sites in (graph.origins, graph.destinations))
+    forward = len(origins) <= len(destinations)
+    sources, targets = (origins, destinations) if forward else (destinations, origins)
+    near, far = (chains.tail, chains.head) if forward else (chains.head, chains.tail)
+    arcs = csr_array((chains.cost, (near.astype(np.int32), far.astype(np.int32))), shape=(len(chains.node),) * 2)
+    search = searcher(router, arcs, limit, len(sources))
+
+    pairs, costs, twigs = [np.empty((3, 0), dtype=np.intp)], [np.empty(0)], [np.empty((3, 0), dtype=np.intp)]
+    grown = 0
+    for number, source in enumerate(tracked(stage, sources.tolist())):
+        cost, before = search(source)
+        reached = np.flatnonzero(np.isfinite(cost[targets]))
+        nodes = _branches(before, targets[reached])
+        parent = np.where(before[nodes] == source, -1, grown + np.searchsorted(nodes, before[nodes]))
+        twigs.append(np.stack([parent, *((before[nodes], nodes) if forward else (nodes, before[nodes]))]))
+        pairs.append(
+            np.stack([np.full(len(reached), number), reached, grown + np.searchsorted(nodes, targets[reached])])
+        )
+        costs.append(cost[targets[reached]])
+        grown += len(nodes)
+
+    source_of, target_of, leaf = np.hstack(pairs)
+    origin, destination = (source_of, target_of) if forward else (target_of, source_of)
+    order = np.lexsort((destination, origin))
+    parent, tail, head = np.hstack(twigs)
+    cost = np.concatenate(costs)[order].round(_DIGITS)
+    return Routes(
+        graph, origin[order], destination[order], cost, leaf[order], parent, chains.between(tail, head), chains, forward
+    )
+
+
+def _branches(before: Ints, leaves: Ints) -> Ints:
+    """The nodes on the way from `leaves` to the root, without the root, in order."""
+    earlier, seen = before.item, set()
+    for leaf in leaves.tolist():
+        node = leaf
+        while node not in seen and (up := earlier(node)) >= 0:
+            seen.add(node)
+            node = up
+    return np.sort(np.fromiter(seen, dtype=np.intp, count=len(seen)))

@@ -1,0 +1,58 @@
+"""`[transport]`."""
+
+from collections.abc import Mapping
+from typing import Literal
+
+from pydantic import field_validator
+
+from spatialforest.settings import ASSUMED, Settings, setting
+
+ROAD = "road"  # the mode that logs travel to mills by, and whose fuel the connectors burn
+
+
+class Mode(Settings):
+    """One way of carrying a load."""
+
+    cost_per_km: float = setting(
+        ..., "money/m³/km", "The freight rate, where a link has none of its own.", ASSUMED, ge=0
+    )
+    handling: float = setting(
+        0.0, "money/m³", "Paid each time a load boards the mode, the first time too.", ASSUMED, ge=0
+    )
+    max_snap_km: float = setting(10.0, "km", "How far from a site the mode may be joined.", ASSUMED, ge=0)
+    litres_per_km: float = setting(0.0, "l/m³/km", "Fuel burnt.", ASSUMED, ge=0)
+
+
+MODES = {
+    ROAD: Mode(cost_per_km=0.08, handling=0, max_snap_km=50, litres_per_km=0.018),
+    "rail": Mode(cost_per_km=0.02, handling=3, max_snap_km=10, litres_per_km=0.004),
+    "water": Mode(cost_per_km=0.008, handling=5, max_snap_km=10, litres_per_km=0.002),
+}
+
+
+class Transport(Settings):
+    """How lines become a network, and what it costs to use."""
+
+    access_cost_per_km: float = setting(
+        0.12, "money/m³/km", "The rate on the straight connectors to sites and between modes.", ASSUMED, ge=0
+    )
+    tolerance_m: float = setting(1.0, "m", "A line's end joins another line of its mode this near.", ge=0, le=50_000)
+    node_crossings: bool = setting(False, "", "Join lines of one mode wherever they cross, bridges too.")  # noqa: FBT003
+    transfer_km: float = setting(
+        1.0, "km", "With no terminals, loads change mode where two modes come this near.", ge=0
+    )
+    router: Literal["auto", "networkx", "scipy"] = setting(
+        "auto", "", "Whose Dijkstra searches: `networkx`, `scipy`, or by the size of the job, `auto`."
+    )
+    modes: dict[str, Mode] = setting(MODES, "", "The modes, by name.")
+
+    @field_validator("modes", mode="before")
+    @classmethod
+    def _over_the_defaults(cls, given: object) -> object:
+        if not isinstance(given, Mapping):
+            return given
+        modes: dict[str, object] = dict(MODES)
+        for written, mode in given.items():
+            name = str(written).lower()
+            modes[name] = MODES[name].model_dump() | dict(mode) if name in MODES and isinstance(mode, Mapping) else mode
+        return modes

@@ -1,0 +1,39 @@
+"""Phrases and figures as messages, legends and pages show them."""
+
+import math
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+def listing(items: Iterable[object], most: int = 30) -> str:
+    """`a, b, c`, cut short after `most` items."""
+    words = [str(item) for item in items]
+    more = f" and {len(words) - most:,} more" if len(words) > most else ""
+    return ", ".join(words[:most]) + more
+
+
+def counted(number: int, noun: str) -> str:
+    """`1 mill`, `2 mills`."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """The cure for an unknown word: the nearest known one, or else all of them."""
+    choices = list(known)
+    nearest = get_close_matches(word.lower(), choices, n=1)
+    return f"Did you mean {nearest[0]}?" if nearest else f"Choose from: {listing(choices)}."
+
+
+def figure(value: float) -> str:
+    """A number for reading: whole from 100 up, and three significant digits below."""
+    if math.isnan(value):
+        return "–"
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{round(value, 6) + 0:.3g}"
+
+
+def rounded(value: float) -> str:
+    """A number for a headline: `12.3 million`."""
+    for size, word in ((1e9, "billion"), (1e6, "million")):
+        if abs(value) >= size:
+            return f"{figure(value / size)} {word}"
+    return figure(value)
