@@ -34,7 +34,7 @@ class Result:
         layers, tables = self._contents.layers, self._contents.tables
         if name not in layers:
             raise AttributeError(f"A result has no {name}. Its layers are: {listing(layers)}.")
-        return tables[name].copy() if name in tables else empty(layers[name])
+        return tables[name] if name in tables else empty(layers[name])
 
     def __dir__(self) -> list[str]:
         return [*super().__dir__(), *self._contents.layers]

@@ -63,7 +63,7 @@ class Study:
         """A new study with other settings, by their dotted keys: `study.set({"costs.wage": 900})`."""
         study, report = copy(self), Report()
         study._values = changed(self._values, changes)  # noqa: SLF001
-        if _model_of(study._values) is not self._model:  # noqa: SLF001
+        if _model_of(study._values) != self._model:  # noqa: SLF001
             report.problem("The model of a study cannot be changed, since each has its own layers. Make a new study.")
         study._settings = validated(self._model.settings, study._values, report)  # noqa: SLF001
         report.stop_on_problems()

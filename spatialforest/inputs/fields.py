@@ -1,5 +1,6 @@
 """Finding each of our fields among a sheet's columns, and reading its cells."""
 
+from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -22,7 +23,7 @@ def find_column(sheet: Sheet, source: Source, name: str, aliases: list[str]) -> 
     mapped = source.columns.get(name)
     if mapped is False:
         return None
-    spellings = [mapped] if mapped else [name, *aliases, name[:_SHAPEFILE_HEADER]]
+    spellings = [mapped] if mapped else [name, *aliases]
     taken = [] if mapped else [plain(column) for column in source.columns.values() if column]
     found = [header for header in sheet.headers_like(*spellings) if plain(header) not in taken]
     if len(found) > 1:
@@ -30,6 +31,17 @@ def find_column(sheet: Sheet, source: Source, name: str, aliases: list[str]) -> 
     if mapped and not found:
         sheet.problem(f'columns maps {name} to "{mapped}", but there is no such column. {sheet.it_has()}')
     return found[0] if found else None
+
+
+def find_fields(sheet: Sheet, source: Source, layer: Layer) -> dict[str, str]:
+    """The header of each field that the sheet has. A name may be cut as in a Shapefile, if it stays distinct."""
+    cut = {name: name[:_SHAPEFILE_HEADER] for name in layer.fields}
+    uses = Counter(cut.values())
+    found = {
+        name: find_column(sheet, source, name, field.aliases + [cut[name]] * (uses[cut[name]] == 1))
+        for name, field in layer.fields.items()
+    }
+    return {name: header for name, header in found.items() if header}
 
 
 @dataclass

@@ -10,7 +10,7 @@ import pandas as pd
 
 from spatialforest.errors import Report, StudyError
 from spatialforest.inputs import geometry
-from spatialforest.inputs.fields import FieldReader, find_column
+from spatialforest.inputs.fields import FieldReader, find_fields
 from spatialforest.inputs.files import read_sheet
 from spatialforest.inputs.sheet import Sheet, as_text
 from spatialforest.inputs.source import Source, parse_sources
@@ -89,8 +89,7 @@ def _read_part(layer: Layer, source: Source, sheet: Sheet, rows_before: int, *, 
     if sheet.cells.empty:
         raise StudyError(f"{sheet.label}: it has no rows. Add some, or take {layer.name} out of the study.")
     numbers = pd.Series(np.arange(len(sheet.cells)) + rows_before + 1, index=sheet.cells.index)
-    found = {name: find_column(sheet, source, name, declared.aliases) for name, declared in layer.fields.items()}
-    headers = {name: header for name, header in found.items() if header}
+    headers = find_fields(sheet, source, layer)
     if layer.geometry != "none":
         headers |= geometry.find_coordinates(sheet, source)
     if naming := headers.get("name") or headers.get("id"):

@@ -46,7 +46,7 @@ class Network:
         self.modes: list[str] = list(names)
         self.mode: Ints = np.asarray(codes[self.link], dtype=np.intp)
         places = pd.DataFrame({"mode": self.mode, "x": self.xy[:, 0], "y": self.xy[:, 1]})
-        self.node: Ints = places.groupby(["mode", "x", "y"], sort=False).ngroup().to_numpy(dtype=np.intp)
+        self.node: Ints = np.asarray(places.groupby(["mode", "x", "y"], sort=False).ngroup(), dtype=np.intp)
 
         first = np.flatnonzero(~starts(self.line)) - 1
         step_km = np.zeros(len(self.xy))

@@ -102,7 +102,7 @@ def _cut_off(network: Network | None, sites: pd.DataFrame, noun: str, fault: str
     if network is None:
         return f"{opening}, for want of a row in the freight table: {named(sites)}."
     km = network.distance_km(network.plane.points(sites["geometry"]))
-    remarks = [f" {figure(round(distance, 1))} km" if np.isfinite(distance) else " far off the map" for distance in km]
+    remarks = [f"{figure(round(distance, 1))} km" if np.isfinite(distance) else "far off the map" for distance in km]
     return (
         f"{opening}, each with its distance to the network: {named(sites, remarks)}. "
         "One that is near the network stands on a piece that leads nowhere."

@@ -1,10 +1,11 @@
 """A study's mills, markets and forest units, in the order that the model works in."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 
 from spatialforest.inputs.layers import Tables
@@ -26,9 +27,11 @@ class Sites:
         return cls(tables["mills"].sort_values("id"), tables["markets"].sort_values("id"), forests)
 
 
-def named(sites: pd.DataFrame, remarks: Iterable[str] | None = None) -> str:
-    """`Bratsk (m17), 23`: sites for a message, each with its remark."""
-    labels = sites["id"].where(sites["name"].isna(), sites["name"] + " (" + sites["id"] + ")")
-    if remarks is not None:
-        labels = labels + pd.Series(list(remarks), index=labels.index, dtype="str")
-    return listing(labels.sort_index(), most=200)
+def named(sites: pd.DataFrame, remarks: Sequence[str] | None = None) -> str:
+    """`Bratsk (m17, 12 km), 23 (5 km)`: sites for a message, in the order of the input, each with its remark."""
+    labels = []
+    names = sites[["name", "id"]].fillna("").to_numpy()
+    for number in np.argsort(sites.index):
+        words = list(filter(None, [*names[number], remarks[number] if remarks else ""]))
+        labels.append(words[0] + (f" ({', '.join(words[1:])})" if words[1:] else ""))
+    return listing(labels, most=200)

@@ -1,0 +1,14 @@
+"""Run the cases that are named, or all of them."""
+
+import os
+import platform
+import sys
+from importlib import import_module
+
+CASES = ["siberia", "routers", "allocation"]
+
+print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
+for case in sys.argv[1:] or CASES:
+    module = import_module(f"benchmarks.{case}")
+    print(f"\n{case}: {module.__doc__}")
+    module.main()

@@ -1,0 +1,31 @@
+"""2,000 mills × 200 markets, beside the whole programme in `scipy.optimize.linprog`."""
+
+import numpy as np
+from scipy import sparse
+from scipy.optimize import linprog
+
+from benchmarks.timing import agree, timed
+from spatialforest.allocation import highs
+from spatialforest.allocation.problem import Buyers, Problem, Sellers, Wood
+from spatialforest.allocation.settings import Solving
+
+MILLS, MARKETS = 2000, 200
+
+
+def main() -> None:
+    """Print the figures."""
+    random = np.random.default_rng(1)
+    freight = np.linalg.norm(random.uniform(0, 60, (MILLS, 1, 2)) - random.uniform(0, 60, (MARKETS, 2)), axis=2)
+    each, none = np.arange(MILLS), np.zeros(MILLS)
+    sellers = Sellers(random.uniform(1e4, 2e5, MILLS), random.uniform(50, 70, MILLS), none + 2, none)
+    buyers = Buyers(random.uniform(1e5, 1.2e6, MARKETS), *np.outer([np.inf, 200, 0, 0], np.ones(MARKETS)))
+    problem = Problem(sellers, buyers, Wood(each, each, none, none, none + np.inf), freight)
+    ours, found = timed(lambda: highs.allocate(problem, Solving()))
+
+    rows = [sparse.kron(sparse.eye(MILLS), np.ones(MARKETS)), sparse.kron(np.ones(MILLS), sparse.eye(MARKETS))]
+    loss = (freight + sellers.cost[:, None] - buyers.price).ravel()
+    theirs, whole = timed(
+        lambda: linprog(loss, sparse.vstack(rows), np.concatenate([sellers.capacity, buyers.demand])), 1
+    )
+    agree(problem.surplus(found.volume, found.logs), -whole.fun)
+    print(f"  ours {ours:.2f} s, linprog {theirs:.1f} s, ratio {theirs / ours:.0f}")

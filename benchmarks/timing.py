@@ -1,0 +1,39 @@
+"""Measuring a call, or a whole process."""
+
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from typing import TypeVar
+
+Answer = TypeVar("Answer")
+
+
+def timed(work: Callable[[], Answer], repeats: int = 3) -> tuple[float, Answer]:
+    """The best of some runs, in seconds, and the answer."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        answer = work()
+        times.append(time.perf_counter() - start)
+    return min(times), answer
+
+
+def process(*arguments: str) -> tuple[float, float]:
+    """The seconds and peak MB of a new Python with these arguments. Linux only."""
+
+    def run() -> float:
+        with subprocess.Popen([sys.executable, *arguments], stdout=subprocess.DEVNULL) as child:
+            _, status, usage = os.wait4(child.pid, 0)
+        if status:
+            raise SystemExit(f"failed: {arguments}")
+        return usage.ru_maxrss / 1024
+
+    return timed(run)
+
+
+def agree(ours: float, theirs: float) -> None:
+    """Stop unless two answers are the same."""
+    if not abs(ours - theirs) <= 1e-7 * abs(theirs):
+        raise SystemExit(f"The answers differ: {ours} and {theirs}")

@@ -1,0 +1,32 @@
+"""Take the manual's screenshots, with the Chromium on PATH: `make docs`."""
+
+import shutil
+import tempfile
+from pathlib import Path
+
+from playwright.sync_api import Page, sync_playwright
+
+import spatialforest as sf
+
+PICTURES = Path(__file__).parent / "pictures"
+
+
+def shoot(page: Page, result: sf.Result, name: str, *, height: int, click: str = "") -> None:
+    """Save the top of a result's page."""
+    with tempfile.TemporaryDirectory() as folder:
+        result.save(folder)
+        page.set_viewport_size({"width": 1400, "height": height})
+        page.goto(Path(folder, "map.html").as_uri())
+        if click:
+            page.locator(click).first.click()
+            page.mouse.move(0, 0)
+            page.wait_for_timeout(600)
+        page.screenshot(path=PICTURES / f"{name}.png")
+
+
+if __name__ == "__main__":
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        tab = browser.new_page(offline=True)
+        shoot(tab, sf.example("siberia").run(), "siberia", height=800)
+        shoot(tab, sf.example("valley").run(), "valley", height=800, click="path.sf-mills")

@@ -1,0 +1,103 @@
+"""Write the reference pages from `layers/` and the settings: `make docs`."""
+
+from collections.abc import Iterable, Iterator
+from itertools import groupby
+from pathlib import Path
+
+from spatialforest.models import MODELS
+from spatialforest.schema import Field, Layer
+from spatialforest.settings import Described, describe
+from spatialforest.transport.settings import MODES
+
+MODEL = MODELS["industry"]
+NOTICE = "<!-- Written by docs/build_reference.py. Edit layers/ or the settings, and run `make docs`. -->"
+SHAPES = {"point": "Points.", "line": "Lines.", "area": "Polygons or points.", "none": "A table."}
+NEEDS = {"required": "required", "essential": "required; a blank row is left out", "optional": ""}
+
+
+def table(headers: list[str], rows: Iterable[Iterable[object]]) -> str:
+    """A Markdown table."""
+    return "\n".join("| " + " | ".join(map(str, row)) + " |" for row in [headers, ["---"] * len(headers), *rows])
+
+
+def written(value: object) -> str:
+    """A value as `study.toml` would have it."""
+    if value is None or value == "":
+        return ""
+    if isinstance(value, bool | str):
+        return f"`{str(value).lower() if isinstance(value, bool) else value}`"
+    return f"{value:,.10g}"
+
+
+def input_row(layer: Layer, field: Field) -> list[str]:
+    """One field of an input layer."""
+    values = (
+        ", ".join(f"`{choice}`" for choice in field.choices)
+        or field.limits
+        or field.type.replace("boolean", "true or false")
+    )
+    blank = f"the {layer.noun} {field.if_blank}" if field.need == "expected" else NEEDS[field.need]
+    aliases = ", ".join(f"`{alias}`" for alias in field.aliases)
+    return [f"`{field.name}`", field.unit, values, blank or written(field.default), aliases, field.meaning]
+
+
+def inputs() -> Iterator[str]:
+    """The page of input layers."""
+    yield "# Input layers"
+    yield (
+        "A study needs `mills`, `markets`, and `network` or `freight`. `money` is the study's currency, and a "
+        "`share` is a fraction of one. [Your own data](../data.md) says how to adapt a file to these fields."
+    )
+    for layer in MODEL.schema.inputs.values():
+        yield f"## `{layer.name}`\n\n{SHAPES[layer.geometry]} {layer.meaning}"
+        rows = (input_row(layer, field) for field in layer.fields.values() if not field.setting)
+        yield table(["field", "unit", "values", "if blank", "also known as", "meaning"], rows)
+        if layer.settings:
+            tables = " or ".join(f"[`{name}`](settings.md#{name})" for name in layer.settings)
+            yield f"A column named after a setting of {tables} overrides it for each {layer.noun}."
+
+
+def results() -> Iterator[str]:
+    """The page of result layers."""
+    yield "# Result layers"
+    yield "These are in `results.gpkg`, and are attributes of a `Result`. Sites keep their input's further columns."
+    for layer in MODEL.schema.results.values():
+        yield f"## `{layer.name}`\n\n{SHAPES[layer.geometry]} {layer.meaning}"
+        yield table(["field", "unit", "meaning"], ([f"`{f.name}`", f.unit, f.meaning] for f in layer.fields.values()))
+
+
+def setting_row(setting: Described) -> list[str]:
+    """One setting."""
+    name = setting.key.rpartition(".")[2]
+    default = "required" if setting.info.is_required() else written(setting.info.default)
+    return [f"`{name}`", default, setting.note("unit"), setting.note("origin"), setting.info.description or ""]
+
+
+def settings() -> Iterator[str]:
+    """The page of settings."""
+    yield "# Settings"
+    yield (
+        "Each heading is a table of `study.toml`. The origin says whose figure a default is: `assumed` marks our own "
+        "assumptions, which are not statistics. [Costs](../costs.md#outside-siberia) says which to change first."
+    )
+    for name, members in groupby(describe(MODEL.settings), lambda setting: setting.key.rpartition(".")[0]):
+        yield f"## `{name}`" if name else "## At the top of the file"
+        yield table(["setting", "default", "unit", "origin", "meaning"], map(setting_row, members))
+        if name == "transport.modes.NAME":
+            yield "Those defaults are for a mode that you add. These three exist already, with assumed figures:"
+            columns = list(type(MODES["road"]).model_fields)
+            rows = ([f"`{mode}`", *(written(getattr(rates, c)) for c in columns)] for mode, rates in MODES.items())
+            yield table(["mode", *(f"`{column}`" for column in columns)], rows)
+
+
+def pages() -> dict[Path, str]:
+    """Each page's text, by its path."""
+    folder = Path(__file__).parent / "reference"
+    return {
+        folder / f"{page.__name__}.md": "\n\n".join([NOTICE, *page()]) + "\n" for page in (inputs, results, settings)
+    }
+
+
+if __name__ == "__main__":
+    for path, text in pages().items():
+        path.write_text(text, encoding="utf-8")

@@ -1,0 +1,55 @@
+import folium
+import pytest
+
+import spatialforest as sf
+from tests.studies import lines, points
+
+HOSTILE = ["</script><b>x</b>", "{{7*7}} {% if", "`${alert(1)}` $x^$", "=1+1", "<img src=x onerror=alert(1)>", "Братск"]
+
+
+def test_clicking_a_mill_shows_its_figures_buyers_and_forests(valley_result, tmp_path, open_page):
+    valley_result.save(tmp_path)
+    page = open_page(tmp_path / "map.html")
+    page.locator("path.sf-mills").first.click()
+    text = " ".join(page.locator(".sf-popup").inner_text().split())
+    assert text.startswith("Pinecross")
+    for expected in ("Cost at the gate 58.1 USD/m³", "Westport 60,000", "Rivertown 40,000", "North forest 200,000"):
+        assert expected in text
+
+
+def test_the_legend_has_units_and_switches_layers(valley_result, tmp_path, open_page):
+    valley_result.save(tmp_path)
+    page = open_page(tmp_path / "map.html")
+    assert "Output, m³/year" in page.locator(".sf-legend").inner_text()
+    page.get_by_label("Mills", exact=True).uncheck()
+    page.get_by_label("Sales", exact=True).check()
+    assert (page.locator("path.sf-mills").count(), page.locator("path.sf-flows").count()) == (0, 4)
+    assert page.locator("figure h3").first.inner_text() == "Supply curve"
+
+
+def test_siberias_page_is_small_and_shows_every_site(siberia_result, tmp_path, open_page):
+    siberia_result.save(tmp_path)
+    page = open_page(tmp_path / "map.html")
+    assert (page.locator("path.sf-mills").count(), page.locator("path.sf-markets").count()) == (205, 28)
+    assert (tmp_path / "map.html").stat().st_size < 5e6
+
+
+@pytest.mark.parametrize("text", HOSTILE)
+def test_users_text_stays_text(text, tmp_path, open_page):
+    mills = points((0, 0), (50, 0), capacity=[9, 0], name=text, id=[text, "closed"])
+    markets, network = points((99, 9), demand=9, price=999, name=text), lines([(0, 0), (99, 0)])
+    sf.Study(mills=mills, markets=markets, network=network, name=text, currency=text, credits=text).run().save(tmp_path)
+    page = open_page(tmp_path / "map.html")
+    page.locator("path.sf-mills").first.click()
+    assert page.title() == page.locator("h1").inner_text() == page.locator(".sf-popup h4").inner_text() == text
+    assert text in page.locator("#warnings").inner_text()
+    assert text[:20] in page.locator("figure svg").first.text_content()
+    assert page.locator("b, body img").count() == 0
+
+
+def test_the_map_is_a_folium_map_that_takes_more_layers(valley_result):
+    chart = valley_result.map()
+    folium.Marker([63, 25], tooltip="Our office").add_to(chart)
+    html = chart.get_root().render()
+    assert isinstance(chart, folium.Map)
+    assert html.index("L.map(") < html.index("drawResult(map_") < html.index("Our office")

@@ -1,0 +1,36 @@
+import json
+import os
+import subprocess
+from pathlib import Path
+
+import pytest
+
+QGIS_PYTHON = "/usr/bin/python3"
+ENVIRONMENT = {"PATH": "/usr/bin:/bin", "QT_QPA_PLATFORM": "offscreen"}
+
+
+@pytest.fixture
+def in_qgis(tmp_path):
+    def run(*arguments):
+        environment = ENVIRONMENT | {"HOME": str(tmp_path)}
+        return subprocess.run([QGIS_PYTHON, *arguments], env=environment, capture_output=True, text=True, check=False)
+
+    if not Path(QGIS_PYTHON).exists() or run("-c", "import qgis.core").returncode:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("needs QGIS, as Debian's python3-qgis installs it")
+
+    def opened(result, *layers):
+        result.save(tmp_path)
+        ran = run(Path(__file__).with_name("in_qgis.py"), tmp_path / "results.gpkg", tmp_path / "qgis.png", *layers)
+        assert ran.stdout, ran.stderr
+        return json.loads(ran.stdout)
+
+    return opened
+
+
+def test_qgis_draws_every_feature_in_its_class(valley_result, in_qgis):
+    layers = in_qgis(valley_result, "mills", "markets", "flows", "wood_flows", "routes", "links", "forests")
+    assert all(len(colours) == 1 for layer in layers.values() for colours in layer["drawn"])
+    assert "Cost at the gate, USD/m³" in layers["mills"]["legend"]
+    # The lightest, middle and darkest of the colours in layers/, for three mills of rising cost.
+    assert layers["mills"]["drawn"] == [["#fff3b0"], ["#f58a22"], ["#7f2704"]]
+    assert layers["forests"]["drawn"] == [["#79b270"], ["#79b270"], ["#e9efdd"]]

@@ -1,0 +1,57 @@
+"""The manual's examples run, page by page in an empty folder, and print what it says they do."""
+
+import re
+import shlex
+import tomllib
+from pathlib import Path
+
+import pytest
+
+from docs.build_reference import pages
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md")), ROOT / "sample_data" / "README.md"]
+BLOCK = re.compile(r"(?:<!-- file: (\S+) -->\n)?```(\w+)\n(.*?)```", re.DOTALL)
+
+
+def words(text):
+    return " ".join(text.split())
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if BLOCK.search(page.read_text("utf-8"))], ids=lambda page: page.name
+)
+def test_examples(page, tmp_path, monkeypatch, command, capsys):
+    """`<!-- file: NAME -->` above a block adds it to that file. An `output` block is part of what was last printed."""
+    monkeypatch.chdir(tmp_path)
+    names, printed = {}, ""
+    for file, language, code in BLOCK.findall(page.read_text("utf-8")):
+        if file:
+            with Path(file).open("a", encoding="utf-8") as target:
+                target.write(code)
+        elif language == "toml":
+            assert tomllib.loads(code)
+        elif language == "python":
+            exec(code, names)  # noqa: S102
+            printed = capsys.readouterr().out
+        elif language == "sh":
+            for line in re.findall(r"^spatialforest (.*)", code, re.MULTILINE):
+                ran = command(*shlex.split(line, comments=True))
+                assert ran.exit_code == 0, ran.output
+                printed = ran.output
+        elif language == "output":
+            assert words(code) in words(printed)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        path = page.parent / target if target else page
+        assert path.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+
+
+def test_the_reference_is_current():
+    assert {path: path.read_text("utf-8") for path in pages()} == pages(), "run: make docs"
