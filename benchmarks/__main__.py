@@ -5,8 +5,9 @@ import platform
 import sys
 from importlib import import_module
 
-CASES = ["siberia", "routers", "allocation"]
+CASES = ["siberia", "years", "routers", "allocation"]
 
+os.environ["SPATIALFOREST_CACHE"] = "off"  # so that no case finds routes on disk
 print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
 for case in sys.argv[1:] or CASES:
     module = import_module(f"benchmarks.{case}")

@@ -28,7 +28,7 @@ EXPORTS = {
     "NA": ("Naushki", 2),
     "ZA": ("Zabaykal’sk", 10),
     "BL": ("Blagoveshchensk", 4),
-    "VL": ("Vladivostok", 16),
+    "VL": ("Vladivostok", 10),
     "YS": ("Yuzhno-Sakhalinsk", 2),
     "MA": ("Magadan", 0.5),
     "KA": ("Petropavlovsk-Kamchatsky", 0.5),
@@ -54,14 +54,28 @@ REGIONS = {
     "Sakhalin": ("Yuzhno-Sakhalinsk", 1.3, 3, ["Sakhalin"]),
     "Yakutia": ("Yakutsk", 2, 2, ["Sakha (Yakutia)"]),
 }
-# Table 4.1: each point's highest price is 2.5 times its row.
-PRICE_ROW = dict.fromkeys(["EK", "PE", "SE", "NA", "ZA", "BL"], 160) | {
-    "VL": 240,
-    "YS": 240,
-    "MA": 120,
-    "KA": 120,
-    "DOM": 120,
-}
+# Tables 4.1 and 4.2, by trading point. The highest prices are 2.5 times the table's rows, and volumes are in m³.
+TERMS = pd.DataFrame(
+    {
+        "open_price": [70, 70, 70, 70, 70, 70, 150, 150, 100, 100, 50],
+        "price": 2.5 * np.array([160, 160, 160, 160, 160, 160, 240, 240, 120, 120, 120]),
+        "target_price": 2.5 * np.array([120, 120, 140, 140, 140, 140, 240, 230, 140, 140, 120]),
+        "scale_power": [1.2, 1.2, 1.2, 1.2, 1.2, 1.2, 2, 2, 1.3, 1.3, 1.2],
+        "new_weight": [1.3, 1.3, 1.3, 1.3, 1.3, 1.3, 3, 3, 3, 2, 1.2],
+        "eta": [2, 2, 2, 2, 2, 2, 2.5, 2.5, 2.5, 2, 3],
+        "target_eta": [2, 2, 2, 2, 2, 2, 3, 3, 3, 2, 3],
+        "share": [0.15, 0.1, 0.1, 0.1, 0.1, 0.1, 0.05, 0.05, 0.05, 0.1, 0.1],
+        "target_share": [0.5, 0.3, 0.3, 0.3, 0.3, 0.3, 0.1, 0.1, 0.1, 0.3, 0.5],
+        "volume_width": [0.2, 0.2, 0.2, 0.2, 0.2, 0.2, 0.1, 0.1, 0.1, 0.1, 0.2],
+        "target_volume_width": [0.05, 0.05, 0.05, 0.05, 0.05, 0.05, 0.01, 0.01, 0.01, 0.01, 0.05],
+        "learning": [0.975] * 6 + [0.99] * 4 + [0.975],  # the table's yearly fall in width, as a factor
+        "scale_weight": [0.3, 0.2, 0.2, 0.2, 0.2, 0.2, 0.5, 0.5, 0.5, 0.2, 0.01],
+        "scale_weight_new": [0.3, 0.2, 0.2, 0.2, 0.2, 0.2, 0.1, 0.1, 0.1, 0.2, 0.01],
+        "min_contract": [100] * 10 + [40],
+    },
+    index=[*EXPORTS, "DOM"],
+)
+GROWTH = {"export": 0.03, "domestic": 0.01}  # ours
 # Our rough outline of the taiga, south of the tundra and north of the steppe.
 FOREST_BELT = shapely.Polygon(
     [
@@ -155,8 +169,9 @@ def markets(place: gpd.GeoSeries, random: np.random.Generator) -> pd.DataFrame:
         lon=points.x.to_numpy(),
         lat=points.y.to_numpy(),
         demand=(weight / weight.sum() * DEMAND).round(-3).astype(int),
-        price=(2.5 * column.map(PRICE_ROW)).astype(int),
-        source="demand generated; prices from Obersteiner 1998",
+        growth=table["kind"].map(GROWTH),
+        **TERMS.loc[column].reset_index(drop=True),
+        source="demand generated; growth assumed; the rest from Obersteiner 1998",
     )
 
 
@@ -178,9 +193,9 @@ def mills(sites: gpd.GeoDataFrame, random: np.random.Generator) -> gpd.GeoDataFr
 
 
 def forests(
-    belt: gpd.GeoDataFrame, network: gpd.GeoDataFrame, sawmills: gpd.GeoDataFrame, random: np.random.Generator
+    belt: gpd.GeoDataFrame, roads: gpd.GeoDataFrame, sawmills: gpd.GeoDataFrame, random: np.random.Generator
 ) -> gpd.GeoDataFrame:
-    """Hexagons of the forest belt near the network. Those with mills get a cut near what their mills could saw."""
+    """Hexagons of the forest belt near a road or a mill. Those with mills get a cut near what their mills could saw."""
     side, area = 72_000, belt.to_crs(EQUAL_AREA)
     west, south, east, north = area.total_bounds
     column, row = np.meshgrid(
@@ -193,7 +208,8 @@ def forests(
     hexagons = shapely.polygons(centres[:, None] + side * np.column_stack([np.cos(turn), np.sin(turn)]))
     shapes = gpd.GeoSeries(hexagons, crs=EQUAL_AREA).intersection(area.buffer(1000).union_all().simplify(4000))
     units = gpd.GeoDataFrame(geometry=shapes[shapes.area > 0.12 * shapely.area(hexagons[0])])
-    units = units[km_to(units, network) < 55].reset_index(drop=True)
+    has_mill = units.intersects(sawmills.to_crs(EQUAL_AREA).union_all())
+    units = units[has_mill | (km_to(units.set_geometry(units.centroid), roads) < 110)].reset_index(drop=True)
     hectares = units.area / 1e4
     region = (
         gpd.GeoDataFrame(geometry=units.representative_point()).sjoin_nearest(area)["region"].groupby(level=0).first()
@@ -247,7 +263,7 @@ def main() -> None:
     sawmills = mills(sites[~sites.geometry.x.isin(sales["lon"])].sjoin(belt), random)
     stations = (towns["rail_km"] < 7) & (towns["road_km"] < 35) & (towns["population"] > 3000)
     terminals = towns[stations | towns["name"].isin(PORTS)].assign(source="assumed")
-    units = forests(belt, pd.concat([roads, rails]), sawmills, random)
+    units = forests(belt, roads, sawmills, random)
 
     sales.to_csv(FOLDER / "markets.csv", index=False)
     with_lonlat(sawmills, "id", "name", "region", "lon", "lat", "capacity", "source").to_csv(

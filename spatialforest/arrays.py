@@ -43,3 +43,9 @@ def ratio(above: Floats, below: Floats, otherwise: float = np.nan) -> Floats:
     out = np.full(np.broadcast(above, below).shape, otherwise)
     np.divide(above, below, out=out, where=below > 0)
     return out
+
+
+def given_or(given: Floats | float | None, otherwise: Floats | float | None) -> Floats:
+    """`given`, with `otherwise` wherever it is None or NaN."""
+    first = np.asarray(given, dtype=float)
+    return np.where(np.isnan(first), np.asarray(otherwise, dtype=float), first)

@@ -1,6 +1,7 @@
 """What can go wrong, and the report that gathers it so that a user hears of everything at once."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 
@@ -37,6 +38,15 @@ class Report:
         """Note something that was guessed, repaired or left out."""
         if message not in self.warnings:
             self.warnings.append(message)
+
+    @contextmanager
+    def gathering(self, place: str = "") -> Iterator[None]:
+        """Note the problems of a `StudyError` in the block, each after `place`, and go on."""
+        try:
+            yield
+        except StudyError as error:
+            for problem in error.problems:
+                self.problem(f"{place}: {problem}" if place else problem)
 
     def stop_on_problems(self) -> None:
         """Raise every problem so far as one `StudyError`."""

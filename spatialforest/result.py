@@ -78,8 +78,8 @@ class Result:
         return notebook_card(self._title(), self._contents.headlines(), self._contents.warnings)
 
     def _title(self) -> str:
-        name, years = self._contents.settings["name"], self._contents.years
-        return str(name) if years == [1] else f"{name}, year {years[-1]}"
+        name, years = self._contents.title, self._contents.years
+        return name if years == [1] else f"{name}, year {years[-1]}"
 
 
 def read_result(path: str | os.PathLike[str]) -> Result:

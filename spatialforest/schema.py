@@ -12,6 +12,7 @@ from spatialforest import bundled
 from spatialforest.settings import StudySettings, describe
 
 SHARE = "share"  # the unit of fractions of one, which people read as per cent
+_SETTING_TYPES: dict[object, Literal["number", "integer", "boolean"]] = {int: "integer", bool: "boolean"}
 
 
 class _Declared(BaseModel):
@@ -40,6 +41,10 @@ class Field(_Declared):
     if_blank: str = ""
     refers_to: str = ""  # the layer whose ids it holds
     setting: str = ""  # the setting that it overrides for its row
+    scaled_by: str = ""  # the field that an edit scales in its place, since this one may be blank
+    overridden_by: str = ""  # the input layer whose rows, where they refer to this row, hold in its place
+    when_added: float | None = None  # its default in a row that an edit adds
+    by_area: bool = False  # protecting a part of its row's area takes that part of it
     headline: bool = False
 
     @property
@@ -85,7 +90,7 @@ class Style(_Declared):
 class Chart(_Declared):
     """A chart of a result layer, for the page."""
 
-    kind: Literal["steps", "stacks", "ranks"]
+    kind: Literal["steps", "stacks", "ranks", "courses", "totals", "columns"]  # the last three run over the years
     title: str
     caption: str
     values: list[str]
@@ -150,6 +155,7 @@ def _overrides(tables: list[str], settings: type[StudySettings]) -> Iterator[Fie
             yield Field(
                 name=name,
                 meaning=described.info.description or "",
+                type=_SETTING_TYPES.get(described.info.annotation, "number"),
                 unit=described.note("unit"),
                 min=described.limit("ge"),
                 above=described.limit("gt"),

@@ -1,5 +1,6 @@
 """Frozen settings that know their unit and origin, and the ones that every model has."""
 
+import re
 from collections.abc import Iterator, Mapping
 from copy import deepcopy
 from dataclasses import dataclass
@@ -11,7 +12,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationIn
 from pydantic.fields import FieldInfo
 from pydantic_core import ErrorDetails
 
-from spatialforest.arrays import floats
+from spatialforest.arrays import floats, given_or
 from spatialforest.errors import Report, StudyError
 from spatialforest.wording import suggestion
 
@@ -39,10 +40,8 @@ class Settings(BaseModel):
 
     def for_rows(self, rows: pd.DataFrame) -> Self:
         """A copy in which each setting that `rows` has as a column is an array: the row's value, or else this one."""
-        own = {name: floats(rows[name]) for name in type(self).model_fields if name in rows}
-        return self.model_copy(
-            update={name: np.where(np.isnan(values), getattr(self, name), values) for name, values in own.items()}
-        )
+        own = [name for name in type(self).model_fields if name in rows]
+        return self.model_copy(update={name: given_or(floats(rows[name]), getattr(self, name)) for name in own})
 
 
 class StudySettings(Settings):
@@ -53,6 +52,7 @@ class StudySettings(Settings):
     credits: str = setting("", "", "Sources and licences of the data, for the foot of the map page.")
     model: str = setting("industry", "", "The model to run.")
     start_year: int = setting(1, "", "The first year.", ge=1, le=9000)
+    years: int = setting(1, "", "How many years to run.", ge=1, le=500)
     seed: int = setting(1, "", "The same study and seed give the same result.", ge=0, lt=2**53)
     currency: str = setting("USD", "", "The name of the money that all prices and costs are in. Nothing is converted.")
 
@@ -85,12 +85,19 @@ def describe(settings: type[Settings], prefix: str = "") -> Iterator[Described]:
             yield from describe(table, f"{prefix}{name}." if table is info.annotation else f"{prefix}{name}.NAME.")
 
 
+def is_path(value: object) -> bool:
+    """Whether a setting's value is a path by year, and not a table of further settings."""
+    return isinstance(value, Mapping) and bool(value) and all(re.fullmatch("[0-9]{1,6}", str(key)) for key in value)
+
+
 def changed(values: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     """A copy of nested `values` with `changes` made. A key may be dotted, and a table changes only what it names."""
     result = deepcopy(dict(values))
     for key, value in changes.items():
         head, dot, rest = str(key).partition(".")
-        if dot or isinstance(value, Mapping):
+        if not dot and is_path(value):
+            result[head] = {str(year): changed({}, {"at": level})["at"] for year, level in value.items()}
+        elif dot or isinstance(value, Mapping):
             before = result.get(head)
             result[head] = changed(before if isinstance(before, dict) else {}, {rest: value} if dot else value)
         else:
@@ -116,6 +123,8 @@ def _explained(kind: type[Settings], fault: ErrorDetails) -> str:
     key = ".".join(parts)
     if fault["type"] == "extra_forbidden":
         return f"There is no setting {key}. {_nearest_key(kind, parts)}"
+    if fault["type"] == "value_error" and isinstance(fault["input"], Mapping):
+        return f"In [{key}], {reason(fault)}."
     if fault["type"] == "missing":
         return f"The setting {key} has no default. Give it a value."
     if fault["type"] in {"model_type", "dict_type"}:

@@ -10,6 +10,7 @@ from spatialforest.errors import Report, StudyError
 from spatialforest.inputs.delimited import decoded
 from spatialforest.settings import changed
 from spatialforest.study import Study
+from spatialforest.study_setup import Setup
 from spatialforest.version import STUDY_FORMAT
 
 
@@ -27,7 +28,7 @@ def study_file(path: Path) -> Path:
     return path / "study.toml" if path.is_dir() else path
 
 
-def load_changed(path: Path, changes: Mapping[str, Any]) -> Study:
+def load_changed(path: Path, changes: Mapping[str, Any], scenario: str | None = None) -> Study:
     """Read a study with some keys changed, so that faults in the file and in `changes` are reported together."""
     file, report = study_file(path), Report()
     values = changed(_parsed(file), changes)
@@ -39,7 +40,13 @@ def load_changed(path: Path, changes: Mapping[str, Any]) -> Study:
     layers = values.pop("layers", {})
     if not isinstance(layers, dict):
         raise StudyError(f'{file.name}: layers must be a table. Write [layers], and under it mills = "mills.csv".')
-    return Study._from_parts(layers, values, file.parent, report)  # noqa: SLF001
+    study = Study._of(Setup.read(layers, values, file.parent, report))  # noqa: SLF001
+    # The command line has the last word, over the scenario too.
+    return (
+        study
+        if scenario is None
+        else study.scenario(scenario).set({k: v for k, v in changes.items() if not k.startswith("layers")})
+    )
 
 
 def _parsed(file: Path) -> dict[str, Any]:

@@ -31,6 +31,33 @@ def test_siberia_is_the_papers_setting_and_every_market_is_supplied(siberia_resu
     assert siberia_result.warnings == []
 
 
+def test_scenario_i_runs_the_papers_course(siberia_result):
+    summary, mills = (
+        siberia_result.summary.set_index("year"),
+        siberia_result.mills.pivot(index="id", columns="year", values="capacity"),
+    )
+    spare = summary["capacity"] / summary["demand"]
+    assert summary["investment"].loc[1:2].tolist() == [0, 0]
+    assert spare[2] > 1.2
+    assert (spare.loc[4:] < 1.05).all()
+    assert (summary[["own_investment", "outside_investment"]].loc[4:] > 0).all(axis=None)
+    assert (summary["slack"] / summary["demand"]).loc[4:].max() < 0.1
+    assert mills[10].max() < mills[1].max() / 2
+
+
+def test_scenario_ii_loses_inherited_capacity_faster(siberia_result):
+    first, second = (result.summary for result in (siberia_result, sf.example("siberia").scenario("ii").run(years=4)))
+    assert (second["lost"].cumsum() > 1.3 * first["lost"].cumsum()[:4]).all()
+    assert second["outside_investment"].sum() > 2 * second["own_investment"].sum()
+
+
+def test_in_scenario_iii_the_mills_that_run_keep_their_size():
+    mills = sf.example("siberia").scenario("iii").run(years=4).mills
+    running = mills[mills["utilisation"] > 1 - 1e-9]
+    assert len(running) > 300
+    assert running["lost"].max() < 1e-3
+
+
 def test_the_sample_data_stays_small():
     assert (
         sum(path.stat().st_size for path in bundled.folder("sample_data").glob("*/*.*") if "out" not in path.parts)
@@ -53,3 +80,11 @@ def test_british_columbia_from_files_that_were_made_for_something_else(tmp_path)
     assert all(name in said for name in stranded["name"])
     assert result.summary["output"][0] > 0.9 * result.summary["demand"][0]
     assert set(result.mills["input_status"]) == {"operating", "not reporting"}
+
+
+@needs_public_data
+def test_british_columbia_stays_supplied_under_the_auction(tmp_path):
+    summary = sf.load(british_columbia(tmp_path)).run(solver="auction", years=3).summary
+    assert (summary["output"] > 0.9 * summary["demand"]).all()
+    assert summary["capacity"].is_monotonic_decreasing
+    assert summary["efficiency"].between(0.85, 1).all()

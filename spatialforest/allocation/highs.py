@@ -11,7 +11,7 @@ from spatialforest.arrays import Bools, Floats, Ints, starts, total_by
 from spatialforest.solver import Programme, Solution
 from spatialforest.wording import figure
 
-WHOLE_UP_TO = 20_000  # columns; a bigger programme starts from each site's best few
+WHOLE_UP_TO = 2000  # columns; a bigger programme starts from each site's best few
 _FEW = 4
 _TOLERANCE = 1e-7  # HiGHS's own, on values and on reduced costs
 

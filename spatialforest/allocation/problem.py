@@ -1,6 +1,8 @@
 """What a solver is given, and what it gives back. Neither side knows of maps or of the cost engine."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -78,6 +80,23 @@ class Problem:
 
 
 @dataclass(frozen=True)
+class Contracts:
+    """One item for each sale in each round of an auction."""
+
+    round: Ints
+    mill: Ints
+    market: Ints
+    volume: Floats
+    price: Floats
+
+    @classmethod
+    def joined(cls, rounds: Sequence[tuple[Ints, Ints, Ints, Floats, Floats]]) -> Self:
+        """The contracts of several rounds, or of none."""
+        none = (*np.empty((3, 0), dtype=np.intp), *np.empty((2, 0)))
+        return cls(*(np.concatenate(column) for column in zip(none, *rounds, strict=True)))
+
+
+@dataclass(frozen=True)
 class Allocation:
     """A solver's answer."""
 
@@ -89,3 +108,4 @@ class Allocation:
     wood_rent: Floats  # by forest unit, in the terms of `Wood.cost`
     quota_rent: Floats
     warnings: tuple[str, ...] = ()
+    contracts: Contracts | None = None

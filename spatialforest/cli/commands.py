@@ -15,6 +15,7 @@ StudyPath = Annotated[Path, typer.Argument(metavar="STUDY", help="A study.toml, 
 Assignments = Annotated[
     list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a setting. May be repeated.")
 ]
+ScenarioName = Annotated[str | None, typer.Option(metavar="NAME", help="One of the study's [scenarios].")]
 ProgressStyle = Annotated[Progress, typer.Option(help="A bar on a terminal, lines of JSON, or nothing.")]
 
 
@@ -67,7 +68,9 @@ def check(study: StudyPath, assignments: Assignments = None, progress: ProgressS
 @app.command()
 def run(
     study: StudyPath,
-    solver: Annotated[str | None, typer.Option(metavar="highs", help="How to allocate.")] = None,
+    scenario: ScenarioName = None,
+    solver: Annotated[str | None, typer.Option(metavar="highs|auction", help="How to allocate.")] = None,
+    years: Annotated[int | None, typer.Option(metavar="N", help="How many years to run.")] = None,
     seed: Annotated[int | None, typer.Option(metavar="N", help="The seed of the random draws.")] = None,
     assignments: Assignments = None,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="By default, out/ beside the study.")] = None,
@@ -77,9 +80,9 @@ def run(
     with working(progress):
         from spatialforest.study_file import load_changed, study_file
 
-        flags = {"allocation.solver": solver, "seed": seed}
+        flags = {"allocation.solver": solver, "years": years, "seed": seed}
         changes = _changes(assignments) | {key: value for key, value in flags.items() if value is not None}
-        result = load_changed(study, changes).run()
+        result = load_changed(study, changes, scenario).run()
         out = out or study_file(study).parent / "out"
         result.save(out)
     warn(result.warnings)

@@ -40,8 +40,8 @@ def decoded(content: bytes, encoding: str | None, cure: str) -> str:
     return text.lstrip("\ufeff").rstrip("\x1a")
 
 
-def read_delimited(path: Path, encoding: str | None, headers: Collection[str]) -> pd.DataFrame:
-    """Every cell as text, indexed by the row's number in a spreadsheet."""
+def read_delimited(path: Path, encoding: str | None, headers: Collection[str]) -> tuple[pd.DataFrame, str]:
+    """Every cell as text, indexed by the row's number in a spreadsheet, and the separator."""
     cure = 'Save it as UTF-8, or name its encoding: encoding = "cp1252" (Western), "cp1251" (Cyrillic) or "utf-16".'
     text = decoded(path.read_bytes(), encoding, cure)
     separators = SEPARATORS
@@ -53,7 +53,9 @@ def read_delimited(path: Path, encoding: str | None, headers: Collection[str]) -
     rows = _rows(text, separator)
     if not any(map(any, rows)):
         raise StudyError("it is empty. It needs a row of headers, and rows below that.")
-    return _table(rows[top], {number: row for number, row in enumerate(rows[top + 1 :], top + 2) if any(row)})
+    return _table(
+        rows[top], {number: row for number, row in enumerate(rows[top + 1 :], top + 2) if any(row)}
+    ), separator
 
 
 def _reader(text: str, separator: str) -> Iterator[list[str]]:

@@ -11,7 +11,7 @@ from spatialforest.inputs import units
 from spatialforest.inputs.numbers import decimal_marks, parse_numbers
 from spatialforest.inputs.sheet import Sheet, as_text, plain, split_unit
 from spatialforest.inputs.source import Source
-from spatialforest.schema import Field, Layer
+from spatialforest.schema import SHARE, Field, Layer
 from spatialforest.wording import counted, listing
 
 _TRUTH = {"true": ["yes", "y", "1", "t", "x"], "false": ["no", "n", "0", "f"]}
@@ -61,7 +61,8 @@ class FieldReader:
     @cached_property
     def _decimal_marks(self) -> set[str]:
         numeric = {"x", "y", *(name for name, field in self.layer.fields.items() if field.numeric)}
-        return decimal_marks(self.sheet.cells[header] for name, header in self.headers.items() if name in numeric)
+        marks = decimal_marks(self.sheet.cells[header] for name, header in self.headers.items() if name in numeric)
+        return {".", ","} if self.sheet.semicolons and not marks else marks
 
     def numbers(self, name: str, cells: pd.Series) -> tuple[pd.Series, pd.Series]:
         """A column's numbers, and which of its cells were refused."""
@@ -89,11 +90,14 @@ class FieldReader:
             self._report_absent(field)
             refused |= True
         if field.numeric:
-            values = values * self._factor(field, header)
+            factor, scale = self._unit_factor(field, header), self.source.scale.get(field.name, 1.0)
+            values = values * scale * np.where(self._in_per_cent(field, cells), 1, factor)
             self._check_range(field, values)
         if header is not None:
             self._report_guess(field, header)
         self._report_blanks(field, values.isna() & ~refused)
+        if field.type == "boolean" and field.setting:  # as a number, so that it can be blank
+            return values.map({"true": 1.0, "false": 0.0}).astype(float)
         if field.type == "boolean":
             return values.fillna(str(field.default).lower()) == "true"
         return values if field.default is None else values.fillna(field.default)
@@ -119,26 +123,38 @@ class FieldReader:
             self.sheet.problem(f"defaults.{field.name} is {given!r}, but it must be {wanted}.")
         return value
 
-    def _factor(self, field: Field, header: str | None) -> float:
-        scale = self.source.scale.get(field.name, 1.0)
-        in_header = "" if header is None or field.name in self.source.scale else split_unit(header)[1]
-        unit = self.source.units.get(field.name, in_header if field.unit else "")
-        if not unit:
-            return scale
-        factor = units.factor(unit, field.unit)
-        if factor is None:
-            known = units.EXAMPLES.get(field.unit)
-            cure = f"Give its unit with units = {{ {field.name} = … }}, as one of {known}, or" if known else "Instead,"
-            self.sheet.problem(
-                f'{field.name} is in "{unit}", which cannot be converted to {field.unit or "a plain number"}. '
-                f"{cure} give a factor with scale = {{ {field.name} = … }}."
+    def _in_per_cent(self, field: Field, cells: pd.Series) -> pd.Series | bool:
+        """Which cells carry their own unit, `%`. That is refused in a field of volume, length or money."""
+        if pd.api.types.is_numeric_dtype(cells):
+            return False
+        marked = as_text(cells).str.endswith("%")
+        if field.unit not in {"", SHARE}:
+            self.sheet.refuse(
+                marked, lambda row: f'{field.name} is "{cells[row]}", but it is in {field.unit}, not per cent.'
             )
-            return scale
+        return marked
+
+    def _unit_factor(self, field: Field, header: str | None) -> float:
+        stated = self.source.units.get(field.name)
+        unit = stated or (split_unit(header)[1] if header and field.unit else "")
+        factor = units.factor(unit, field.unit) if unit else 1.0
+        if factor is None:
+            if stated or field.name not in self.source.scale:
+                known = units.EXAMPLES.get(field.unit)
+                cure = (
+                    f"Give its unit with units = {{ {field.name} = … }}, as one of {known}, or" if known else "Instead,"
+                )
+                self.sheet.problem(
+                    f'{field.name} is in "{unit}", which cannot be converted to {field.unit or "a plain number"}. '
+                    f"{cure} give a factor with scale = {{ {field.name} = … }}."
+                )
+            return 1.0
+        self.sheet.currencies |= units.currencies(unit)
         if units.is_board_feet(unit):
             self.sheet.warn(f"{field.name} is converted from {unit} at the nominal {units.M3_PER_MBF} m³ per MBF.")
-        elif factor != 1 and field.name not in self.source.units:
+        elif factor != 1 and not stated:
             self.sheet.warn(f"{field.name} is converted from {unit}, as its header says.")
-        return factor * scale
+        return factor
 
     def _check_range(self, field: Field, values: pd.Series) -> None:
         wrong = values.abs() == np.inf
@@ -149,7 +165,7 @@ class FieldReader:
         if field.type == "integer":
             wrong |= values % 1 > 0
         wanted = " ".join(["a whole number,"] * (field.type == "integer") + [field.limits or "finite"])
-        hint = " Shares are fractions of one: write 15% or 0.15." if field.unit == "share" else ""
+        hint = " Shares are fractions of one: write 15% or 0.15." if field.unit == SHARE else ""
         self.sheet.refuse(wrong, lambda row: f"{field.name} is {values[row]:,.12g}, but it must be {wanted}.{hint}")
 
     def _report_absent(self, field: Field) -> None:
@@ -176,7 +192,8 @@ class FieldReader:
             return
         cure = f"If it means something else, ignore it with columns = {{ {field.name} = false }}."
         if field.setting:
-            self.sheet.warn(f"the column {header} overrides the setting {field.setting} for each row. {cure}")
+            confirm = f'Confirm that with columns = {{ {field.name} = "{header}" }}.'
+            self.sheet.warn(f"the column {header} overrides the setting {field.setting}. {confirm} {cure}")
         elif plain(header) != plain(field.name) and field.name not in {"id", "name"}:
             self.sheet.warn(f"the column {header} is read as {field.name}. {cure}")
 

@@ -13,7 +13,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from spatialforest.errors import Report, StudyError
 from spatialforest.inputs.delimited import read_delimited
-from spatialforest.inputs.sheet import Sheet
+from spatialforest.inputs.sheet import Sheet, as_text
 from spatialforest.inputs.source import Source
 from spatialforest.wording import listing, suggestion
 
@@ -31,7 +31,8 @@ def read_sheet(name: str, source: Source, folder: Path, headers: Collection[str]
     label += f", layer {source.layer}" if source.layer else ""
     try:
         if path.suffix.lower() in TEXT:
-            return Sheet(label, read_delimited(path, source.encoding, headers), report, "row", _checksum(path))
+            cells, separator = read_delimited(path, source.encoding, headers)
+            return Sheet(label, cells, report, "row", _checksum(path), semicolons=separator == ";")
         if path.suffix.lower() in GIS:
             cells, remarks = _read_gis(name, path, source)
             sheet = Sheet(label, _numbered(cells), report, "feature", _checksum(path))
@@ -61,14 +62,14 @@ def local_path(written: str, folder: Path) -> Path:
 
 
 def _from_frame(name: str, frame: pd.DataFrame, report: Report) -> Sheet:
-    if frame.index.name is not None and frame.index.name not in frame.columns:
-        frame = frame.reset_index()
+    if named := [level for level in frame.index.names if level is not None and level not in frame.columns]:
+        frame = frame.reset_index(named)
     if frame.columns.has_duplicates:
         raise StudyError(f"{name}: two columns are named {frame.columns[frame.columns.duplicated()][0]}. Rename one.")
     cells = _numbered(frame)
     stored = cells.to_wkb(hex=True) if isinstance(cells, gpd.GeoDataFrame) else cells
     digest = hashlib.sha256(repr((list(cells.columns), str(getattr(cells, "crs", "")))).encode())
-    digest.update(pd.util.hash_pandas_object(pd.DataFrame(stored).astype("str")).to_numpy().tobytes())
+    digest.update(pd.util.hash_pandas_object(pd.DataFrame(stored).apply(as_text)).to_numpy().tobytes())
     return Sheet(name, cells, report, "row", digest.hexdigest())
 
 

@@ -50,10 +50,15 @@ def find_coordinates(sheet: Sheet, source: Source) -> dict[str, str]:
     """The headers of the columns that hold `geometry`, or else `x` and `y`."""
     if isinstance(sheet.cells, gpd.GeoDataFrame) and "x" not in source.columns:
         return {}
-    found = {name: find_column(sheet, source, name, aliases) for name, aliases in ALIASES.items()}
-    if found["geometry"] and "x" not in source.columns:
-        return {"geometry": found["geometry"]}
-    return {"x": found["x"], "y": found["y"]} if found["x"] and found["y"] else {}
+    wkt = find_column(sheet, source, "geometry", ALIASES["geometry"])
+    if wkt and "x" not in source.columns:
+        return {"geometry": wkt}
+    # A lone X is more often a row number than a longitude.
+    paired = sheet.headers_like("x") and sheet.headers_like("y")
+    lone = {} if paired else {axis: found[0] for axis in "xy" if (found := sheet.headers_like(*ALIASES[axis]))}
+    source = source.model_copy(update={"columns": lone | source.columns})
+    x, y = (find_column(sheet, source, axis, ALIASES[axis]) for axis in "xy")
+    return {"x": x, "y": y} if x and y else {}
 
 
 def read_geometry(reader: FieldReader, *, needed: bool) -> gpd.GeoSeries:
@@ -123,7 +128,7 @@ def _check_on_earth(sheet: Sheet, shapes: gpd.GeoSeries) -> None:
 
     def message(row: int) -> str:
         x, y = shapely.get_coordinates(shapes[row])[0]
-        swapped = abs(x) <= 90 < abs(y) <= 360
+        swapped = abs(x) <= 90 < abs(y) <= 180
         cure = "Longitude and latitude seem to be swapped." if swapped else "Correct it, or give the right crs."
         return f"the place ({x:.10g}, {y:.10g}) is not on Earth in {shapes.crs.name}. {cure}"
 

@@ -44,7 +44,9 @@ class _Part:
     count: int  # rows in the file, before `where`
 
 
-def read_layers(layers: dict[str, Layer], given: Mapping[str, object], folder: Path, report: Report) -> Inputs:
+def read_layers(
+    layers: dict[str, Layer], given: Mapping[str, object], folder: Path, report: Report, currency: str
+) -> Inputs:
     """Read every layer in `given`. One that is faulty is reported, and is missing from the result."""
     for name, layer in layers.items():
         if layer.required and name not in given:
@@ -53,11 +55,14 @@ def read_layers(layers: dict[str, Layer], given: Mapping[str, object], folder: P
     for name in tracked("Reading layers", list(given)):
         if name not in layers:
             report.problem(f"layers.{name}: the model has no such layer. {suggestion(name, layers)}")
-        elif read := _read_parts(layers[name], given, folder, report):
-            parts[name] = read
+        else:
+            placed = any(other in given for other in layers[name].placed_with)
+            if read := _read_parts(layers[name], given[name], folder, report, placed=placed):
+                parts[name] = read
     inputs = Inputs()
     for name, read in parts.items():
         _check_keys(layers[name], read)
+        _check_currencies(read, currency)
         table = _joined([part.rows[_with_references(layers[name], part, parts)] for part in read])
         if not any(part.sheet.faulty for part in read):
             if table.empty:
@@ -67,21 +72,33 @@ def read_layers(layers: dict[str, Layer], given: Mapping[str, object], folder: P
     return inputs
 
 
-def _read_parts(layer: Layer, given: Mapping[str, object], folder: Path, report: Report) -> list[_Part] | None:
-    sources = parse_sources(layer, given[layer.name], report)
+def read_rows(
+    layer: Layer, given: object, folder: Path, report: Report, *, placed: bool, ids_after: int = 0
+) -> pd.DataFrame:
+    """Read one layer by itself. Its warnings go to `report`, and its problems are raised."""
+    own = Report(warnings=report.warnings)
+    parts = _read_parts(layer, given, folder, own, placed=placed, ids_after=ids_after) or []
+    _check_keys(layer, parts)
+    own.stop_on_problems()
+    rows = _joined([part.rows[part.kept] for part in parts])
+    if rows.empty:
+        raise StudyError(f"{parts[0].sheet.label}: no {layer.noun} is left. Each lacks a place or a value.")
+    return rows
+
+
+def _read_parts(
+    layer: Layer, given: object, folder: Path, report: Report, *, placed: bool, ids_after: int = 0
+) -> list[_Part] | None:
+    sources = parse_sources(layer, given, report)
     if sources is None:
         return None
     known = [word for name, declared in layer.fields.items() for word in (name, *declared.aliases)]
     known += [word for name, aliases in geometry.ALIASES.items() for word in (name, *aliases)]
-    placed = any(name in given for name in layer.placed_with)
     parts: list[_Part] = []
     for source in sources:
-        try:
+        with report.gathering():
             sheet = read_sheet(layer.name, source, folder, [*known, *filter(None, source.columns.values())], report)
-            parts.append(_read_part(layer, source, sheet, sum(part.count for part in parts), placed=placed))
-        except StudyError as error:
-            for problem in error.problems:
-                report.problem(problem)
+            parts.append(_read_part(layer, source, sheet, ids_after + sum(part.count for part in parts), placed=placed))
     return parts if len(parts) == len(sources) else None
 
 
@@ -103,7 +120,8 @@ def _read_part(layer: Layer, source: Source, sheet: Sheet, rows_before: int, *, 
             name: reader.read(declared)
             for name, declared in layer.fields.items()
             if name in wanted or not declared.setting
-        }
+        },
+        index=sheet.cells.index,
     )
     if "id" in rows:
         rows["id"] = rows["id"].fillna(numbers.astype("str"))
@@ -136,7 +154,9 @@ def _keep_where(sheet: Sheet, source: Source, headers: dict[str, str]) -> None:
 
 def _typed(cells: pd.Series) -> pd.Series:
     """A further column: as numbers if they would be written back the same, so that `007` stays text."""
-    if pd.api.types.is_numeric_dtype(cells):
+    if pd.api.types.is_float_dtype(cells):
+        return cells.astype(float)
+    if pd.api.types.is_integer_dtype(cells) or pd.api.types.is_bool_dtype(cells):
         return cells
     text = as_text(cells)
     plainly_numbers = (
@@ -156,6 +176,12 @@ def _reported_placeless(layer: Layer, sheet: Sheet, rows: gpd.GeoDataFrame) -> p
             f"left out {counted(int(placeless.sum()), layer.noun)} with no coordinates{lost}: {sheet.rows(placeless)}."
         )
     return placeless
+
+
+def _check_currencies(parts: list[_Part], currency: str) -> None:
+    for part in parts:
+        for code in sorted(part.sheet.currencies - {currency}):
+            part.sheet.warn(f"a unit names {code}, but the study's currency is {currency}. Money is never converted.")
 
 
 def _check_keys(layer: Layer, parts: list[_Part]) -> None:

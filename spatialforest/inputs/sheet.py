@@ -27,9 +27,15 @@ def split_unit(header: str) -> tuple[str, str]:
 def as_text(cells: pd.Series) -> pd.Series:
     """Cells as trimmed text, with blanks missing. A whole number has no `.0`, so that ids match across files."""
     if pd.api.types.is_float_dtype(cells) or cells.dtype == object:
-        cells = cells.map(lambda cell: f"{cell:.0f}" if isinstance(cell, float) and cell.is_integer() else cell)
+        cells = cells.astype(object).map(_spelled)
     text = cells.astype("str").str.strip()
     return text.mask(text == "")
+
+
+def _spelled(cell: object) -> object:
+    if isinstance(cell, float | np.floating) and float(cell).is_integer():
+        return f"{cell:.0f}"
+    return cell.hex() if isinstance(cell, bytes) else cell
 
 
 @dataclass
@@ -42,6 +48,8 @@ class Sheet:
     row_word: str = "row"
     checksum: str = ""
     names: pd.Series = field(default_factory=lambda: pd.Series(dtype="str"))
+    semicolons: bool = False  # such a table may well have decimal commas
+    currencies: set[str] = field(default_factory=set)  # that its units name
     faulty: bool = False
 
     def headers_like(self, *names: str) -> list[str]:

@@ -42,6 +42,11 @@ def is_board_feet(unit: str) -> bool:
     return re.search(r"\bm{0,2}bf\b", unit, re.IGNORECASE) is not None
 
 
+def currencies(unit: str) -> set[str]:
+    """The codes of the currencies that `unit` names."""
+    return {word for word in re.findall(r"\b[A-Z]{3}\b", unit) if word.lower() not in _UNITS and word != "PER"}
+
+
 def _measured(unit: str) -> tuple[list[str], float] | None:
     kinds, size = [], 1.0
     spelled = unit.replace("³", "3").replace("²", "2").replace("^", "")

@@ -1,20 +1,33 @@
 """What every model is: a function from checked tables and settings to result tables."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import pandas as pd
 
+from spatialforest.cache import Cache
 from spatialforest.errors import Report
+from spatialforest.inputs.changes import Change
 from spatialforest.inputs.layers import Tables
 from spatialforest.schema import Schema, load_schema
 from spatialforest.settings import StudySettings
+from spatialforest.timeline import Timeline
 
 if TYPE_CHECKING:
     import networkx as nx
 
 Kind = TypeVar("Kind", bound=StudySettings)
+
+
+@dataclass(frozen=True)
+class Case(Generic[Kind]):
+    """All that a model is given."""
+
+    tables: Tables  # as they stand in the first year, with the layers' own fields only
+    changes: Sequence[Change]  # to them, in later years
+    settings: Timeline[Kind]
+    cache: Cache
 
 
 @dataclass(frozen=True)
@@ -25,10 +38,10 @@ class Model(Generic[Kind]):
     folders: tuple[str, ...]  # of `layers/`
     one_of: tuple[str, ...]  # input layers of which a study needs at least one
     check: Callable[[Tables, Kind, Report], None]  # the quick checks across layers; faulty layers are absent
-    survey: Callable[[Tables, Kind, Report], None]  # the slow ones, short of solving
-    run: Callable[[Tables, Kind, Report], dict[str, pd.DataFrame]]
-    graph: Callable[[Tables, Kind], "nx.MultiDiGraph[Any]"]
-    routes: Callable[[Tables, Kind], pd.DataFrame]
+    survey: Callable[[Case[Kind], Report], None]  # the slow ones, short of solving
+    run: Callable[[Case[Kind], Report], dict[str, pd.DataFrame]]
+    graph: Callable[[Case[Kind]], "nx.MultiDiGraph[Any]"]
+    routes: Callable[[Case[Kind]], pd.DataFrame]
 
     @property
     def schema(self) -> Schema:

@@ -1,50 +1,22 @@
-"""The charts that layers declare, as SVG."""
+"""The kinds of chart that a layer may declare."""
 
-import io
-import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
-import matplotlib as mpl
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
-from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.collections import LineCollection, PolyCollection
 
-from spatialforest.arrays import floats
+from spatialforest.arrays import Floats, floats
 from spatialforest.output.contents import Contents
+from spatialforest.output.drawing import BLUE, GREEN, GREY, LINES, MOST_BARS, Drawn, Sheet, drawn, short
 from spatialforest.output.symbols import FLAG
 from spatialforest.schema import Chart, Layer
-from spatialforest.wording import figure, rounded
+from spatialforest.wording import figure
 
-_COLOURS = ["#2f5d3a", "#5c9a5f", "#a9cf94", "#c8553d", "#e9963e", "#f3d27a", "#a8adb5", "#8a6a4f", "#3b6fb0"]
-_MOST_BARS = 14
-_STYLE = {
-    "svg.fonttype": "none",  # the browser sets the text, in any script
-    "text.parse_math": False,  # a $ in a name is a dollar
-    "font.size": 9.5,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.edgecolor": "#9aa0a8",
-    "axes.axisbelow": True,
-    "grid.color": "#e6e8eb",
-    "xtick.color": "#4a5058",
-    "ytick.color": "#4a5058",
-    "legend.frameon": False,
-    "legend.fontsize": 9,
-}
-_FIGURES = FuncFormatter(lambda value, _: rounded(value))
-
-
-@dataclass(frozen=True)
-class Drawn:
-    """A chart for the page."""
-
-    title: str
-    caption: str
-    svg: str
+_PARTS = ["#2f5d3a", GREEN, "#a9cf94", "#c8553d", "#e9963e", "#f3d27a", "#a8adb5", "#8a6a4f", BLUE]
+_MOST_LINES = 400  # more would hide one another, and swell the page
 
 
 @dataclass(frozen=True)
@@ -52,7 +24,7 @@ class _Subject:
     contents: Contents
     layer: Layer
     chart: Chart
-    rows: pd.DataFrame  # of the last year
+    rows: pd.DataFrame
 
     def title(self, name: str) -> str:
         return self.layer.fields[name].title
@@ -64,108 +36,129 @@ class _Subject:
         return self.contents.caption(self.layer.fields[name])
 
 
-def charts(contents: Contents) -> Iterator[Drawn]:
-    """Every declared chart that has something to show."""
-    year = contents.years[-1]
+def charts(contents: Contents, *, over_years: bool) -> list[Drawn]:
+    """The declared charts that have something to show: those of the last year, or those that run over the years."""
+    kinds, found = (_OVER_YEARS if over_years else _OF_ONE_YEAR), []
     for name, table in contents.tables.items():
         for chart in contents.layers[name].charts:
-            subject = _Subject(contents, contents.layers[name], chart, pd.DataFrame(table[table["year"] == year]))
-            if svg := _svg(subject):
-                yield Drawn(chart.title, chart.caption, svg)
+            if chart.kind in kinds and (len(contents.years) > 1 or not over_years):
+                rows = pd.DataFrame(table if over_years else table[table["year"] == contents.years[-1]])
+                found += drawn(
+                    chart.title,
+                    chart.caption,
+                    partial(kinds[chart.kind], _Subject(contents, contents.layers[name], chart, rows)),
+                )
+    return found
 
 
-def _svg(subject: _Subject) -> str:
-    with mpl.rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        sheet = Figure(figsize=(6.6, 4.3), layout="constrained")
-        axes = sheet.add_subplot()
-        _KINDS[subject.chart.kind](axes, subject)
-        if not axes.has_data():
-            return ""
-        sheet.legend(loc="outside upper left", ncols=4, handlelength=1, columnspacing=1.2)
-        text = io.StringIO()
-        sheet.savefig(text, format="svg", metadata=dict.fromkeys(["Creator", "Date", "Format", "Type"]))
-    svg = text.getvalue()
-    return svg[svg.index("<svg") :]
+def names_of(rows: pd.DataFrame) -> list[str]:
+    """Sites' names, or their ids where they have none."""
+    return list(rows["name"].fillna(rows["id"]))
 
 
-def _steps(axes: Axes, subject: _Subject) -> None:
+def _steps(subject: _Subject, sheet: Sheet) -> None:
     """Bars side by side from the lowest to the highest, each as wide as `of` and filled as far as `weight`."""
-    chart, value = subject.chart, subject.chart.values[0]
+    chart, value, axes = subject.chart, subject.chart.values[0], sheet.axes
     rows = subject.rows[subject.rows[value].notna() & (subject.rows[chart.of] > 0)].sort_values(value)
     if rows.empty:
         return
     height, whole = floats(rows[value]), floats(rows[chart.of])
     left, floor = np.cumsum(whole) - whole, np.zeros(len(rows))
-    for name, colour, label in ((chart.of, "#d5d9de", "Idle capacity"), (chart.weight, _COLOURS[1], "")):
+    for name, colour, label in ((chart.of, GREY, "Idle"), (chart.weight, GREEN, subject.title(chart.weight))):
         right = left + floats(rows[name])
         corners = np.array([[left, floor], [left, height], [right, height], [right, floor]]).transpose(2, 0, 1)
-        edge = 0.8 if len(rows) <= 40 else 0
-        bars = PolyCollection(list(corners), facecolors=colour, edgecolors="white", linewidths=edge)
-        bars.set_label(label or subject.title(name))
-        axes.add_collection(bars)
-    axes.stairs(height, np.append(left, whole.sum()), baseline=None, color=_COLOURS[0], linewidth=1.5)
+        bars = PolyCollection(list(corners), facecolors=colour, edgecolors="white", linewidths=0.8 * (len(rows) <= 40))
+        sheet.key(axes.add_collection(bars), label)
+    axes.stairs(height, np.append(left, whole.sum()), baseline=None, color=_PARTS[0], linewidth=1.5)
     if len(rows) <= 8:
-        for name, x, y in zip(_names(rows), left + whole / 2, height, strict=True):
-            axes.annotate(name, (x, y), (0, 4), textcoords="offset points", ha="center", fontsize=9)
+        for name, x, y in zip(names_of(rows), left + whole / 2, height, strict=True):
+            axes.annotate(short(name), (x, y), (0, 4), textcoords="offset points", ha="center", fontsize=9)
     axes.set(xlim=(0, whole.sum()), ylim=(0, height.max() * 1.12 or 1))
-    axes.set(xlabel=subject.caption(chart.of), ylabel=subject.caption(value))
-    _number_axis(axes, "x")
-    _number_axis(axes, "y").grid(axis="y")
+    sheet.figures_on("x", subject.caption(chart.of), grid=False)
+    sheet.figures_on("y", subject.caption(value))
 
 
-def _stacks(axes: Axes, subject: _Subject) -> None:
+def _stacks(subject: _Subject, sheet: Sheet) -> None:
     """The parts of a figure, for the weighted mean and the rows of greatest `weight`."""
     chart = subject.chart
     rows = subject.rows[subject.rows[chart.weight] > 0].sort_values(chart.weight, ascending=False)
     if rows.empty:
         return
     parts = rows[chart.values].fillna(0)
-    table = np.vstack([np.average(parts, axis=0, weights=rows[chart.weight]), parts.head(_MOST_BARS)])
-    names = [f"All {subject.layer.noun}s", *_names(rows.head(_MOST_BARS))]
-    _bars(axes, subject, names, table, _COLOURS, [figure(total) for total in table.sum(axis=1)])
-    axes.get_yticklabels()[0].set_fontweight("bold")
+    table = np.vstack([np.average(parts, axis=0, weights=rows[chart.weight]), parts.head(MOST_BARS)])
+    names = [f"All {subject.layer.noun}s", *names_of(rows.head(MOST_BARS))]
+    _bars(subject, sheet, names, table, _PARTS, [figure(total) for total in table.sum(axis=1)])
+    sheet.axes.get_yticklabels()[0].set_fontweight("bold")
 
 
-def _ranks(axes: Axes, subject: _Subject) -> None:
+def _ranks(subject: _Subject, sheet: Sheet) -> None:
     """The rows with the greatest sum of `values`, each with its `note`. Those that have the last value go first."""
     chart = subject.chart
     total = subject.rows[chart.values].sum(axis=1)
     order = np.lexsort([-total, subject.rows[chart.values[-1]] == 0])
-    rows = subject.rows.iloc[order][total.iloc[order] > 0].head(_MOST_BARS)
-    if rows.empty:
-        return
-    notes = [f"{figure(value)} {subject.unit(chart.note)}" for value in rows[chart.note]]
-    _bars(axes, subject, _names(rows), rows[chart.values].to_numpy(), [_COLOURS[-1], FLAG], notes)
+    rows = subject.rows.iloc[order][total.iloc[order] > 0].head(MOST_BARS)
+    if len(rows):
+        notes = [f"{figure(value)} {subject.unit(chart.note)}" if pd.notna(value) else "" for value in rows[chart.note]]
+        _bars(subject, sheet, names_of(rows), rows[chart.values].to_numpy(), [BLUE, FLAG], notes)
 
 
 def _bars(
-    axes: Axes, subject: _Subject, names: list[str], table: np.ndarray, colours: list[str], notes: list[str]
+    subject: _Subject, sheet: Sheet, names: list[str], table: Floats, colours: list[str], notes: list[str]
 ) -> None:
-    place, ends = np.arange(len(names)), table.cumsum(axis=1)
+    place, ends = sheet.names_on_y(names), table.cumsum(axis=1)
     for name, widths, end, colour in zip(subject.chart.values, table.T, ends.T, colours, strict=False):
         if widths.any():
-            axes.barh(place, widths, 0.72, end - widths, color=colour, label=subject.title(name))
-    for y, (end, note) in enumerate(zip(ends[:, -1], notes, strict=True)):
-        axes.annotate(note, (end, y), (4, 0), textcoords="offset points", va="center", fontsize=9)
-    axes.set_yticks(place, names)
-    axes.tick_params(axis="y", length=0)
-    room = 1.08 + 0.018 * max(map(len, notes))
-    axes.set(ylim=(max(len(names), 5) - 0.4, -0.6), xlim=(0, ends.max() * room or 1))
-    axes.set_xlabel(subject.unit(subject.chart.values[0]))
-    _number_axis(axes, "x").grid(axis="x")
+            sheet.key(sheet.axes.barh(place, widths, 0.72, end - widths, color=colour)[0], subject.title(name))
+    for y, end, note in zip(place, ends[:, -1], notes, strict=True):
+        sheet.note(note, end, y)
+    sheet.axes.set_xlim(0, ends.max() * (1.06 + 0.018 * max(map(len, notes))) or 1)
+    sheet.figures_on("x", subject.unit(subject.chart.values[0]))
 
 
-def _number_axis(axes: Axes, which: str) -> Axes:
-    axis = axes.xaxis if which == "x" else axes.yaxis
-    axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
-    axis.set_major_formatter(_FIGURES)
-    return axes
+def _courses(subject: _Subject, sheet: Sheet) -> None:
+    """A line for each site. Those that go highest are coloured and named."""
+    value, years = subject.chart.values[0], subject.contents.years
+    table = subject.rows.pivot(index="id", columns="year", values=value).reindex(columns=years)
+    table = table.loc[table.max(axis=1).nlargest(_MOST_LINES).index]
+    if not (table > 0).any(axis=None):
+        return
+    lines = [np.column_stack([years, course]) for course in table.to_numpy()]
+    sheet.axes.add_collection(LineCollection(lines[len(LINES) :], colors="#9aa0a8", linewidths=0.6, alpha=0.5))
+    names = names_of(subject.rows.drop_duplicates("id").set_index("id", drop=False).loc[table.index[: len(LINES)]])
+    for line, colour, name in zip(lines, LINES, names, strict=False):
+        if np.nanmax(line[:, 1], initial=0) > 0:
+            sheet.key(sheet.axes.plot(*line.T, color=colour, linewidth=1.8)[0], name)
+    _over_years(subject, sheet, subject.caption(value))
 
 
-def _names(rows: pd.DataFrame) -> list[str]:
-    names = [" ".join(name.split()) for name in rows["name"].fillna(rows["id"])]
-    return [name if len(name) <= 26 else name[:25] + "…" for name in names]
+def _totals(subject: _Subject, sheet: Sheet) -> None:
+    """A line for each of `values`."""
+    values = subject.chart.values
+    for name, colour, dashes in zip(values, LINES, ["-", "-", "--"], strict=False):
+        line = sheet.axes.plot(subject.rows["year"], subject.rows[name], dashes, color=colour, linewidth=2)[0]
+        if len(values) > 1:
+            sheet.key(line, subject.title(name))
+    _over_years(subject, sheet, subject.unit(values[0]) or subject.title(values[0]))
 
 
-_KINDS: dict[str, Callable[[Axes, _Subject], None]] = {"steps": _steps, "stacks": _stacks, "ranks": _ranks}
+def _columns(subject: _Subject, sheet: Sheet) -> None:
+    """`values`, stacked for each year."""
+    table = subject.rows[subject.chart.values]
+    if table.any(axis=None):
+        for name, colour in zip(table.columns, [GREEN, BLUE], strict=False):
+            below = table.cumsum(axis=1)[name] - table[name]
+            sheet.key(
+                sheet.axes.bar(subject.rows["year"], table[name], 0.72, below, color=colour)[0], subject.title(name)
+            )
+        _over_years(subject, sheet, subject.unit(subject.chart.values[0]))
+
+
+def _over_years(subject: _Subject, sheet: Sheet, label: str) -> None:
+    sheet.axes.set_ylim(0, sheet.axes.dataLim.y1 * 1.06 or 1)
+    sheet.years_on_x(subject.contents.years)
+    sheet.figures_on("y", label)
+
+
+_Kind = Callable[[_Subject, Sheet], None]
+_OF_ONE_YEAR: dict[str, _Kind] = {"steps": _steps, "stacks": _stacks, "ranks": _ranks}
+_OVER_YEARS: dict[str, _Kind] = {"courses": _courses, "totals": _totals, "columns": _columns}

@@ -33,6 +33,12 @@ class Contents:
         """The years of the summary."""
         return [int(year) for year in self.tables["summary"]["year"]]
 
+    @property
+    def title(self) -> str:
+        """The study's name, and its scenario's."""
+        scenarios = self.settings.get("scenarios", [])
+        return str(self.settings["name"]) + (f": {scenarios[-1]}" if scenarios else "")
+
     def unit(self, field: Field) -> str:
         """A field's unit, in the study's currency."""
         return field.unit_in(self.settings["currency"])
@@ -89,7 +95,7 @@ def typed(layer: Layer, table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _conformed(layer: Layer, table: pd.DataFrame, further: pd.DataFrame | None, crs: CRS) -> pd.DataFrame:
-    rows = typed(layer, pd.DataFrame(table[list(layer.fields)]))
+    rows = typed(layer, pd.DataFrame(table).reindex(columns=list(layer.fields)))
     numbers = [name for name, field in layer.fields.items() if field.type == "number"]
     rows[numbers] = rows[numbers].round(10) + 0.0  # no margins of 2e-15, or of -0
     if further is not None:
@@ -107,4 +113,4 @@ def _further(result: Layer, source: Layer, table: pd.DataFrame) -> pd.DataFrame:
                 name = f"input_{name}"
             taken.add(name.lower())
             names[column] = name
-    return pd.DataFrame(table.set_index("id")[list(names)]).rename(columns=names)
+    return pd.DataFrame(table.drop_duplicates("id", keep="last").set_index("id")[list(names)]).rename(columns=names)

@@ -71,7 +71,9 @@ def _layer(contents: Contents, layer: Layer, style: Style, table: gpd.GeoDataFra
         columns.append(table[style.size_by].abs().rank(ascending=False).astype(int).tolist())
     rows = zip(*columns, strict=True)
 
-    identity = zip(*(table[name] for name in layer.key), strict=True) if layer.key else table.geometry.to_wkb()
+    identity = (
+        zip(*(table[name].fillna("") for name in layer.key), strict=True) if layer.key else table.geometry.to_wkb()
+    )
     first: dict[object, int] = {}
     by_year: dict[int, dict[int, tuple[Any, ...]]] = {}
     for number, (key, year, row) in enumerate(zip(identity, table["year"].tolist(), rows, strict=True)):
@@ -83,7 +85,7 @@ def _layer(contents: Contents, layer: Layer, style: Style, table: gpd.GeoDataFra
     entries = [{"shape": shape, "rows": rows} for shape, rows in zip(_coordinates(shapes), histories, strict=True)]
     if layer.key:
         titles = features["name"].fillna(features["id"]) if "name" in features else [""] * len(features)
-        for entry, key, title in zip(entries, features[layer.key].to_numpy().tolist(), titles, strict=True):
+        for entry, key, title in zip(entries, features[layer.key].fillna("").to_numpy().tolist(), titles, strict=True):
             entry |= {"key": key, "title": title}
 
     palette = classes.colours if classes else style.colours[:1]

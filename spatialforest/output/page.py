@@ -18,7 +18,8 @@ def page(contents: Contents) -> str:
         figure = figure_of(chart)
         chart.render()
         parts = {"header": libraries(), "html": figure.html.render(), "script": figure.script.render()}
-    return _rendered("page.html", contents=contents, map=parts, charts=list(charts(contents)), style=asset("page.css"))
+    sections = {"": charts(contents, over_years=False), "Over the years": charts(contents, over_years=True)}
+    return _rendered("page.html", contents=contents, map=parts, sections=sections, style=asset("page.css"))
 
 
 def notebook_card(title: str, rows: list[tuple[str, str, str]], warnings: tuple[str, ...]) -> str:

@@ -29,11 +29,29 @@ def qml(contents: Contents, layer: Layer, style: Style, kind: str) -> str:
         buffer = {"bufferDraw": "1", "bufferSize": "0.7", "bufferColor": _rgba("#ffffff")}
         SubElement(SubElement(settings, "text-style", text), "text-buffer", buffer)
         SubElement(settings, "placement", placement="6", dist="2")
+    if len(contents.years) > 1 and "year" in table:
+        _add_years(root, contents.years)
     aliases = SubElement(root, "aliases")
     for index, field in enumerate(field for field in layer.fields.values() if field.name in table):
         name = field.title if field.unit == "share" else contents.caption(field)  # QGIS shows a share as it is stored
         SubElement(aliases, "alias", field=field.name, index=str(index), name=name)
     return "<!DOCTYPE qgis>\n" + tostring(root, encoding="unicode")
+
+
+def _add_years(root: Element, years: list[int]) -> None:
+    """Follow the temporal controller, and show the last year while that is off. Its dates have no year 1.
+
+    QGIS takes both ends of a frame as inside it, so each year starts a second late and ends a second early.
+    """
+    year = f'"year" + {2000 if years[0] < 1000 else 0}'
+    span = {
+        "startExpression": f"make_datetime({year}, 1, 1, 0, 0, 1)",
+        "endExpression": f"make_datetime({year}, 12, 31, 23, 59, 59)",
+    }
+    SubElement(root, "temporal", span, enabled="1", mode="4")
+    for rule in root.iterfind("renderer-v2/rules/rule"):
+        own = rule.get("filter") or "TRUE"
+        rule.set("filter", f'({own}) AND (@map_start_time IS NOT NULL OR "year" = {years[-1]})')
 
 
 def _add_renderer(root: Element, contents: Contents, layer: Layer, style: Style, kind: str) -> None:

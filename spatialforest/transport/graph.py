@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from spatialforest.arrays import Floats, Ints, floats
+from spatialforest.arrays import Floats, Ints, floats, given_or
 from spatialforest.transport.network import Network, Transfers
 from spatialforest.transport.polylines import at, drawn
 from spatialforest.transport.settings import ROAD, Transport
@@ -33,8 +33,8 @@ class Rates:
         litres = np.array([*(mode.litres_per_km for mode in modes), settings.modes[ROAD].litres_per_km])
         per_km = np.array([*(mode.cost_per_km for mode in modes), settings.access_cost_per_km])
         mode = np.searchsorted(network.modes, network.links["mode"].to_numpy(dtype=str))
-        own = floats(network.links["cost_per_km"])
-        link_rate = np.maximum(np.where(np.isnan(own), per_km[mode], own) + litres[mode] * fuel_change, 0)
+        own = given_or(floats(network.links["cost_per_km"]), per_km[mode]) * floats(network.links["rate_factor"])
+        link_rate = np.maximum(own + litres[mode] * fuel_change, 0)
         return cls(
             link=network.link_km * link_rate + floats(network.links["toll"]),
             per_km=np.maximum(per_km + litres * fuel_change, 0),
@@ -56,7 +56,8 @@ class Graph:
     Arcs only leave an origin and only enter a destination, so no route passes through a site.
     """
 
-    network: Network
+    crs: str
+    modes: list[str]
     origins: Ints  # nodes
     destinations: Ints
     node_xy: Floats
@@ -74,13 +75,13 @@ class Graph:
         import networkx as nx
 
         names = [*range(len(self.node_xy) - len(origins) - len(destinations)), *origins, *destinations]
-        graph: nx.MultiDiGraph[Any] = nx.MultiDiGraph(crs=self.network.plane.crs)
+        graph: nx.MultiDiGraph[Any] = nx.MultiDiGraph(crs=self.crs)
         graph.add_nodes_from(
             (name, {"x": x, "y": y}) for name, (x, y) in zip(names, self.node_xy.tolist(), strict=True)
         )
         edge, back = np.nonzero(np.isfinite(self.cost))
         shapes = drawn(self.xy, self.stretch[edge, back], self.stretch[edge, 1 - back], np.arange(len(edge)))
-        modes = [*self.network.modes, "connector"]
+        modes = [*self.modes, "connector"]
         for e, way, shape in zip(edge, back, shapes, strict=True):
             data = {"mode": modes[self.mode[e]], "km": float(self.km[e]), "cost": float(self.cost[e, way])}
             graph.add_edge(names[self.nodes[e, way]], names[self.nodes[e, 1 - way]], **data, geometry=shape)
@@ -103,8 +104,7 @@ def build_graph(network: Network, rates: Rates, origins: Floats, destinations: F
     stretch = stops.stretches()
     link = network.link[stretch[:, 0].astype(np.intp)]
     share = at(network.share, stretch[:, 1]) - at(network.share, stretch[:, 0])
-    barred = network.links["oneway"].to_numpy(dtype=str)[link, None] == ["reverse", "yes"]
-    link_cost = np.where(barred, np.inf, (share * rates.link[link])[:, None])
+    link_cost = np.where(network.barred[link], np.inf, (share * rates.link[link])[:, None])
     edges = [(stops.node(stretch), link_cost, share * network.link_km[link], mode_at(stretch[:, 0]))]
 
     joins = network.joins[stops.in_use[network.joins[:, 0].astype(np.intp)]]
@@ -127,7 +127,8 @@ def build_graph(network: Network, rates: Rates, origins: Floats, destinations: F
     nodes, cost, km, mode = (np.concatenate(column) for column in zip(*edges, strict=True))
     straight = nodes[len(stretch) :]
     return Graph(
-        network=network,
+        crs=network.plane.crs.to_wkt(),
+        modes=network.modes,
         origins=site_nodes[: len(origins)],
         destinations=site_nodes[len(origins) :],
         node_xy=node_xy,

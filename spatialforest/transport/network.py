@@ -11,13 +11,15 @@ import shapely
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from spatialforest.arrays import Floats, Ints, floats, ratio, starts, total_by
+from spatialforest.arrays import Bools, Floats, Ints, floats, given_or, ratio, starts, total_by
+from spatialforest.cache import digest
 from spatialforest.transport.plane import Plane
 from spatialforest.transport.polylines import at
 from spatialforest.transport.segments import Hits, Segments
 from spatialforest.transport.settings import Transport
 from spatialforest.wording import counted
 
+_TOUCHING_KM = 0.001
 _MENDABLE_KM = 0.25  # a wider gap between two lines is taken to be real
 
 
@@ -32,7 +34,10 @@ class Transfers:
 
 
 class Network:
-    """The layout of a network, with no prices. Its arrays have one item a vertex unless they say otherwise."""
+    """The layout of a network, with no prices. Its arrays have one item a vertex unless they say otherwise.
+
+    How its lines join is worked out on first use, which a study whose routes are cached never comes to.
+    """
 
     def __init__(self, links: gpd.GeoDataFrame, terminals: gpd.GeoDataFrame | None, settings: Transport) -> None:
         self.links, self.terminals, self.settings = links, terminals, settings
@@ -45,43 +50,97 @@ class Network:
         codes, names = pd.factorize(links["mode"], sort=True)
         self.modes: list[str] = list(names)
         self.mode: Ints = np.asarray(codes[self.link], dtype=np.intp)
+
+        self.first = np.flatnonzero(~starts(self.line)) - 1  # the vertex that each segment starts at
+        self.step_km = np.zeros(len(self.xy))
+        self.step_km[self.first + 1] = self.plane.km(self.xy[self.first], self.xy[self.first + 1])
+        geodesic = total_by(self.link, self.step_km, len(links))
+        self.link_km = given_or(floats(links["km"]), geodesic)  # one a link
+        self.ground_km = np.cumsum(self.step_km)
+        self.share = np.cumsum(ratio(self.step_km, geodesic[self.link], 0.0))  # each link adds 1
+        self.ends = np.flatnonzero(starts(self.line) | np.roll(starts(self.line), -1))
+
+    @cached_property
+    def key(self) -> str:
+        """A digest of all that routes depend on, but the rates."""
+        rules, links = self.settings, self.links
+        drawn = self.plane.crs.to_wkt(), self.xy, self.line, self.link, self.mode, self.modes, self.link_km
+        joined = rules.tolerance_m, rules.node_crossings, rules.transfer_km, floats(links["join_km"])
+        reach = [rules.modes[mode].max_snap_km for mode in self.modes]
+        hubs = (
+            ()
+            if self.terminals is None
+            else (self.plane.points(self.terminals.geometry), floats(self.terminals["cost"]))
+        )
+        return digest(*drawn, *joined, reach, self.barred, *hubs)
+
+    @cached_property
+    def barred(self) -> Bools:
+        """For each link, whether it is closed in the direction that it was drawn, and against it."""
+        return np.column_stack([self.links["oneway"] == "reverse", self.links["oneway"] == "yes"])
+
+    @cached_property
+    def segments(self) -> dict[str, Segments]:
+        """An index of each mode's segments."""
+        mode = self.mode[self.first]
+        return {name: Segments(self.plane, self.xy, self.first[mode == code]) for code, name in enumerate(self.modes)}
+
+    @cached_property
+    def node(self) -> Ints:
+        """A number that the vertices of one mode at one place share."""
         places = pd.DataFrame({"mode": self.mode, "x": self.xy[:, 0], "y": self.xy[:, 1]})
-        self.node: Ints = np.asarray(places.groupby(["mode", "x", "y"], sort=False).ngroup(), dtype=np.intp)
+        return np.asarray(places.groupby(["mode", "x", "y"], sort=False).ngroup(), dtype=np.intp)
 
-        first = np.flatnonzero(~starts(self.line)) - 1
-        step_km = np.zeros(len(self.xy))
-        step_km[first + 1] = self.plane.km(self.xy[first], self.xy[first + 1])
-        geodesic = total_by(self.link, step_km, len(links))
-        self.link_km: Floats = np.where(links["km"].isna(), geodesic, floats(links["km"]))  # one a link
-        self.ground_km = np.cumsum(step_km)
-        self.share = np.cumsum(ratio(step_km, geodesic[self.link], 0.0))  # each link adds 1
-        self.segments = {
-            name: Segments(self.plane, self.xy, first[self.mode[first] == code]) for code, name in enumerate(self.modes)
-        }
+    @cached_property
+    def junctions(self) -> Ints:
+        """The vertices that end a line or are shared."""
+        return np.union1d(self.ends, np.flatnonzero(np.bincount(self.node)[self.node] > 1))
 
-        is_end = starts(self.line) | np.roll(starts(self.line), -1)
-        self.ends = np.flatnonzero(is_end)
-        self.junctions = np.flatnonzero(is_end | (np.bincount(self.node)[self.node] > 1))
-        joins = [self._ends_joined(name) for name in self.modes]
-        if settings.node_crossings:
+    @cached_property
+    def joins(self) -> Floats:
+        """Pairs of positions, in one mode, that are joined though they share no vertex."""
+        drawn_piece = self._pieces(np.empty((0, 2)))
+        joins = [self._ends_joined(name, drawn_piece) for name in self.modes]
+        if self.settings.node_crossings:
             joins += [self._crossings(name) for name in self.modes]
-        self.joins: Floats = np.concatenate(joins)  # pairs of positions, in one mode
-        touching = self.node[np.concatenate([np.column_stack([first, first + 1]), self.joins.astype(np.intp)]).T]
+        return np.concatenate(joins)
+
+    @cached_property
+    def piece(self) -> Ints:
+        """A number that the connected lines of one mode share."""
+        return self._pieces(self.joins)
+
+    @cached_property
+    def piece_km(self) -> Floats:
+        """The length of each piece."""
+        return total_by(self.piece, self.step_km, 0)
+
+    def _pieces(self, joins: Floats) -> Ints:
+        touching = self.node[np.concatenate([np.column_stack([self.first, self.first + 1]), joins.astype(np.intp)]).T]
         adjacency = coo_array((np.ones(touching.shape[1]), tuple(touching)), shape=(self.node.max() + 1,) * 2)
-        self.piece: Ints = connected_components(adjacency, directed=False)[1][self.node].astype(np.intp)
-        self.piece_km = total_by(self.piece, step_km, 0)  # one a piece
+        return connected_components(adjacency, directed=False)[1][self.node].astype(np.intp)
 
     def _distinct(self, vertices: Ints, mode: str) -> Ints:
         """Those of `vertices` that are of `mode`, one for each node."""
         vertices = vertices[self.mode[vertices] == self.modes.index(mode)]
         return np.take(vertices, np.unique(self.node[vertices], return_index=True)[1])
 
-    def _ends_joined(self, mode: str) -> Floats:
-        ends = self._distinct(self.ends, mode)
-        hits = self.segments[mode].within(self.xy[ends], self.settings.tolerance_m / 1000).renumbered(ends)
+    def _ends_joined(self, mode: str, piece: Ints) -> Floats:
+        """Where the ends of lines join other lines.
+
+        An end joins all lines that it touches. Across a wider gap it joins only the nearest of each piece, and its own
+        piece only if it is a dead end: anything more would be a short cut past tolls and one-way links.
+        """
+        ends, tolerance = self._distinct(self.ends, mode), self.settings.tolerance_m / 1000
+        dead_end = np.bincount(self.node)[self.node] == 1
+        reach = np.fmax(floats(self.links["join_km"])[self.link[ends]] * dead_end[ends], tolerance)
+        hits = self.segments[mode].within(self.xy[ends], reach).renumbered(ends)
         lines = self.line[-1] + 1
         meeting = self.node[self.junctions] * lines + self.line[self.junctions]
         hits = hits[~np.isin(self.node[hits.point] * lines + self.line[hits.segment], meeting)]
+        touched = hits[hits.km <= min(tolerance, _TOUCHING_KM)]
+        near = hits[(hits.km <= tolerance) & (dead_end[hits.point] | (piece[hits.point] != piece[hits.segment]))]
+        hits = touched + near.tied(piece[near.segment]) + hits[dead_end[hits.point]].tied()
         hits = hits.nearest(self.line[hits.segment])
         return np.column_stack([hits.point, hits.position])
 
@@ -100,14 +159,15 @@ class Network:
         segments = self.segments[mode]
         hits = segments.nearest(points, km)
         on_main = self._size(hits) == self.piece_km[self.piece[segments.first]].max()
-        strays = hits.point[~on_main]
-        hits = hits[on_main]
+        strays = np.unique(hits.point[~on_main])
+        hits = hits[~np.isin(hits.point, strays)]
         for batch in np.array_split(strays, len(strays) // 200 + 1):  # a point may have thousands of segments in reach
             near = segments.within(points[batch], km).renumbered(batch)
-            near = near.nearest(self.piece[near.segment])
+            near = near.tied(self.piece[near.segment])
             near = near[np.lexsort((-self._size(near), near.km, near.point))]
             longest_yet = pd.Series(self._size(near)).groupby(near.point).cummax().to_numpy()
-            hits += near[starts(near.point) | (self._size(near) > np.roll(longest_yet, 1))]
+            as_near = near.km <= pd.Series(near.km).groupby(near.point).transform("min").to_numpy() + 1e-6
+            hits += near[as_near | (self._size(near) == longest_yet)]
         position = self._at_junction(hits.position)
         return Hits(hits.point, hits.segment, position, self.plane.km(points[hits.point], at(self.xy, position)))
 
@@ -134,6 +194,7 @@ class Network:
                 for mode, target in ((one, other), (other, one)):
                     vertices = self._distinct(np.arange(len(self.xy)), mode)
                     hits = self.snap(self.xy[vertices], target, self.settings.transfer_km).renumbered(vertices)
+                    hits = hits[~self._comes_nearer(mode, hits)]
                     rows.append(np.column_stack([hits.point, hits.position, hits.km, np.zeros(len(hits.km))]))
         else:
             points, cost = self.plane.points(self.terminals.geometry), floats(self.terminals["cost"])
@@ -143,11 +204,21 @@ class Network:
                 rows.append(np.column_stack([both["position_x"], both["position_y"], km, cost[both["point"]]]))
         return Transfers(*np.concatenate(rows).T)
 
-    def distance_km(self, points: Floats) -> Floats:
-        """How far each point is from the nearest line of any mode."""
+    def _comes_nearer(self, mode: str, hits: Hits) -> Bools:
+        """Whether the piece of each hit's vertex passes much nearer to the place that was hit.
+
+        Loads change mode there instead. Otherwise they could leave a road before a toll bridge over a railway, and
+        rejoin it after, having gone nowhere by rail.
+        """
+        nearer = self.segments[mode].within(at(self.xy, hits.position), 0.9 * hits.km)
+        nearer = nearer[(self.piece[nearer.segment] == self.piece[hits.point[nearer.point]])]
+        return np.isin(np.arange(len(hits.km)), nearer.point) & (hits.km > _TOUCHING_KM)
+
+    def distance_km(self, points: Floats, modes: list[str]) -> Floats:
+        """How far each point is from the nearest line of any of `modes`."""
         km = np.full(len(points), np.inf)
-        for segments in self.segments.values():
-            hits = segments.nearest(points)
+        for mode in modes:
+            hits = self.segments[mode].nearest(points)
             np.minimum.at(km, hits.point, hits.km)
         return km
 

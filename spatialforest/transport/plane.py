@@ -31,7 +31,8 @@ class Plane:
     @classmethod
     def of(cls, shapes: gpd.GeoSeries) -> Self:
         """The plane of a layer."""
-        if shapes.crs.is_projected:
+        # A projection of the whole world tears what crosses the 180th meridian apart.
+        if shapes.crs.is_projected and not np.ptp(shapes.total_bounds[::2]) * _metres(shapes.crs) > 3e7:
             return cls(shapes.crs, None)
         return cls(LONLAT, middle_longitude(shapely.get_coordinates(shapes.to_crs(LONLAT).array)[:, 0]))
 
@@ -70,3 +71,7 @@ class Plane:
         else:
             degrees = np.eye(2)
         return np.asarray(_KM_PER_DEGREE * per_degree[:, :, None] * degrees)
+
+
+def _metres(crs: CRS) -> float:
+    return float(crs.axis_info[0].unit_conversion_factor)

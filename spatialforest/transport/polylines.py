@@ -26,6 +26,7 @@ def drawn(xy: Floats, start: Floats, stop: Floats, line: Ints) -> Shapes:
     low, high = np.floor(np.minimum(start, stop)), np.ceil(np.maximum(start, stop))
     count = np.maximum(high - low + 1, 2).astype(np.intp)
     nth, stretch = spans(np.zeros_like(count), count)
-    position = np.where(forward[stretch], low[stretch] + nth, high[stretch] - nth)
-    position[np.cumsum(count) - count], position[np.cumsum(count) - 1] = start, stop
-    return np.asarray(shapely.remove_repeated_points(shapely.linestrings(at(xy, position), indices=line[stretch])))
+    first, step = np.where(forward, low, high).astype(np.intp), np.where(forward, 1, -1)
+    points = xy[np.clip((first[stretch] + step[stretch] * nth).astype(np.intp), 0, len(xy) - 1)]
+    points[np.cumsum(count) - count], points[np.cumsum(count) - 1] = at(xy, start), at(xy, stop)
+    return np.asarray(shapely.remove_repeated_points(shapely.linestrings(points, indices=line[stretch])))

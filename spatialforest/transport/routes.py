@@ -1,6 +1,7 @@
 """The cheapest route between every origin and destination of a graph."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -36,7 +37,7 @@ class Paths:
         boards = starts(route) | starts(mode)
         taken: list[list[str]] = [[] for _ in range(self.count)]
         for number, code in zip(route[boards].tolist(), mode[boards].tolist(), strict=True):
-            taken[number].append(self.graph.network.modes[code])
+            taken[number].append(self.graph.modes[code])
         return [", ".join(names) or "connector" for names in taken]
 
     def shapes(self) -> Shapes:
@@ -50,6 +51,8 @@ class Routes:
     """The pairs that have a route, in the order of `origin` and then `destination`."""
 
     graph: Graph
+    origins: Floats  # the sites' coordinates
+    destinations: Floats
     origin: Ints
     destination: Ints
     cost: Floats
@@ -62,13 +65,25 @@ class Routes:
 
     def matrix(self) -> Floats:
         """Costs by origin and destination, with NaN where there is no route."""
-        costs = np.full((len(self.graph.origins), len(self.graph.destinations)), np.nan)
+        costs = np.full((len(self.origins), len(self.destinations)), np.nan)
         costs[self.origin, self.destination] = self.cost
         return costs
 
+    def among(self, origins: Floats, destinations: Floats) -> Self | None:
+        """The routes between these sites, if each stands where one of ours does."""
+        rows, columns = _found_in(self.origins, origins), _found_in(self.destinations, destinations)
+        if (rows < 0).any() or (columns < 0).any():
+            return None
+        shape = len(self.origins), len(self.destinations)
+        pairs = csr_array((np.arange(1, len(self.cost) + 1), (self.origin, self.destination)), shape)
+        kept = pairs[rows][:, columns].sorted_indices().tocoo()
+        pair, (origin, destination) = kept.data - 1, np.array(kept.coords, dtype=np.intp)
+        sites = {"origins": origins, "destinations": destinations, "origin": origin, "destination": destination}
+        return replace(self, **sites, cost=self.cost[pair], leaf=self.leaf[pair])
+
     def paths(self, origin: Ints, destination: Ints) -> Paths:
         """The routes of these pairs, which must have one."""
-        width = len(self.graph.destinations)
+        width = len(self.destinations)
         twig = self.leaf[np.searchsorted(self.origin * width + self.destination, origin * width + destination)]
         route = np.arange(len(twig))
         climbed = [np.empty((2, 0), dtype=np.intp)]
@@ -112,8 +127,24 @@ def find_routes(graph: Graph, router: str, stage: str, limit: float = np.inf) ->
     parent, tail, head = np.hstack(twigs)
     cost = np.concatenate(costs)[order].round(_DIGITS)
     return Routes(
-        graph, origin[order], destination[order], cost, leaf[order], parent, chains.between(tail, head), chains, forward
+        graph=graph,
+        origins=graph.node_xy[graph.origins],
+        destinations=graph.node_xy[graph.destinations],
+        origin=origin[order],
+        destination=destination[order],
+        cost=cost,
+        leaf=leaf[order],
+        parent=parent,
+        chain=chains.between(tail, head),
+        chains=chains,
+        from_origins=forward,
     )
+
+
+def _found_in(known: Floats, places: Floats) -> Ints:
+    """The row of `known` that each of `places` is, or -1."""
+    row = {place.tobytes(): number for number, place in enumerate(known)}
+    return np.array([row.get(place.tobytes(), -1) for place in places], dtype=np.intp)
 
 
 def _branches(before: Ints, leaves: Ints) -> Ints:

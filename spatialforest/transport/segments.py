@@ -40,6 +40,13 @@ class Hits:
         key = self.point if group is None else self.point * (group.max(initial=0) + 1) + group
         return self[least_by(key, self.km)]
 
+    def tied(self, group: Ints | None = None) -> Self:
+        """As `nearest`, but with every place that is as near. Lines may lie on top of one another."""
+        key = self.point if group is None else self.point * (group.max(initial=0) + 1) + group
+        best = least_by(key, self.km)
+        tied = self[self.km <= self.km[best][np.searchsorted(key[best], key)] + _MM]
+        return tied[np.unique(np.column_stack([tied.point, tied.position]), axis=0, return_index=True)[1]]
+
 
 class Segments:
     """The segments that run from vertices `first` of `xy` to the next vertex."""
@@ -63,7 +70,7 @@ class Segments:
         return hits[hits.km <= limit[point]].renumbered(placed)
 
     def nearest(self, points: Floats, km: float = np.inf) -> Hits:
-        """For each point, the nearest place on any segment, if that is within `km`."""
+        """For each point, the nearest places on any segment, if those are within `km`."""
         placed = np.flatnonzero(np.isfinite(points).all(axis=1))
         xy = points[placed]
         reach = (km + _MM) * np.linalg.norm(self._per_km(xy), axis=1).max(initial=1e-12)
@@ -73,7 +80,7 @@ class Segments:
         )
         flat = self.closest(xy, point, segment)
         true = self.within(xy[point], np.minimum(flat.km, km)).renumbered(point)
-        return (true + flat[flat.km <= km]).nearest().renumbered(placed)
+        return (true + flat[flat.km <= km]).tied().renumbered(placed)
 
     def crossings(self, other: "Segments") -> tuple[Floats, Floats]:
         """The positions, on these segments and on `other`, at which the two cross or touch."""

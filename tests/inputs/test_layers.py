@@ -1,4 +1,5 @@
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 import pytest
 import shapely
@@ -179,3 +180,50 @@ def test_a_missing_demand_is_refused_if_another_column_could_hold_it():
     assert 'Name one with columns = { demand = "VOL_M3" }' in problems(lambda: study(markets))
     assert study({"data": markets, "columns": {"demand": False}}).check() == []
     assert "takes any volume" in study(markets.drop(columns="VOL_M3")).check()[0]
+
+
+def market(**columns):
+    return {"mills": points((0, 0), capacity=1e3, cost=10), "network": lines([(0, 0), (9, 0)])} | {
+        "markets": points((0, 0), **columns)
+    }
+
+
+@pytest.mark.parametrize("cell", ["25%", 25])
+def test_per_cent_counts_once(cell):
+    layers = market(demand=1, price=99, **{"Tariff (%)": cell})
+    assert sf.Study(**layers).run().markets["price"].tolist() == [12.5]
+    assert "not per cent" in problems(lambda: sf.Study(**market(demand=1, price=99, duty="25%")))
+
+
+def test_a_headers_unit_and_a_scale_both_apply():
+    layers = market(price=99, **{"demand (1000 m3)": 0.15})
+    layers["markets"] = {"data": layers["markets"], "scale": {"demand": 1.1}}
+    assert sf.Study(**layers).run().markets["demand"].tolist() == [165]
+
+
+def test_another_currency_is_a_warning():
+    assert "names RUB" in sf.Study(**market(demand=1, **{"price (RUB/m3)": 99})).check()[0]
+
+
+def test_a_point_in_a_table_with_semicolons_could_be_thousands(read):
+    assert "thousands or decimals" in problems(lambda: read("lon;lat;capacity\n0;0;120.000\n"))
+
+
+def test_a_lone_x_is_no_longitude(read):
+    assert read("X,lon,lat,capacity\n1,0.3,0,5\n").mills.geometry.x.tolist() == [0.3]
+
+
+def test_odd_frames(read, tmp_path):
+    mills = points((0, 0), region="north", id="a", capacity=5, blob=b"\xff\x00", half=np.float16(0.5))
+    read(mills.set_index(["region", "id"])).save(tmp_path)
+    assert sf.read_result(tmp_path).mills.loc[0, ["id", "region", "blob", "half"]].tolist() == [
+        "a",
+        "north",
+        "ff00",
+        0.5,
+    ]
+
+
+def test_a_shapefiles_cut_header_is_its_field(read, tmp_path):
+    points((0, 0), capacity=5, logs_per_m=3).to_file(tmp_path / "mills.shp")
+    assert read(tmp_path / "mills.shp").summary["harvest"].tolist() == [15]

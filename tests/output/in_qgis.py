@@ -5,30 +5,54 @@ import sys
 
 from qgis.core import (
     QgsApplication,
+    QgsDateTimeRange,
     QgsExpressionContextUtils,
+    QgsFeatureRequest,
     QgsMapRendererSequentialJob,
     QgsMapSettings,
     QgsRenderContext,
     QgsVectorLayer,
+    QgsVectorLayerTemporalContext,
 )
-from qgis.PyQt.QtCore import QSize
+from qgis.PyQt.QtCore import QDate, QDateTime, QSize, QTime
 
 geopackage, picture, *names = sys.argv[1:]
 application = QgsApplication([], False)
 application.initQgis()
 layers = [QgsVectorLayer(f"{geopackage}|layername={name}", name) for name in names]
+
+
+def drawn(layer, year=None):
+    """The colours of each feature that shows, with the temporal controller off or on one year."""
+    view, request, context = QgsMapSettings(), QgsFeatureRequest(), QgsRenderContext()
+    if year:
+        span = QgsDateTimeRange(*(QDateTime(QDate(each, 1, 1), QTime(0, 0)) for each in (year, year + 1)), True, False)
+        view.setIsTemporal(True)
+        view.setTemporalRange(span)
+        where = QgsVectorLayerTemporalContext()
+        where.setLayer(layer)
+        request.setFilterExpression(layer.temporalProperties().createFilterString(where, span))
+    context.expressionContext().appendScope(QgsExpressionContextUtils.mapSettingsScope(view))
+    context.expressionContext().appendScope(QgsExpressionContextUtils.layerScope(layer))
+    renderer, shown = layer.renderer().clone(), []
+    renderer.startRender(context, layer.fields())
+    for feature in layer.getFeatures(request):
+        context.expressionContext().setFeature(feature)
+        if colours := [symbol.color().name() for symbol in renderer.symbolsForFeature(feature, context)]:
+            shown.append({"colours": colours, "year": feature.attributeMap().get("year")})
+    renderer.stopRender(context)
+    return shown
+
+
 found = {}
 for layer in layers:
     layer.loadDefaultStyle()
-    renderer, context = layer.renderer().clone(), QgsRenderContext()
-    context.expressionContext().appendScope(QgsExpressionContextUtils.layerScope(layer))
-    renderer.startRender(context, layer.fields())
-    drawn = []
-    for feature in layer.getFeatures():
-        context.expressionContext().setFeature(feature)
-        drawn.append([symbol.color().name() for symbol in renderer.symbolsForFeature(feature, context)])
-    renderer.stopRender(context)
-    found[layer.name()] = {"legend": [item.label() for item in renderer.legendSymbolItems()], "drawn": drawn}
+    found[layer.name()] = {
+        "legend": [item.label() for item in layer.renderer().legendSymbolItems()],
+        "drawn": drawn(layer),
+    }
+    if layer.temporalProperties().isActive():
+        found[layer.name()]["in 2002"] = drawn(layer, 2002)
 
 view = QgsMapSettings()
 view.setLayers(layers)

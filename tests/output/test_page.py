@@ -31,6 +31,7 @@ def test_siberias_page_is_small_and_shows_every_site(siberia_result, tmp_path, o
     siberia_result.save(tmp_path)
     page = open_page(tmp_path / "map.html")
     assert (page.locator("path.sf-mills").count(), page.locator("path.sf-markets").count()) == (205, 28)
+    assert page.locator("figure").count() == 10
     assert (tmp_path / "map.html").stat().st_size < 5e6
 
 
@@ -53,3 +54,13 @@ def test_the_map_is_a_folium_map_that_takes_more_layers(valley_result):
     html = chart.get_root().render()
     assert isinstance(chart, folium.Map)
     assert html.index("L.map(") < html.index("drawResult(map_") < html.index("Our office")
+
+
+def test_the_slider_changes_the_year(tmp_path, open_page):
+    sf.example("valley").set({"start_year": 2025}).run(years=3).save(tmp_path)
+    page = open_page(tmp_path / "map.html")
+    assert page.locator(".sf-years").inner_text() == "2027"
+    page.get_by_label("Year", exact=True).fill("0")
+    page.locator("path.sf-mills").first.click()
+    assert page.locator(".sf-years").inner_text() == "2025"
+    assert "Capacity 100,000" in " ".join(page.locator(".sf-popup").inner_text().split())

@@ -5,6 +5,8 @@ from pathlib import Path
 
 import pytest
 
+import spatialforest as sf
+
 QGIS_PYTHON = "/usr/bin/python3"
 ENVIRONMENT = {"PATH": "/usr/bin:/bin", "QT_QPA_PLATFORM": "offscreen"}
 
@@ -29,8 +31,17 @@ def in_qgis(tmp_path):
 
 def test_qgis_draws_every_feature_in_its_class(valley_result, in_qgis):
     layers = in_qgis(valley_result, "mills", "markets", "flows", "wood_flows", "routes", "links", "forests")
-    assert all(len(colours) == 1 for layer in layers.values() for colours in layer["drawn"])
+    colours = {
+        name: [each for feature in layer["drawn"] for each in feature["colours"]] for name, layer in layers.items()
+    }
+    assert all(len(found) == len(getattr(valley_result, name)) for name, found in colours.items())
     assert "Cost at the gate, USD/m³" in layers["mills"]["legend"]
     # The lightest, middle and darkest of the colours in layers/, for three mills of rising cost.
-    assert layers["mills"]["drawn"] == [["#fff3b0"], ["#f58a22"], ["#7f2704"]]
-    assert layers["forests"]["drawn"] == [["#79b270"], ["#79b270"], ["#e9efdd"]]
+    assert colours["mills"] == ["#fff3b0", "#f58a22", "#7f2704"]
+    assert colours["forests"] == ["#79b270", "#79b270", "#e9efdd"]
+
+
+def test_layers_follow_the_temporal_controller_and_else_show_the_last_year(in_qgis):
+    for layer in in_qgis(sf.example("valley").run(years=3), "mills", "links", "forests").values():
+        assert {feature["year"] for feature in layer["drawn"]} == {3}
+        assert {feature["year"] for feature in layer["in 2002"]} == {2}

@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import geopandas as gpd
 import networkx as nx
 import numpy as np
@@ -170,10 +172,11 @@ def test_the_nearest_line_is_the_nearest_on_the_ground():
     assert route.geometry.coords[1] == pytest.approx((20.2, 70), abs=1e-3)
 
 
-def test_a_network_may_cross_the_180th_meridian():
+@pytest.mark.parametrize("crs", [4326, 3857])
+def test_a_network_may_cross_the_180th_meridian(crs):
     halves = [shapely.LineString([(179, 0), (180, 0)]), shapely.LineString([(-180, 0), (-179, 0)])]
     mill, market = (gpd.GeoDataFrame(geometry=[shapely.Point(x, 0)], crs=4326) for x in (179.5, -179.5))
-    network = gpd.GeoDataFrame(geometry=halves, crs=4326)
+    network = gpd.GeoDataFrame(geometry=halves, crs=4326).to_crs(crs)
     route = only(sf.Study(mills=mill.assign(capacity=1), markets=market.assign(demand=1, price=1), network=network))
     assert (route["km"], route.geometry.length) == near((111.3195, 1))
 
@@ -203,3 +206,34 @@ def test_both_routers_agree_on_siberia():
     )
     assert len(by_networkx) > 5000
     assert by_scipy["cost"].tolist() == pytest.approx(by_networkx["cost"].tolist(), abs=1e-8)
+
+
+@pytest.mark.parametrize("bridge", [{"toll": [0, 20, 0, 0]}, {"oneway": ["no", "reverse", "no", "no"]}])
+def test_a_railway_under_a_bridge_is_no_way_round_it(bridge):
+    road = [(0, 0), (70, 0)], [(70, 0), (71, 0)], [(71, 0), (170, 0)]
+    network = lines(*road, [(70.5, -9), (70.5, 9)], mode=["road"] * 3 + ["rail"], **bridge)
+    assert between([(0, 0)], [(170, 0)], network).routes()["cost"].tolist() == near([33.6] if "toll" in bridge else [])
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_site_joins_every_line_that_lies_on_the_nearest(order):
+    network = lines(ROAD, ROAD[::-1], oneway="yes")[::order]
+    assert only(between([(30, 1)], [(80, 1)], network))["km"] == near(52)
+
+
+def test_a_wide_tolerance_does_not_jump_several_short_links():
+    ends = [0, 50, 50.1, 50.2, 100]
+    network = lines(*([(a, 0), (b, 0)] for a, b in pairwise(ends)), toll=[0, 10, 10, 0])
+    assert only(between([(0, 0)], [(100, 0)], network, transport={"tolerance_m": 250}))["cost"] == near(28)
+
+
+def test_settings_for_a_mode_that_no_link_has_are_a_warning():
+    assert "Did you mean rail?" in sf.example("valley").set({"transport.modes.rial.cost_per_km": 1}).check()[0]
+
+
+def test_forests_and_terminals_that_reach_nothing_are_named():
+    forests = points((0, 1), (50, 66), name=["Near", "Lost"], stock=150, allowable_cut=1e6)
+    study = between([(0, 0)], [(100, 0)], lines(ROAD), forests=forests, terminals=points((9, 0), name="Depot"))
+    terminal, forest = study.check()
+    assert "Depot (1)" in terminal
+    assert "Lost (2, 66 km)" in forest

@@ -1,209 +1,150 @@
-"""The result tables that have a row for each site or sale, and their summary."""
+"""The result tables that have a row for each site or sale, and their summary.
+
+While they are built, a site is known by its label in the index of its input table.
+"""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
 
-from spatialforest.allocation.problem import Allocation, Problem
-from spatialforest.arrays import Floats, floats, least_by, ratio, total_by
+from spatialforest.allocation.problem import Contracts
+from spatialforest.arrays import Floats, floats, ratio
 from spatialforest.inputs.geometry import LONLAT
-from spatialforest.models.industry.production import Production
-from spatialforest.models.industry.reach import Reach
-from spatialforest.models.industry.settings import IndustrySettings
-from spatialforest.models.industry.sites import Sites
+from spatialforest.models.industry.demand import buyers_in
+from spatialforest.models.industry.forest_accounts import forest_rows, wood_flow_rows
+from spatialforest.models.industry.investment import Plan
+from spatialforest.models.industry.mill_accounts import mill_rows
+from spatialforest.models.industry.shipping import Shipping
+from spatialforest.models.industry.year import Trade, Year
 from spatialforest.transport.plane import Plane
 
 KG_PER_TONNE = 1000
 
 
-@dataclass(frozen=True)
-class Year:
-    """All that is known of one year, once it is allocated."""
-
-    year: int
-    settings: IndustrySettings
-    reach: Reach
-    production: Production
-    problem: Problem
-    sales: Allocation
-
-
-def site_tables(sites: Sites, years: Sequence[Year], freight_litres: Floats) -> dict[str, pd.DataFrame]:
+def site_tables(years: Sequence[Year], plans: Sequence[Plan], shipping: Shipping) -> dict[str, pd.DataFrame]:
     """Every result table but the routes and links."""
-    mills = [_mills(sites, year) for year in years]
-    markets = [_markets(year) for year in years]
-    flows = pd.concat(_flows(year, floats(own["cost"])) for year, own in zip(years, mills, strict=True))
+    mills = _every([year.sites.mills for year in years])
+    markets = _every([layer for year in years for layer in (year.sites.markets, year.sites.log_markets)])
+    accounts = list(map(mill_rows, years, plans))
+    flows = pd.concat(_flows(year, floats(own["cost"])) for year, own in zip(years, accounts, strict=True))
     tables = {
-        "mills": _by_site(sites.mills, mills),
-        "markets": _by_site(sites.markets, markets),
-        "flows": _between(flows, mill=sites.mills, market=sites.markets),
-        "summary": pd.DataFrame(map(_summary, years, mills, markets, freight_litres)),
+        "mills": _by_site(mills, accounts),
+        "markets": _by_site(markets, list(map(_markets, years))),
+        "flows": _between(flows, mill=mills, market=markets),
+        "summary": pd.DataFrame(map(_summary, years, accounts, shipping.litres)),
     }
-    if sites.forests is not None:
-        tables["forests"] = _by_site(sites.forests, [_forests(year) for year in years])
-        tables["wood_flows"] = _between(pd.concat(map(_wood_flows, years)), forest=sites.forests, mill=sites.mills)
+    if cut := [year for year in years if year.sites.forests is not None]:
+        forests = _every([year.sites.forests for year in cut])
+        tables["forests"] = _by_site(forests, list(map(forest_rows, cut)))
+        wood_flows = pd.concat(wood_flow_rows(year, shipping.roundwood_km) for year in cut)
+        tables["wood_flows"] = _between(wood_flows, forest=forests, mill=mills, market=markets)
+    if years[0].settings.allocation.solver == "auction":
+        tables["contracts"] = pd.concat(map(_contracts, years))
     return tables
 
 
-def _mills(sites: Sites, year: Year) -> pd.DataFrame:
-    sellers, sales, made = year.problem.sellers, year.sales, year.production
-    output = sales.volume.sum(axis=1)
-    unbuilt = (sites.mills["status"] == "candidate").to_numpy() & (output == 0)
-    capacity = np.where(unbuilt, 0, sellers.capacity)
-    revenue = (sales.volume * year.problem.buyers.net(sales.price)).sum(axis=1)
-    freight = np.nansum(sales.volume * year.problem.freight, axis=1)
-    fixed_cost = sellers.fixed_cost * (output > 0)
-    costs = _unit_costs(year, output)
-    table = {
-        "year": year.year,
-        "status": np.select([unbuilt, capacity > 0], ["candidate", "open"], "closed"),
-        "capacity": capacity,
-        "output": output,
-        "utilisation": ratio(output, capacity),
-        "freight": ratio(freight, output),
-        "rent": np.where(sellers.capacity > 0, sales.mill_rent, np.nan),
-        "jobs": made.sawing.workers * output + total_by(made.wood.mill, made.logs.workers * sales.logs, len(output)),
-        "fixed_cost": fixed_cost,
-        "revenue": revenue,
-        "profit": revenue - np.nan_to_num(costs["cost"]) * output - freight - fixed_cost,
-        "why_idle": _why_idle(year, output),
-    }
-    return pd.DataFrame(table | costs)
-
-
-def _unit_costs(year: Year, output: Floats) -> dict[str, Floats]:
-    """A m³ of lumber and its parts, at the mill's own mix of wood. An idle mill is costed with its cheapest."""
-    made, wood, mills = year.production, year.problem.wood, len(output)
-    mix = year.sales.logs.copy()
-    cheapest = least_by(wood.mill, np.where(wood.allowable_cut[wood.forest] > 0, wood.cost, np.inf))
-    mix[cheapest] += (output[wood.mill] == 0)[cheapest] & (wood.allowable_cut[wood.forest[cheapest]] > 0)
-
-    def per_log(values: Floats) -> Floats:
-        return ratio(total_by(wood.mill, values * mix, mills), total_by(wood.mill, mix, mills))
-
-    logs_per_m3 = made.sellers.logs_per_m3
-    parts = {
-        "stumpage_cost": logs_per_m3 * per_log(made.logs.stumpage),
-        "logging_cost": logs_per_m3 * per_log(made.logs.harvest),
-        "haul_cost": logs_per_m3 * per_log(made.logs.haul),
-        "labour_cost": made.sawing.labour,
-        "capital_cost": made.sawing.capital,
-        "materials_cost": made.sawing.materials,
-    }
-    net = np.sum(list(parts.values()), axis=0)
-    parts |= {"overhead_cost": net * (year.settings.costs.markup - 1), "wood_cost": per_log(made.logs.cost)}
-    by_engine = np.isnan(made.given_cost) & (made.sellers.capacity > 0)
-    cost = np.where(by_engine, net * year.settings.costs.markup, made.given_cost)
-    engine = {name: np.where(by_engine, values, np.nan) for name, values in parts.items()}
-    return engine | {"cost": cost, "given_cost": made.given_cost}
-
-
-def _why_idle(year: Year, output: Floats) -> pd.Series:
-    problem = year.problem
-    cost = problem.marginal_cost()
-    margin = problem.buyers.net(problem.buyers.price) - problem.freight - cost[:, None]
-    reasons = {
-        "": output > 0,
-        "no capacity": problem.sellers.capacity == 0,
-        "no route to a market": np.isnan(problem.freight).all(axis=1),
-        "no wood in reach": np.isinf(cost),
-        "costs more than any market pays": ~(margin > 0).any(axis=1),
-        "would not earn its fixed cost": (problem.sellers.fixed_cost > 0) & (year.sales.mill_rent > 0),
-    }
-    why = pd.Series(np.select(list(reasons.values()), list(reasons), "others get its markets or its wood"))
-    return why.mask(why == "")
-
-
 def _markets(year: Year) -> pd.DataFrame:
-    buyers, sales = year.problem.buyers, year.sales
-    supply, bounded = sales.volume.sum(axis=0), np.isfinite(buyers.demand)
-    return pd.DataFrame(
-        {
-            "year": year.year,
-            "demand": np.where(bounded, buyers.demand, np.nan),
-            "supply": supply,
-            "slack": np.where(bounded & (supply < buyers.demand * (1 - 1e-9)), buyers.demand - supply, 0),
-            "price": sales.market_price,
-            "quota_rent": sales.quota_rent,
-        }
-    )
+    def rows(markets: pd.DataFrame, trade: Trade | None) -> pd.DataFrame:
+        demand = buyers_in(markets, year.paths, year.year).demand
+        table = {"year": year.year, "product": markets["product"], "demand": np.where(demand < np.inf, demand, np.nan)}
+        if trade is None:
+            return pd.DataFrame(table | {"supply": 0.0, "slack": np.where(demand < np.inf, demand, 0)})
+        sales = trade.sales
+        sold = {"supply": sales.volume.sum(axis=0), "slack": trade.slack}
+        return pd.DataFrame(table | sold | {"price": sales.market_price, "quota_rent": sales.quota_rent})
 
-
-def _forests(year: Year) -> pd.DataFrame:
-    wood = year.problem.wood
-    harvest = total_by(wood.forest, year.sales.logs, len(wood.allowable_cut))
-    return pd.DataFrame(
-        {
-            "year": year.year,
-            "allowable_cut": wood.allowable_cut,
-            "harvest": harvest,
-            "utilisation": ratio(harvest, wood.allowable_cut),
-            "rent": year.sales.wood_rent / year.settings.costs.markup,
-        }
-    )
+    return pd.concat([rows(year.sites.markets, year.lumber), rows(year.sites.log_markets, year.roundwood)])
 
 
 def _flows(year: Year, mill_cost: Floats) -> pd.DataFrame:
-    sales, problem = year.sales, year.problem
-    pair = np.nonzero(sales.volume)
+    sales, problem = year.lumber.sales, year.lumber.problem
+    mill, market = pair = np.nonzero(sales.volume)
     return pd.DataFrame(
         {
             "year": year.year,
-            "mill": pair[0],
-            "market": pair[1],
+            "mill": year.sites.mills.index[mill],
+            "market": year.sites.markets.index[market],
             "volume": sales.volume[pair],
             "freight": problem.freight[pair],
             "price": sales.price[pair],
-            "margin": problem.buyers.net(sales.price)[pair] - mill_cost[pair[0]] - problem.freight[pair],
+            "margin": problem.buyers.net(sales.price)[pair] - mill_cost[mill] - problem.freight[pair],
         }
     )
 
 
-def _wood_flows(year: Year) -> pd.DataFrame:
-    made, used = year.production, year.sales.logs > 0
-    cost = np.where(np.isnan(made.given_cost)[made.wood.mill], made.logs.cost, np.nan)
-    columns = {"forest": made.wood.forest, "mill": made.wood.mill, "volume": year.sales.logs, "haul_km": made.haul_km}
-    return pd.DataFrame({"year": year.year, **columns, "cost": cost})[used]
+def _contracts(year: Year) -> pd.DataFrame:
+    signed = year.lumber.sales.contracts or Contracts.joined([])
+    ids = {
+        "mill": year.sites.mills["id"].array.take(signed.mill),
+        "market": year.sites.markets["id"].array.take(signed.market),
+    }
+    return pd.DataFrame(
+        {"year": year.year, "round": signed.round, **ids, "volume": signed.volume, "price": signed.price}
+    )
 
 
-def _summary(year: Year, mills: pd.DataFrame, markets: pd.DataFrame, freight_litres: float) -> dict[str, float]:
-    sales = year.sales
+def _summary(year: Year, mills: pd.DataFrame, freight_litres: float) -> dict[str, float]:
+    trade, sales = year.lumber, year.lumber.sales
     litres = freight_litres + year.production.logs.litres @ sales.logs
-    paid = (sales.volume * sales.price).sum()
+    paid, freight = (sales.volume * sales.price).sum(), np.nansum(sales.volume * trade.problem.freight)
+    roundwood = year.roundwood.output.sum() if year.roundwood else 0.0
+    totals = mills[
+        ["output", "capacity", "jobs", "revenue", "profit", "investment", "outside_investment", "lost"]
+    ].sum()
     return {
         "year": year.year,
-        **{name: markets[name].sum() for name in ("demand", "slack")},
-        **{name: mills[name].sum() for name in ("output", "capacity", "jobs", "revenue", "profit")},
-        "open_mills": (mills["status"] == "open").sum(),
-        "sawing_mills": (mills["output"] > 0).sum(),
-        "harvest": sales.logs.sum(),
-        "price": paid / sales.volume.sum() if sales.volume.any() else np.nan,
-        "cost": (mills["cost"] * mills["output"]).sum() + mills["fixed_cost"].sum(),
-        "freight": np.nansum(sales.volume * year.problem.freight),
-        "surplus": year.problem.surplus(sales.volume, sales.logs),
-        "tariff_revenue": (sales.volume * (sales.price - year.problem.buyers.net(sales.price))).sum(),
+        **{str(name): total for name, total in totals.items()},
+        "own_investment": totals["investment"] - totals["outside_investment"],
+        "demand": trade.problem.buyers.demand.sum(where=trade.problem.buyers.demand < np.inf),
+        "slack": trade.slack.sum(),
+        "open_mills": (year.capacity > 0).sum(),
+        "sawing_mills": (trade.output > 0).sum(),
+        "harvest": sales.logs.sum() + roundwood,
+        "roundwood": roundwood,
+        "price": float(ratio(paid, sales.volume.sum())),
+        "cost": trade.spent.sum() - freight,
+        "freight": freight,
+        "surplus": trade.problem.surplus(sales.volume, sales.logs),
+        "efficiency": year.efficiency,
+        "tariff_revenue": (sales.volume * sales.price - trade.revenue).sum(),
         "fuel": litres,
         "co2": litres * year.settings.costs.co2_per_litre / KG_PER_TONNE,
     }
 
 
+def _every(layers: Sequence[gpd.GeoDataFrame]) -> gpd.GeoDataFrame:
+    """Each site that is in any year's layer."""
+    seen, parts = layers[0].index, [layers[0]]
+    for layer in layers[1:]:
+        if len(new := layer.index.difference(seen)):
+            seen = seen.union(new)
+            parts.append(layer.loc[new])
+    return pd.concat([part[["id", "name", "geometry"]] for part in parts])
+
+
 def _by_site(sites: gpd.GeoDataFrame, years: Sequence[pd.DataFrame]) -> gpd.GeoDataFrame:
     """The years' tables as one layer, with each year's rows in the order of the input."""
-    rows = pd.concat(year.set_axis(sites.index).sort_index() for year in years)
-    return sites[["id", "name", "geometry"]].loc[rows.index].assign(**{name: rows[name].array for name in rows.columns})
+    rows = pd.concat(year.sort_index() for year in years)
+    return gpd.GeoDataFrame(pd.concat([sites.loc[rows.index], rows], axis=1))
 
 
 def _between(rows: pd.DataFrame, **ends: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
-    """A layer of straight lines, from a table whose two `ends` hold sites' positions."""
-    places = {name: rows[name].to_numpy(dtype=np.intp) for name in ends}
-    anchors = [sites.geometry.representative_point().to_crs(LONLAT) for sites in ends.values()]
-    plane = Plane.of(gpd.GeoSeries(pd.concat(anchors)))
-    xy = np.stack([plane.points(anchor)[place] for anchor, place in zip(anchors, places.values(), strict=True)], axis=1)
-    lines = np.where(np.isfinite(xy).all(axis=(1, 2)), shapely.linestrings(np.nan_to_num(xy)), None)
-    named = rows.assign(**{name: sites["id"].array.take(places[name]) for name, sites in ends.items()})
-    order = np.lexsort([*(sites.index[places[name]] for name, sites in reversed(ends.items())), rows["year"]])
-    return gpd.GeoDataFrame(named, geometry=lines, crs=LONLAT).iloc[order]
+    """A layer of straight lines. Each row starts at a site of the first of `ends`, and stops at one of another."""
+    rows = rows.sort_values(["year", *ends])
+    anchors = {name: _inner_points(sites.geometry) for name, sites in ends.items()}
+    plane = Plane.of(gpd.GeoSeries(pd.concat(anchors.values())))
+    xy, ids = np.full((len(rows), 2, 2), np.nan), {}
+    for number, (name, sites) in enumerate(ends.items()):
+        place = sites.index.get_indexer(rows[name])
+        xy[place >= 0, min(number, 1)] = plane.points(anchors[name])[place[place >= 0]]
+        ids[name] = sites["id"].array.take(place, allow_fill=True)
+    lines = np.where(np.isfinite(xy).all(axis=(1, 2)), shapely.linestrings(np.nan_to_num(xy)), np.array(None))
+    return gpd.GeoDataFrame(rows.assign(**ids), geometry=lines, crs=LONLAT)
+
+
+def _inner_points(shapes: gpd.GeoSeries) -> gpd.GeoSeries:
+    plane = Plane.of(shapes)
+    return gpd.GeoSeries(shapely.point_on_surface(plane.project(shapes)), crs=plane.crs).to_crs(LONLAT)

@@ -10,7 +10,8 @@ from spatialforest.errors import Report
 from spatialforest.inputs.layers import Tables
 from spatialforest.models.industry.settings import IndustrySettings
 from spatialforest.models.industry.sites import named
-from spatialforest.wording import listing
+from spatialforest.transport.settings import MODES
+from spatialforest.wording import listing, suggestion
 
 
 def check(tables: Tables, settings: IndustrySettings, report: Report) -> None:
@@ -23,6 +24,11 @@ def check(tables: Tables, settings: IndustrySettings, report: Report) -> None:
                 f"The modes are {listing(settings.transport.modes)}. "
                 f'Give the whole file one of these with mode = "road", or add [transport.modes.{unknown[0]}].'
             )
+        used = set(tables["network"]["mode"].unique())
+        for mode in sorted(set(settings.transport.modes) - set(MODES) - used):
+            report.warn(f"No link has the mode {mode}, so its settings do nothing. {suggestion(mode, sorted(used))}")
+    if "markets" in tables:
+        _check_markets(tables, settings, report)
     if "mills" in tables:
         _check_mills(tables["mills"], settings, report)
     if "forests" in tables:
@@ -42,4 +48,16 @@ def _check_mills(mills: pd.DataFrame, settings: IndustrySettings, report: Report
     if idle.any():
         report.problem(
             f"A worker would saw nothing at {named(mills[idle])}. Raise sawmilling.worker_min_size or worker_intercept."
+        )
+
+
+def _check_markets(tables: Tables, settings: IndustrySettings, report: Report) -> None:
+    markets = tables["markets"]
+    if "freight" in tables:
+        listed = markets[(markets["product"] == "roundwood") & markets["id"].isin(tables["freight"]["market"])]
+        if len(listed):
+            report.problem(f"freight: {named(listed)} buys roundwood, which mills do not sell. Remove those rows.")
+    if "demand" in tables and (years := tables["demand"]["year"]).min() > settings.start_year + settings.years + 100:
+        report.problem(
+            f"demand: its years start in {years.min():.0f}, but the study's in {settings.start_year}. Set start_year."
         )

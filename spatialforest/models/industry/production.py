@@ -39,7 +39,7 @@ def production(sites: Sites, hauls: Hauls, capacity: Floats, settings: IndustryS
     forests = _unlimited_forests(mills, settings) if sites.forests is None else sites.forests
     cut = forests.drop(columns="geometry", errors="ignore").iloc[hauls.forest]
     harvesting = settings.harvesting.for_rows(mills.drop(columns="geometry").iloc[hauls.mill]).for_rows(cut)
-    stands = Stands(floats(cut["stock"]), floats(cut["stumpage"]), floats(cut["harvest_cost"]))
+    stands = stands_of(cut)
     needed = (size * logs_per_m3)[hauls.mill]
     haul_km = np.maximum(hauls.km, catchment_km(needed, stands.stock, harvesting))
     logs = log_costs(needed, stands, haul_km, harvesting, costs)
@@ -52,6 +52,11 @@ def production(sites: Sites, hauls: Hauls, capacity: Floats, settings: IndustryS
     wood_cost = logs.cost * costs.markup * by_engine[hauls.mill]
     wood = Wood(hauls.forest, hauls.mill, wood_cost, hauls.km, floats(forests["allowable_cut"]))
     return Production(sellers, wood, sawing, given, logs, haul_km)
+
+
+def stands_of(forests: pd.DataFrame) -> Stands:
+    """What the engine needs to know of forest units."""
+    return Stands(floats(forests["stock"]), floats(forests["stumpage"]), floats(forests["harvest_cost"]))
 
 
 def _unlimited_forests(mills: pd.DataFrame, settings: IndustrySettings) -> pd.DataFrame:

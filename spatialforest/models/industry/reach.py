@@ -6,16 +6,15 @@ import numpy as np
 import pandas as pd
 
 from spatialforest.arrays import Bools, Floats, Ints, floats
-from spatialforest.errors import Report, StudyError
+from spatialforest.cache import Cache
 from spatialforest.inputs.layers import Tables
 from spatialforest.models.industry.settings import IndustrySettings
-from spatialforest.models.industry.sites import Sites, named
-from spatialforest.transport.areas import home_areas, landings
-from spatialforest.transport.graph import Graph, Rates, build_graph
+from spatialforest.models.industry.sites import Sites
+from spatialforest.transport.graph import Rates
 from spatialforest.transport.network import Network
-from spatialforest.transport.routes import Routes, find_routes
+from spatialforest.transport.routes import Routes
+from spatialforest.transport.routing import Routing, home_areas
 from spatialforest.transport.settings import ROAD
-from spatialforest.wording import counted, figure
 
 
 @dataclass(frozen=True)
@@ -42,95 +41,81 @@ class Hauls:
 class Reach:
     """Everything that the model takes from the map."""
 
-    network: Network | None
+    routing: Routing | None
     lumber: Freight
     hauls: Hauls
+    roundwood: Freight | None
 
 
-def network_of(tables: Tables, settings: IndustrySettings) -> Network | None:
+def reach_settings(settings: IndustrySettings) -> tuple[object, ...]:
+    """The settings that a `Reach` depends on."""
+    return settings.transport, settings.wood, settings.costs.fuel_change
+
+
+def routing_of(tables: Tables, settings: IndustrySettings, cache: Cache) -> Routing | None:
     """The study's network, if it has one."""
-    return Network(tables["network"], tables.get("terminals"), settings.transport) if "network" in tables else None
+    if "network" not in tables:
+        return None
+    return Routing(Network(tables["network"], tables.get("terminals"), settings.transport), cache)
 
 
-def lumber_graph(network: Network, sites: Sites, settings: IndustrySettings) -> Graph:
-    """Every mode, from the mills to the markets."""
-    rates = Rates.in_money(network, settings.transport, settings.costs.fuel_change)
-    mills, markets = (network.plane.points(layer.geometry) for layer in (sites.mills, sites.markets))
-    return build_graph(network, rates, mills, markets, network.modes)
+def freight_rates(network: Network, settings: IndustrySettings) -> Rates:
+    """What lumber and roundwood pay."""
+    return Rates.in_money(network, settings.transport, settings.costs.fuel_change)
 
 
-def lumber_freight(network: Network | None, tables: Tables, sites: Sites, settings: IndustrySettings) -> Freight:
+def _freight(
+    routing: Routing, product: str, origins: Floats, markets: pd.DataFrame, settings: IndustrySettings
+) -> Freight:
+    network = routing.network
+    sites = origins, network.plane.points(markets["geometry"])
+    routes = routing.routes(f"Routing {product}", freight_rates(network, settings), sites, network.modes)
+    cost = routes.matrix()
+    return Freight(cost, ~np.isnan(cost), routes)
+
+
+def lumber_freight(routing: Routing | None, tables: Tables, sites: Sites, settings: IndustrySettings) -> Freight:
     """The cheapest route's cost for each pair, or the freight table's where it lists the pair."""
-    routes = None
-    cost = np.full((len(sites.mills), len(sites.markets)), np.nan)
-    if network is not None:
-        routes = find_routes(lumber_graph(network, sites, settings), settings.transport.router, "Routing lumber")
-        cost = routes.matrix()
-    routed = ~np.isnan(cost)
+    shape = len(sites.mills), len(sites.markets)
+    freight = Freight(np.full(shape, np.nan), np.zeros(shape, dtype=bool), None)
+    if routing is not None:
+        freight = _freight(
+            routing, "lumber", routing.network.plane.points(sites.mills.geometry), sites.markets, settings
+        )
     if "freight" in tables:
         listed = tables["freight"]
         mill = pd.Index(sites.mills["id"]).get_indexer(pd.Index(listed["mill"]))
         market = pd.Index(sites.markets["id"]).get_indexer(pd.Index(listed["market"]))
-        cost[mill, market], routed[mill, market] = floats(listed["cost"]), False
-    return Freight(cost, routed, routes)
+        here = (mill >= 0) & (market >= 0)
+        pair = mill[here], market[here]
+        freight.cost[pair], freight.routed[pair] = floats(listed["cost"])[here], False
+    return freight
 
 
-def find_reach(tables: Tables, sites: Sites, settings: IndustrySettings, report: Report) -> Reach:
-    """Route the study, and warn of each site that is cut off."""
-    network = network_of(tables, settings)
-    advice = network.advice() if network else []
-    lumber = lumber_freight(network, tables, sites, settings)
-    linked = ~np.isnan(lumber.cost)
-    cut_off = [
-        _cut_off(network, sites.mills[~linked.any(axis=1)], "mill", "no route to any market"),
-        _cut_off(network, sites.markets[~linked.any(axis=0)], "market", "no route from any mill"),
-    ]
-    if not linked.any():
-        cure = "Check each layer's CRS, and that x and y are not swapped, or raise the modes' max_snap_km."
-        raise StudyError(" ".join(["No mill reaches any market.", cure if network else "", *cut_off, *advice]))
-    for warning in filter(None, [*cut_off, *advice]):
-        report.warn(warning)
-    if network is None and "terminals" in tables:
-        report.warn("The terminals are not used, since the study has no network.")
-    return Reach(network, lumber, _hauls(network, sites, settings, report))
+def find_reach(tables: Tables, sites: Sites, settings: IndustrySettings, cache: Cache) -> Reach:
+    """Route the study."""
+    routing = routing_of(tables, settings, cache)
+    lumber = lumber_freight(routing, tables, sites, settings)
+    roundwood = None
+    if routing is not None and sites.forests is not None and len(sites.log_markets):
+        roundwood = _freight(
+            routing, "roundwood", routing.landings(sites.forests.geometry), sites.log_markets, settings
+        )
+    return Reach(routing, lumber, _hauls(routing, sites, settings, cache), roundwood)
 
 
-def _cut_off(network: Network | None, sites: pd.DataFrame, noun: str, fault: str) -> str:
-    if sites.empty:
-        return ""
-    opening = f"{counted(len(sites), noun)} with {fault}"
-    if network is None:
-        return f"{opening}, for want of a row in the freight table: {named(sites)}."
-    km = network.distance_km(network.plane.points(sites["geometry"]))
-    remarks = [f"{figure(round(distance, 1))} km" if np.isfinite(distance) else "far off the map" for distance in km]
-    return (
-        f"{opening}, each with its distance to the network: {named(sites, remarks)}. "
-        "One that is near the network stands on a piece that leads nowhere."
-    )
-
-
-def _hauls(network: Network | None, sites: Sites, settings: IndustrySettings, report: Report) -> Hauls:
+def _hauls(routing: Routing | None, sites: Sites, settings: IndustrySettings, cache: Cache) -> Hauls:
     mills, limit = np.arange(len(sites.mills)), settings.wood.max_haul_km
     if sites.forests is None:
         return Hauls(mills, mills, np.zeros(len(mills)), np.zeros(len(mills), dtype=bool), None)
-    home, home_km = home_areas(sites.mills.geometry, sites.forests.geometry)
+    home, home_km = home_areas(sites.mills.geometry, sites.forests.geometry, cache)
     near = home_km <= limit
     forest, mill, km, routes = home[near], mills[near], home_km[near], None
-    if settings.wood.supply == "routed" and network is not None and ROAD in network.modes:
-        gates = network.plane.points(sites.mills.geometry)
-        graph = build_graph(network, Rates.in_km(network), landings(network, sites.forests.geometry), gates, [ROAD])
-        routes = find_routes(graph, settings.transport.router, "Routing logs", limit)
+    if settings.wood.supply == "routed" and routing is not None and ROAD in routing.network.modes:
+        ends = routing.landings(sites.forests.geometry), routing.network.plane.points(sites.mills.geometry)
+        routes = routing.routes("Routing logs", Rates.in_km(routing.network), ends, [ROAD], limit)
         other = ~near[routes.destination] | (routes.origin != home[routes.destination])
         forest = np.concatenate([forest, routes.origin[other]])
         mill = np.concatenate([mill, routes.destination[other]])
         km = np.concatenate([km, routes.cost[other]])
-    elif settings.wood.supply == "routed":
-        report.warn("The study has no roads, so each mill cuts only in its own forest unit.")
-
-    woodless = ~np.isin(mills, mill[floats(sites.forests["allowable_cut"])[forest] > 0])
-    if woodless.any():
-        report.warn(
-            f"{counted(int(woodless.sum()), 'mill')} with no allowable cut within wood.max_haul_km "
-            f"({figure(limit)} km), and so no wood: {named(sites.mills[woodless])}."
-        )
     return Hauls(forest, mill, km, np.arange(len(mill)) >= near.sum(), routes)

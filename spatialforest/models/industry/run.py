@@ -1,55 +1,45 @@
-"""The model from end to end: routes, costs, the allocation, and its tables."""
+"""The model from end to end. Each year: routes, costs and trade, then investment and the next year's prices."""
 
-import numpy as np
 import pandas as pd
 
-from spatialforest.allocation import highs
-from spatialforest.allocation.problem import Buyers, Problem
-from spatialforest.arrays import floats
 from spatialforest.errors import Report
-from spatialforest.inputs.layers import Tables
-from spatialforest.models.industry.accounts import Year, site_tables
-from spatialforest.models.industry.production import production
-from spatialforest.models.industry.reach import find_reach
+from spatialforest.models.industry.accounts import site_tables
+from spatialforest.models.industry.demand import anchored
+from spatialforest.models.industry.investment import Plan, next_mills, plan_capacity
+from spatialforest.models.industry.memory import with_memory
+from spatialforest.models.industry.prices import next_markets
+from spatialforest.models.industry.reach import find_reach, reach_settings
 from spatialforest.models.industry.settings import IndustrySettings
 from spatialforest.models.industry.shipping import shipping_tables
 from spatialforest.models.industry.sites import Sites
+from spatialforest.models.industry.stranded import report_stranded
+from spatialforest.models.industry.year import Year, trade_year
+from spatialforest.models.model import Case
 from spatialforest.progress import tracked
 
 
-def run(tables: Tables, settings: IndustrySettings, report: Report) -> dict[str, pd.DataFrame]:
+def run(case: Case[IndustrySettings], report: Report) -> dict[str, pd.DataFrame]:
     """The result tables of a study."""
-    sites = Sites.of(tables)
-    reach = find_reach(tables, sites, settings, report)
-    years = []
-    for year in tracked("Allocating", [settings.start_year]):
-        making = production(sites, reach.hauls, floats(sites.mills["capacity"]), settings)
-        problem = Problem(making.sellers, _buyers(sites.markets), making.wood, reach.lumber.cost)
-        allocation = highs.allocate(problem, settings.allocation)
-        for warning in allocation.warnings:
-            report.warn(warning)
-        if not allocation.volume.any():
-            report.warn(_why_nothing_sells(problem))
-        years.append(Year(year, settings, reach, making, problem, allocation))
-    shipping, litres = shipping_tables(sites, years)
-    return site_tables(sites, years, litres) | shipping
-
-
-def _buyers(markets: pd.DataFrame) -> Buyers:
-    demand, quota = (floats(markets[name].fillna(np.inf)) for name in ("demand", "quota"))
-    return Buyers(demand, quota, floats(markets["price"]), floats(markets["tariff"]), floats(markets["duty"]))
-
-
-def _why_nothing_sells(problem: Problem) -> str:
-    buyers = problem.buyers
-    delivered = buyers.gross(problem.marginal_cost()[:, None] + problem.freight)
-    possible = np.isfinite(delivered) & (problem.sellers.capacity[:, None] > 0) & (buyers.limit > 0)
-    if not possible.any():
-        return "Nothing is sold: no mill with capacity and wood reaches a market with demand."
-    mill, market = np.unravel_index(np.where(possible, delivered - buyers.price, np.inf).argmin(), possible.shape)
-    if delivered[mill, market] < buyers.price[market]:
-        return "Nothing is sold: no mill earns its fixed cost."
-    return (
-        f"Nothing is sold, since nothing is worth shipping: at best, lumber that costs {delivered[mill, market]:,.2f} "
-        f"delivered meets a price of {buyers.price[market]:,.2f}. Check the prices, the costs and their units."
-    )
+    tables, timeline = dict(case.tables), case.settings
+    if "demand" in tables:
+        tables["demand"] = anchored(tables["demand"], tables["markets"], timeline.years[0])
+    years: list[Year] = []
+    plans: list[Plan] = []
+    for number in tracked("Allocating", timeline.years):
+        settings, edits = timeline.at(number), [change for change in case.changes if change.year == number]
+        for change in edits:
+            tables = change.applied(tables)
+        tables = with_memory(tables)
+        sites = Sites.of(tables)
+        unmoved = years and not edits and reach_settings(settings) == reach_settings(years[-1].settings)
+        reach = years[-1].reach if unmoved else find_reach(tables, sites, settings, case.cache)
+        if not years or edits:
+            report_stranded(reach, sites, settings, report, at_start=not years)
+        year = trade_year(number, settings, sites, tables.get("demand"), reach, report)
+        plan = plan_capacity(year) if len(timeline.years) > 1 else Plan.none(year)
+        if number != timeline.years[-1]:
+            tables |= {"mills": next_mills(year, plan), "markets": next_markets(year, plan)}
+        years.append(year)
+        plans.append(plan)
+    shipping = shipping_tables(years)
+    return site_tables(years, plans, shipping) | shipping.tables

@@ -1,10 +1,12 @@
 """All the settings of an industry study."""
 
-from typing import Literal
+from typing import Literal, Self
 
-from spatialforest.allocation.settings import Solving
+from pydantic import field_validator, model_validator
+
+from spatialforest.allocation.settings import Auction, Solving
 from spatialforest.costs.settings import Costs, Harvesting, Sawmilling
-from spatialforest.settings import ASSUMED, Settings, StudySettings, setting
+from spatialforest.settings import ASSUMED, PAPER, Settings, StudySettings, setting
 from spatialforest.transport.settings import Transport
 
 
@@ -18,6 +20,73 @@ class WoodSupply(Settings):
     stock: float = setting(150.0, "m³/ha", "With no forests layer, the stock where a mill has none.", ASSUMED, gt=0)
 
 
+class Investment(Settings):
+    """How capacity comes and goes. With these defaults, a study that is supplied stays supplied."""
+
+    horizon: int = setting(2, "years", "How far ahead investors look.", PAPER, ge=1, le=100)
+    reserve: float = setting(0.05, "share", "The spare capacity that they plan for, on top of demand.", ASSUMED, ge=0)
+    max_size: float | None = setting(
+        None, "m³/year", "The size of every site in the target. By default, see `max_growth`.", gt=0
+    )
+    max_growth: float = setting(
+        1.25,
+        "",
+        "With no `max_size`, a mill's size in the target, over its capacity. A candidate has its own.",
+        ASSUMED,
+        gt=0,
+    )
+    reinvest: float = setting(0.7, "share", "The part of a mill's profit that goes to its funds.", PAPER, ge=0, le=1)
+    interest: float = setting(0.0, "share", "What those funds earn in a year.", PAPER, gt=-1, le=1)
+    outside: Literal["foresight", "shortfall"] | float = setting(
+        "foresight", "m³/year", "What outside capital builds: by `foresight`, each year's `shortfall`, or this much."
+    )
+    min_project: float = setting(0.0, "m³/year", "The least that a mill builds.", ge=0)
+    overshoot: float = setting(0.0, "m³/year", "How far past its target it may build.", ge=0)
+    idle_survival: float = setting(
+        0.9, "share", "The idle capacity that a mill keeps if it does not build.", ASSUMED, ge=0, le=1
+    )
+    old_survival: float = setting(1.0, "share", "The inherited capacity that it then keeps.", ASSUMED, ge=0, le=1)
+    min_size: float | None = setting(None, "m³/year", "A smaller mill closes. By default, see `min_share`.", ge=0)
+    min_share: float = setting(0.1, "share", "With no `min_size`, the part of its first capacity.", ASSUMED, ge=0, le=1)
+
+    @field_validator("outside", mode="before")
+    @classmethod
+    def _a_rule_or_a_volume(cls, given: object) -> object:
+        if given not in ("foresight", "shortfall") and not (isinstance(given, int | float) and 0 <= given < 1e15):
+            raise ValueError('it should be "foresight", "shortfall" or a volume of 0 or more')
+        return given
+
+
+class Prices(Settings):
+    """How opening prices follow the need for capacity, in the auction and where `open_price` is given."""
+
+    c1: float = setting(0.75, "", "The least that an opening price is multiplied by in a year.", PAPER, gt=0, lt=1)
+    c2: float = setting(0.5, "", "The most is `c1` − `c2` / `c3`.", PAPER, gt=0)
+    c3: float = setting(-0.5, "", "See `c2`.", PAPER, lt=0)
+    c4: float = setting(1.0, "", "How steeply it goes from the least to the most.", PAPER, ge=0)
+    step_c1: float | None = setting(
+        None, "", "The same for `auction.step`, which moves only if all four are given.", gt=0, lt=1
+    )
+    step_c2: float | None = setting(None, "", "Likewise.", gt=0)
+    step_c3: float | None = setting(None, "", "Likewise.", lt=0)
+    step_c4: float | None = setting(None, "", "Likewise.", ge=0)
+    count_losses: bool = setting(True, "", "Whether the need includes this year's slack and lost capacity.", PAPER)  # noqa: FBT003
+
+    @property
+    def step_filter(self) -> list[float] | None:
+        """The four constants for the step, if it has any."""
+        return [c for c in (self.step_c1, self.step_c2, self.step_c3, self.step_c4) if c is not None] or None
+
+    @model_validator(mode="after")
+    def _filters_can_rise(self) -> Self:
+        if self.step_filter is not None and len(self.step_filter) != 4:
+            raise ValueError("give all of step_c1 to step_c4, or none")
+        for c1, c2, c3, _ in filter(None, [[self.c1, self.c2, self.c3, self.c4], self.step_filter]):
+            if c1 - c2 / c3 <= 1:
+                raise ValueError("c1 − c2 / c3 is the most that a price is multiplied by, and must be above 1")
+        return self
+
+
 class IndustrySettings(StudySettings):
     """`study.toml`, but for its layers."""
 
@@ -27,3 +96,6 @@ class IndustrySettings(StudySettings):
     costs: Costs = Costs()
     harvesting: Harvesting = Harvesting()
     sawmilling: Sawmilling = Sawmilling()
+    auction: Auction = Auction()
+    investment: Investment = Investment()
+    prices: Prices = Prices()

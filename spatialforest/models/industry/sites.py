@@ -1,4 +1,4 @@
-"""A study's mills, markets and forest units, in the order that the model works in."""
+"""A year's mills, markets and forest units, in the order that the model works in."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -17,21 +17,24 @@ class Sites:
     """Each layer is sorted by id, so that the order of a file's rows never breaks a tie. The index keeps that order."""
 
     mills: gpd.GeoDataFrame
-    markets: gpd.GeoDataFrame
+    markets: gpd.GeoDataFrame  # for lumber
+    log_markets: gpd.GeoDataFrame
     forests: gpd.GeoDataFrame | None
 
     @classmethod
     def of(cls, tables: Tables) -> Self:
         """The sites of a study."""
+        markets = tables["markets"].sort_values("id")
+        lumber = markets["product"] == "lumber"
         forests = tables["forests"].sort_values("id") if "forests" in tables else None
-        return cls(tables["mills"].sort_values("id"), tables["markets"].sort_values("id"), forests)
+        return cls(tables["mills"].sort_values("id"), markets[lumber], markets[~lumber], forests)
 
 
-def named(sites: pd.DataFrame, remarks: Sequence[str] | None = None) -> str:
+def named(sites: pd.DataFrame, remarks: Sequence[str] | None = None, most: int = 200) -> str:
     """`Bratsk (m17, 12 km), 23 (5 km)`: sites for a message, in the order of the input, each with its remark."""
     labels = []
     names = sites[["name", "id"]].fillna("").to_numpy()
     for number in np.argsort(sites.index):
         words = list(filter(None, [*names[number], remarks[number] if remarks else ""]))
         labels.append(words[0] + (f" ({', '.join(words[1:])})" if words[1:] else ""))
-    return listing(labels, most=200)
+    return listing(labels, most)

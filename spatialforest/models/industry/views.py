@@ -1,37 +1,41 @@
-"""What can be seen of a study without allocating anything."""
+"""What can be seen of a study's first year without allocating anything."""
 
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from spatialforest.errors import Report, StudyError
-from spatialforest.inputs.layers import Tables
-from spatialforest.models.industry.reach import find_reach, lumber_freight, lumber_graph, network_of
+from spatialforest.models.industry.reach import find_reach, freight_rates, lumber_freight, routing_of
 from spatialforest.models.industry.settings import IndustrySettings
 from spatialforest.models.industry.shipping import freight_routes
 from spatialforest.models.industry.sites import Sites
+from spatialforest.models.industry.stranded import report_stranded
+from spatialforest.models.model import Case
+from spatialforest.transport.graph import build_graph
 
 if TYPE_CHECKING:
     import networkx as nx
 
 
-def survey(tables: Tables, settings: IndustrySettings, report: Report) -> None:
+def survey(case: Case[IndustrySettings], report: Report) -> None:
     """Route the study, for the warnings that this brings."""
-    find_reach(tables, Sites.of(tables), settings, report)
+    sites, settings = Sites.of(case.tables), case.settings.first
+    report_stranded(find_reach(case.tables, sites, settings, case.cache), sites, settings, report, at_start=True)
 
 
-def graph(tables: Tables, settings: IndustrySettings) -> "nx.MultiDiGraph[Any]":
+def graph(case: Case[IndustrySettings]) -> "nx.MultiDiGraph[Any]":
     """The network with the mills and markets joined to it."""
-    network, sites = network_of(tables, settings), Sites.of(tables)
-    if network is None:
+    routing, sites = routing_of(case.tables, case.settings.first, case.cache), Sites.of(case.tables)
+    if routing is None:
         raise StudyError("The study has no network, and so no graph. Add a network layer.")
-    mills, markets = [("mill", id_) for id_ in sites.mills["id"]], [("market", id_) for id_ in sites.markets["id"]]
-    return lumber_graph(network, sites, settings).to_networkx(mills, markets)
+    network, ends = routing.network, {"mill": sites.mills, "market": case.tables["markets"]}
+    origins, destinations = (network.plane.points(layer["geometry"]) for layer in ends.values())
+    built = build_graph(network, freight_rates(network, case.settings.first), origins, destinations, network.modes)
+    return built.to_networkx(*([(kind, id_) for id_ in layer["id"]] for kind, layer in ends.items()))
 
 
-def routes(tables: Tables, settings: IndustrySettings) -> pd.DataFrame:
+def routes(case: Case[IndustrySettings]) -> pd.DataFrame:
     """The route from each mill to each market that it reaches."""
-    sites = Sites.of(tables)
-    freight = lumber_freight(network_of(tables, settings), tables, sites, settings)
-    table: pd.DataFrame = freight_routes(sites.mills, sites.markets, freight)
-    return table
+    sites, settings = Sites.of(case.tables), case.settings.first
+    freight = lumber_freight(routing_of(case.tables, settings, case.cache), case.tables, sites, settings)
+    return freight_routes(sites.mills, sites.markets, freight)

@@ -46,16 +46,16 @@ function drawResult(map, data) {
   const siteTitle = (name, id) => byName[name]?.titles.get(id) ?? id;
 
   function titleOf(layer, feature) {
-    if (layer.ends.length) return layer.ends.map((name, end) => siteTitle(name, feature.key[end])).join(" → ");
+    if (layer.ends.length) return layer.ends.map((name, end) => siteTitle(name, feature.key[end])).filter(Boolean).join(" → ");
     return feature.title ?? layer.title;
   }
 
-  /* For each layer of lines between sites: those that start or end at this one, and which end is the other's. */
+  /* For each layer of lines between sites: those that start or end at this one, largest first. */
   function dealings(layer, feature) {
     return data.layers.filter((lines) => lines.ends.includes(layer.name)).map((lines) => {
       const end = lines.ends.indexOf(layer.name);
       const own = present(lines).filter((line) => line.key[end] === feature.key[0]);
-      return { lines, other: 1 - end, own: own.sort((a, b) => a.rows[year].at(-1) - b.rows[year].at(-1)) };
+      return { lines, end, own: own.sort((a, b) => a.rows[year].at(-1) - b.rows[year].at(-1)) };
     });
   }
 
@@ -72,11 +72,12 @@ function drawResult(map, data) {
     add(box, "h4", "", titleOf(layer, feature));
     const figures = layer.fields.map(([title, unit], number) => [title, feature.rows[year][FIGURES + number], unit]);
     addTable(box, figures.filter(([, figure]) => figure));
-    for (const { lines, other, own } of dealings(layer, feature).filter(({ own }) => own.length)) {
-      add(box, "h5", "", `${lines.title} ${other ? "to" : "from"}`);
-      const rows = own.slice(0, MOST_PARTNERS).map((line) => (
-        [siteTitle(lines.ends[other], line.key[other]), line.rows[year][FIGURES], lines.fields[0][1]]
-      ));
+    for (const { lines, end, own } of dealings(layer, feature).filter(({ own }) => own.length)) {
+      add(box, "h5", "", `${lines.title} ${end ? "from" : "to"}`);
+      const rows = own.slice(0, MOST_PARTNERS).map((line) => {
+        const other = line.key.findIndex((id, number) => id && number !== end);
+        return [siteTitle(lines.ends[other], line.key[other]), line.rows[year][FIGURES], lines.fields[0][1]];
+      });
       addTable(box, own.length > MOST_PARTNERS ? [...rows, [`and ${own.length - MOST_PARTNERS} more`]] : rows);
     }
     return box;
@@ -193,10 +194,27 @@ function drawResult(map, data) {
     return panel;
   }
 
+  function addYears() {
+    const panel = addPanel("bottomleft", "label", "sf-years"), shown = add(panel, "span");
+    const slider = Object.assign(add(panel, "input"), { type: "range", min: 0, max: data.years.length - 1 });
+    const show = () => { shown.textContent = year < 1000 ? `Year ${year}` : year; };
+    slider.value = slider.max;
+    slider.setAttribute("aria-label", "Year");
+    slider.addEventListener("input", () => {
+      year = data.years[slider.value];
+      show();
+      map.closePopup();
+      data.layers.forEach(draw);
+      drawLabels();
+    });
+    show();
+  }
+
   map.getContainer().classList.add("sf-map");
   map.attributionControl.setPrefix("Leaflet");
   const land = { pane: pane("sf-land", 150), interactive: false, color: "#b8bdc4", weight: 0.8, fillColor: "#faf9f5", fillOpacity: 1 };
   const legend = addLegend();
+  if (data.years.length > 1) addYears();
   map.fitBounds(data.bounds, { paddingTopLeft: [45, 25], paddingBottomRight: [legend.open ? 280 : 25, 25], maxZoom: 15 });
   for (const country of data.land) L.polygon(country, land).addTo(map);
   const pointPane = pane("sf-points", 460);

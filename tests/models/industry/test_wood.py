@@ -1,4 +1,7 @@
+import geopandas as gpd
+import pandas as pd
 import pytest
+import shapely
 
 import spatialforest as sf
 from tests.studies import boxes, lines, points, problems
@@ -54,7 +57,7 @@ def test_a_mill_in_no_unit_takes_the_nearest_at_the_straight_distance(forests):
     far = study(forests.assign(stock=150, allowable_cut=1e6)).set({"wood.supply": "catchment"})
     assert far.run().mills["cost"].tolist() == printed([78.3580])
     result = far.set({"wood.max_haul_km": 100}).run()
-    assert "and so no wood: 1" in result.warnings[0]
+    assert "in a unit of its own within wood.max_haul_km (100 km), and so no wood: 1" in result.warnings[0]
     assert result.mills["why_idle"].tolist() == ["no wood in reach"]
 
 
@@ -85,6 +88,18 @@ def test_a_row_overrides_a_setting_and_the_forests_value_wins():
     assert "overrides the setting harvesting.logging_years" in quadrupled.warnings[0]
     assert study(forests.assign(logging_years=70), logging_years=280).run().mills["cost"].tolist() == printed([58.1135])
     assert "downtime is 25, but it must be at least 0 and below 1" in problems(lambda: study(forests, downtime=25))
+
+
+def test_a_forest_across_the_180th_meridian_stays_there():
+    def at(shape, **columns):
+        return gpd.GeoDataFrame(geometry=[shape], crs=4326).assign(**columns)
+
+    forest = at(shapely.Polygon([(179, 0), (-179.5, 0), (-179.5, 1), (179, 1)]), stock=150, allowable_cut=9)
+    site, freight = shapely.Point(179.9, 0.5), pd.DataFrame({"mill": [1], "market": 1, "cost": 0})
+    result = sf.Study(
+        mills=at(site, capacity=1), markets=at(site, demand=1, price=999), forests=forest, freight=freight
+    ).run()
+    assert result.wood_flows.geometry[0].length == pytest.approx(0.15)
 
 
 def test_jobs_and_fuel_follow_output():

@@ -1,0 +1,116 @@
+"""What stands in an auction before its first round: each market's terms, its liking for size, and its luck."""
+
+from dataclasses import dataclass, fields, replace
+from typing import Self
+
+import numpy as np
+
+from spatialforest.allocation.draws import Draws, Keys
+from spatialforest.allocation.problem import Problem
+from spatialforest.allocation.settings import Auction
+from spatialforest.arrays import Bools, Floats, Ints, given_or, ratio
+
+
+@dataclass(frozen=True)
+class Tender:
+    """What the auction needs besides the problem."""
+
+    rules: Auction  # any of which may be an array by market
+    draws: Draws
+    years_gone: int
+    # One item a market:
+    market_keys: Keys
+    open_price: Floats  # NaN opens at the cheapest delivered cost
+    step_factor: Floats
+    buyer_doubt: Floats  # multiplies the widths of the draws on volume and price
+    seller_doubt: Floats
+    # One item a mill:
+    mill_keys: Keys
+    new_share: Floats  # of its capacity
+    group: Ints
+
+
+@dataclass(frozen=True)
+class Terms:
+    """The markets that are still tendering. The last axis of each array is the market."""
+
+    market: Ints
+    rounds: Floats
+    price: Floats
+    tariff: Floats
+    duty: Floats
+    demand: Floats
+    step: Floats  # NaN where the ceiling sets it
+    ceiling: Floats
+    step_factor: Floats
+    share: Floats
+    share_change: Floats
+    eta: Floats
+    selectivity: Floats
+    min_contract: Floats
+    offer_width: Floats
+    luck: Keys
+    volume_draw: Floats  # rounds × markets
+    price_draw: Floats
+    freight: Floats  # mills × markets, like the next two; infinite where there is no route
+    cost_draw: Floats
+    favour: Floats
+
+    def keeping(self, markets: Bools, mills: Bools) -> Self:
+        """The terms of some markets, for some mills."""
+        kept = {field.name: getattr(self, field.name)[..., markets] for field in fields(self)}
+        return replace(self, **kept | {name: kept[name][mills] for name in ("freight", "cost_draw", "favour")})
+
+
+def terms_of(problem: Problem, tender: Tender) -> Terms:
+    """Every market's terms."""
+    buyers, rules = problem.buyers, tender.rules
+
+    def each(value: Floats | float | None) -> Floats:
+        return given_or(value, np.full(len(buyers.price), np.nan))
+
+    on, link = each(rules.uncertainty), each(rules.price_link)
+    period = tender.draws.of(tender.years_gone // each(rules.persistence))
+    luck = period.of(tender.market_keys)
+    rounds = np.arange(each(rules.rounds).max(initial=0))[:, None]
+    on_volume, on_price = (luck.of(purpose).of(rounds).uniform() for purpose in ("volume", "price"))
+    on_price = link * on_volume + (1 - np.abs(link)) * on_price
+    spread = on * rules.cost_spread
+    on_cost = (
+        period.of("cost").of(tender.mill_keys[:, None]).normal() if spread.any() else np.zeros(problem.freight.shape)
+    )
+    return Terms(
+        market=np.arange(len(buyers.price)),
+        price=buyers.price,
+        tariff=buyers.tariff,
+        duty=buyers.duty,
+        demand=np.where(np.isfinite(buyers.demand), buyers.demand, problem.sellers.capacity.sum()),
+        step_factor=tender.step_factor,
+        offer_width=on * np.minimum(rules.offer_width * tender.seller_doubt, 2),
+        luck=luck.of("offer").state,
+        volume_draw=1 + on * np.minimum(rules.volume_width * tender.buyer_doubt, 2) * on_volume,
+        price_draw=1 + on * np.minimum(rules.price_width * tender.buyer_doubt, 2) * on_price,
+        freight=np.nan_to_num(problem.freight, nan=np.inf),
+        cost_draw=1 + spread * on_cost,
+        favour=np.broadcast_to(_favour(problem.sellers.capacity, tender), problem.freight.shape),
+        rounds=each(rules.rounds),
+        step=each(rules.step),
+        ceiling=each(rules.ceiling),
+        share=each(rules.share),
+        share_change=each(rules.share_change),
+        eta=each(rules.eta),
+        selectivity=each(rules.selectivity),
+        min_contract=each(rules.min_contract),
+    )
+
+
+def _favour(capacity: Floats, tender: Tender) -> Floats:
+    """The scale effect Ω of eq. 2.5, summed over mills where the print sums over markets."""
+    rules, new = tender.rules, tender.new_share[:, None]
+    own = capacity[:, None] * (1 - new + new * rules.new_weight)
+    together = np.zeros_like(own)
+    np.add.at(together, tender.group, own)
+    size = ratio(together[tender.group], together.max(axis=0), 1.0)
+    weight = np.where(own > 0, np.where(own > 0, size, 1) ** rules.scale_power, 0)
+    liking = (1 - new) * rules.scale_weight + new * given_or(rules.scale_weight_new, rules.scale_weight)
+    return np.asarray(1 + liking * ratio(weight, weight.sum(axis=0), 0.0))

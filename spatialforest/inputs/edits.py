@@ -1,0 +1,123 @@
+"""Edits and scenarios, as a user writes them."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Self, TypeVar
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
+
+from spatialforest.errors import Report, StudyError
+from spatialforest.settings import reason
+from spatialforest.wording import listing, suggestion
+
+
+class _Written(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+
+class Edit(_Written):
+    """Picks rows of a layer and sets, scales or removes them; or adds rows; or protects an area of forest."""
+
+    layer: str = "forests"
+    ids: list[Any] | None = None
+    where: dict[str, Any] | None = None
+    within: Any = None
+    set: dict[str, Any] | None = None
+    scale: dict[str, Annotated[float, Field(ge=0)]] | None = None
+    remove: bool = False
+    add: Any = None
+    protect: Any = None
+    from_year: int | None = None
+
+    @field_validator("ids", mode="before")
+    @classmethod
+    def _one_id_is_a_list(cls, given: object) -> object:
+        return [given] if isinstance(given, str | int | float) else given
+
+    @model_validator(mode="after")
+    def _does_one_thing(self) -> Self:
+        actions = [bool(self.set or self.scale), self.remove, self.add is not None, self.protect is not None]
+        if sum(actions) != 1:
+            raise ValueError("it must do one thing: set or scale, remove, add, or protect")
+        if "layer" not in self.model_fields_set and self.protect is None:
+            raise ValueError('it names no layer. Add layer = "mills", or another')
+        if self.add is not None and self.picks:
+            raise ValueError("add takes no ids, where or within")
+        if self.remove and not self.picks:
+            raise ValueError("it does not say which rows to remove. Give ids, where or within")
+        return self
+
+    @property
+    def picks(self) -> bool:
+        """Whether it narrows down the rows."""
+        return self.ids is not None or bool(self.where) or self.within is not None
+
+
+class Scenario(_Written):
+    """One table of `[scenarios]`."""
+
+    description: str = ""
+    based_on: list[str] = []
+    set: dict[str, Any] = {}
+    edits: list[Edit] = []
+    protect: Any = None
+
+    @field_validator("based_on", mode="before")
+    @classmethod
+    def _one_name_is_a_list(cls, given: object) -> object:
+        return [given] if isinstance(given, str) else given
+
+    @property
+    def all_edits(self) -> list[Edit]:
+        """Its edits, and then what it protects."""
+        return self.edits if self.protect is None else [*self.edits, Edit(protect=self.protect)]
+
+
+Form = TypeVar("Form", Edit, Scenario)
+
+
+def parsed(kind: type[Form], given: object, place: str) -> Form:
+    """An edit or a scenario from a table. `place` starts each message."""
+    try:
+        return kind.model_validate(given)
+    except ValidationError as error:
+        problems = []
+        for fault in error.errors():
+            words: list[str] = [
+                f"edit {part + 1}" if isinstance(part, int) else part for part in fault["loc"] if part != "edits"
+            ]
+            if fault["type"] == "extra_forbidden":
+                known = (Edit if "edits" in fault["loc"] else kind).model_fields
+                text = f"there is no option {words[-1]}. {suggestion(words.pop(), known)}"
+            elif fault["type"] == "value_error":
+                text = f"{reason(fault)}."
+            else:
+                text = f"it is {fault['input']!r}, but {reason(fault).replace(' or instance of ' + kind.__name__, '')}."
+            problems.append(f"{', '.join([place, *words])}: {text}")
+        raise StudyError(problems) from error
+
+
+def parse_scenarios(given: object, report: Report) -> dict[str, Scenario]:
+    """The table `[scenarios]`. Faults are reported."""
+    if not isinstance(given, Mapping):
+        report.problem("scenarios must be a table. Start each scenario with [scenarios.NAME].")
+        return {}
+    scenarios = {}
+    for name, table in given.items():
+        with report.gathering():
+            scenarios[name] = parsed(Scenario, table, f"scenario {name}")
+    if len(scenarios) == len(given):
+        for name in scenarios:
+            with report.gathering():
+                lineage(scenarios, name)
+    return scenarios
+
+
+def lineage(scenarios: Mapping[str, Scenario], name: str, heirs: tuple[str, ...] = ()) -> list[str]:
+    """The scenarios that `name` builds on, each once and in the order that they apply, and then `name`."""
+    if name in heirs:
+        raise StudyError(f"The scenarios {listing(sorted(heirs))} are based on one another in a circle. Break it.")
+    if name not in scenarios:
+        cure = suggestion(name, scenarios) if scenarios else "The study has none."
+        raise StudyError(f"{f'scenario {heirs[-1]}: ' if heirs else ''}There is no scenario {name}. {cure}")
+    earlier = [each for base in scenarios[name].based_on for each in lineage(scenarios, base, (*heirs, name))]
+    return [*dict.fromkeys(earlier), name]

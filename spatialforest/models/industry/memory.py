@@ -1,0 +1,29 @@
+"""What mills and markets carry from year to year.
+
+It is kept in columns of their own tables. So an edit that comes in a later year sets or scales a mill's capacity as
+it then is, and a row that it adds starts with no past.
+"""
+
+import numpy as np
+import pandas as pd
+
+from spatialforest.inputs.layers import Tables
+
+# A study's further columns are dropped before these are added, so none can clash.
+NEW_SHARE, FUNDS, FIRST_SIZE, IS_SITE = "new_share", "funds", "first_size", "is_site"
+STEP_FACTOR, BUYER_DOUBT, SELLER_DOUBT = "step_factor", "buyer_doubt", "seller_doubt"
+
+
+def with_memory(tables: Tables) -> dict[str, pd.DataFrame]:
+    """`tables`, with a first value in each remembered column where a row has none."""
+    mills, markets = tables["mills"], tables["markets"]
+    is_site = (mills["status"] == "candidate").astype(float)
+    first: dict[str, dict[str, float | pd.Series]] = {
+        "mills": {NEW_SHARE: is_site, FUNDS: 0.0, FIRST_SIZE: mills["capacity"], IS_SITE: is_site},
+        "markets": {STEP_FACTOR: 1.0, BUYER_DOUBT: 1.0, SELLER_DOUBT: 1.0, "floor_price": markets["open_price"]},
+    }
+    filled = dict(tables)
+    for name, columns in first.items():
+        known = tables[name].reindex(columns=list(columns), fill_value=np.nan)
+        filled[name] = tables[name].assign(**{column: known[column].fillna(value) for column, value in columns.items()})
+    return filled

@@ -1,0 +1,55 @@
+"""How markets start the next year: demand, opening prices and doubt (Obersteiner 1998, eq. 2.15 to 2.20)."""
+
+import numpy as np
+import pandas as pd
+
+from spatialforest.arrays import Floats, floats, ratio
+from spatialforest.models.industry.demand import buyers_in
+from spatialforest.models.industry.investment import Plan
+from spatialforest.models.industry.memory import BUYER_DOUBT, SELLER_DOUBT, STEP_FACTOR
+from spatialforest.models.industry.year import Year
+
+
+def price_filter(pressure: Floats, c1: float, c2: float, c3: float, c4: float) -> Floats:
+    """What a price is multiplied by: 1 at a `pressure` of 1, and between `c1` and `c1 − c2 / c3` (eq. 2.18)."""
+    return c1 + c2 / (-c3 + (c2 / (1 - c1) + c3) * np.exp(np.minimum(-c4 * (pressure - 1), 700)))
+
+
+def price_pressure(year: Year, plan: Plan) -> Floats:
+    """What each market would have to pay to get the capacity it needs, over what it pays (eq. 2.17)."""
+    rules, trade = year.settings.investment, year.lumber
+    future = buyers_in(year.sites.markets, year.paths, year.year, rules.horizon).demand
+    lacking = np.where(np.isfinite(future), future, 0) - year.capacity @ trade.serves
+    if year.settings.prices.count_losses:
+        lacking += trade.slack + plan.lost @ trade.serves
+    revenue, cost = trade.revenue.sum(axis=0), trade.spent.sum(axis=0)
+    unit_price = ratio(plan.unit_price @ trade.sales.volume, trade.sales.volume.sum(axis=0), 0.0)
+    need = lacking * unit_price - rules.horizon * rules.reinvest * (revenue - cost)
+    return np.where(np.isfinite(future), ratio(need / rules.horizon + cost, revenue, 1e9), 1)
+
+
+def next_markets(year: Year, plan: Plan) -> pd.DataFrame:
+    """The markets as they start the next year. Only those for lumber move their opening prices."""
+    prices, sites = year.settings.prices, year.sites
+    markets: pd.DataFrame = pd.concat([sites.markets, sites.log_markets])
+    grown = markets["demand"] * (1 + markets["growth"])
+    if year.settings.allocation.solver != "auction":
+        return markets.assign(demand=grown)
+
+    pressure = np.concatenate([price_pressure(year, plan), np.ones(len(sites.log_markets))])
+    most, before = buyers_in(markets, year.paths, year.year, 1).price, floats(markets["open_price"])
+    moved = before * price_filter(pressure, prices.c1, prices.c2, prices.c3, prices.c4)
+    after = np.minimum(np.maximum(moved, floats(markets["floor_price"])), most)
+    step_factor = floats(markets[STEP_FACTOR])
+    if prices.step_filter is not None:
+        step_factor = np.clip(step_factor * price_filter(pressure, *prices.step_filter), 1e-6, 1e6)
+
+    rules = year.settings.auction.for_rows(markets)
+    # The rise, as a share of the room that is left. At the ceiling there is none, and the share is held to one.
+    rise = np.nan_to_num(np.clip(ratio(after - before, np.maximum(most - after, np.abs(after - before)), 0.0), -1, 1))
+    remembered: dict[str, Floats | pd.Series] = {
+        STEP_FACTOR: step_factor,
+        BUYER_DOUBT: markets[BUYER_DOUBT] * rules.learning * np.maximum(1 + rules.buyer_response * rise, 0),
+        SELLER_DOUBT: markets[SELLER_DOUBT] * rules.learning * np.maximum(1 - rules.seller_response * rise, 0),
+    }
+    return markets.assign(demand=grown, open_price=after, **remembered)

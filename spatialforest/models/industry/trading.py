@@ -1,0 +1,43 @@
+"""The solver that a study asks for, ready to take a problem."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from spatialforest.allocation import auction, highs
+from spatialforest.allocation.draws import Draws, keys_of
+from spatialforest.allocation.problem import Allocation, Problem
+from spatialforest.allocation.tender import Tender
+from spatialforest.arrays import floats
+from spatialforest.models.industry.memory import BUYER_DOUBT, NEW_SHARE, SELLER_DOUBT, STEP_FACTOR
+from spatialforest.models.industry.settings import IndustrySettings
+
+Solver = Callable[[Problem], Allocation]
+
+
+def solver_for(
+    sellers: pd.DataFrame, markets: pd.DataFrame, settings: IndustrySettings, year: int, *, target: bool = False
+) -> Solver:
+    """How `sellers`, which are mills or forest units, trade with `markets`. A `target` is the investors' forecast."""
+    if settings.allocation.solver == "highs":
+        return partial(highs.allocate, settings=settings.allocation)
+    rules = settings.auction.for_rows(markets)
+    group = pd.factorize(sellers["group"])[0] if "group" in sellers else np.full(len(sellers), -1)
+    alone = group < 0
+    group[alone] = group.max() + 1 + np.arange(alone.sum())
+    tender = Tender(
+        rules=rules.for_target() if target else rules,
+        draws=Draws.from_seed(settings.seed).of("target" if target else "trade"),
+        years_gone=year - settings.start_year,
+        market_keys=keys_of(markets["id"]),
+        open_price=floats(markets["open_price"]),
+        step_factor=floats(markets[STEP_FACTOR]),
+        buyer_doubt=floats(markets[BUYER_DOUBT]),
+        seller_doubt=floats(markets[SELLER_DOUBT]),
+        mill_keys=keys_of(sellers["id"]),
+        new_share=floats(sellers[NEW_SHARE]) if NEW_SHARE in sellers else np.zeros(len(sellers)),
+        group=group,
+    )
+    return partial(auction.allocate, tender=tender)

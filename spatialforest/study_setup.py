@@ -1,0 +1,132 @@
+"""What a `Study` holds, and each way to get from one to the next."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, Self
+
+import pandas as pd
+
+from spatialforest.cache import Cache
+from spatialforest.errors import Report, StudyError
+from spatialforest.inputs.editing import Edited
+from spatialforest.inputs.edits import Edit, Scenario, lineage, parse_scenarios, parsed
+from spatialforest.inputs.layers import read_layers
+from spatialforest.models import MODELS
+from spatialforest.models.model import Case, Model
+from spatialforest.output.contents import Contents, finished
+from spatialforest.settings import changed
+from spatialforest.timeline import Timeline, read_timeline
+from spatialforest.version import VERSION
+from spatialforest.wording import suggestion
+
+
+def model_of(values: Mapping[str, Any]) -> Model[Any]:
+    """The model that a study's settings name."""
+    name = str(values.get("model", "industry"))
+    if name not in MODELS:
+        raise StudyError(f'There is no model "{name}". {suggestion(name, MODELS)}')
+    return MODELS[name]
+
+
+@dataclass(frozen=True)
+class Setup:
+    """A study's checked input."""
+
+    model: Model[Any]
+    values: Mapping[str, Any]  # the settings that the user gave
+    settings: Timeline[Any]
+    inputs: Edited
+    checksums: Mapping[str, str]
+    warnings: tuple[str, ...]
+    folder: Path  # of the files that scenarios name
+    scenarios: Mapping[str, Scenario]
+    applied: tuple[str, ...] = ()  # scenarios
+
+    @classmethod
+    def read(cls, layers: Mapping[str, object], rest: Mapping[str, Any], folder: Path, report: Report) -> Self:
+        """Read and check all of a study: its layers, and the `rest` of what it says."""
+        model = model_of(rest)
+        values = changed({}, {name: value for name, value in rest.items() if name not in {"scenarios", "edits"}})
+        settings = read_timeline(model.settings, values, report)
+        scenarios = parse_scenarios(rest.get("scenarios", {}), report)
+        edits: list[Edit] = []
+        with report.gathering():
+            edits = parsed(Scenario, {"edits": rest.get("edits", [])}, "edits").edits
+        inputs = read_layers(model.schema.inputs, layers, folder, report, str(values.get("currency", "USD")))
+        if model.one_of and not set(model.one_of) & set(layers):
+            report.problem(f"The study has no {' and no '.join(model.one_of)}. Add one of them under [layers].")
+        # Alone, a clash between layers and settings waits for the run, since `set` may yet mend it.
+        if report.problems and settings is not None:
+            model.check(inputs.tables, settings.first, report)
+        if report.problems or settings is None:
+            raise StudyError(report.problems)
+        read = Edited(model.schema.inputs, inputs.tables)
+        setup = cls(
+            model, values, settings, read, inputs.checksums, tuple(report.warnings), folder.absolute(), scenarios
+        )
+        return setup.edited(edits, "edit {}", folder)
+
+    def set(self, changes: Mapping[str, Any]) -> Self:
+        """With other settings."""
+        values, report = changed(self.values, changes), Report()
+        if model_of(values) != self.model:
+            raise StudyError("The model of a study cannot be changed, since each has its own layers. Make a new study.")
+        settings = read_timeline(self.model.settings, values, report)
+        if report.problems or settings is None:
+            raise StudyError(report.problems)
+        return replace(self, values=values, settings=settings)
+
+    def edited(self, edits: Sequence[Edit], place: str, folder: Path) -> Self:
+        """With more edits. `place` starts their messages, and its `{}` stands for an edit's number."""
+        inputs, report = self.inputs, Report(warnings=list(self.warnings))
+        for number, edit in enumerate(edits, 1):
+            with report.gathering(place.replace("{}", str(number))):
+                inputs = inputs.after(edit, folder, report)
+        report.stop_on_problems()
+        return replace(self, inputs=inputs, warnings=tuple(report.warnings))
+
+    def in_scenario(self, name: str) -> Self:
+        """With a scenario, and those that it is based on. None is applied twice."""
+        setup, report = self, Report()
+        for step in lineage(self.scenarios, name):
+            if step not in setup.applied:
+                scenario = self.scenarios[step]
+                with report.gathering(f"scenario {step}"):
+                    setup = setup.set(scenario.set)
+                with report.gathering():
+                    setup = setup.edited(scenario.all_edits, f"scenario {step}, edit {{}}", self.folder)
+                setup = replace(setup, applied=(*setup.applied, step))
+        report.stop_on_problems()
+        return setup
+
+    def case(self) -> tuple[Case[Any], Report]:
+        """What the model is given, checked across layers and settings, and the warnings so far."""
+        report, years = Report(warnings=list(self.warnings)), self.settings.years
+        later = [change for change in self.inputs.changes if change.year is not None and change.year > years[0]]
+        for year in sorted({years[0], *(change.year or 0 for change in later)}):
+            if year in years:
+                self.model.check(self.inputs.tables(year), self.settings.at(year), report)
+            else:
+                report.warn(f"An edit from year {year} does nothing, since the study ends in year {years[-1]}.")
+        report.stop_on_problems()
+        tables = {name: self._own_fields(name, table) for name, table in self.inputs.tables(years[0]).items()}
+        changes = [
+            change if change.added is None else replace(change, added=self._own_fields(change.layer, change.added))
+            for change in later
+        ]
+        return Case(tables, changes, self.settings, Cache.of_user()), report
+
+    def _own_fields(self, name: str, table: pd.DataFrame) -> pd.DataFrame:
+        return table[[column for column in table.columns if column in {*self.inputs.layers[name].fields, "geometry"}]]
+
+    def run(self) -> Contents:
+        """Run the model."""
+        case, report = self.case()
+        schema = self.model.schema
+        tables = finished(schema, self.model.run(case, report), self.inputs.every_row())
+        described = [self.scenarios[name].description for name in self.applied]
+        record = {"scenarios": list(self.applied), "edits": list(filter(None, [*described, *self.inputs.said]))}
+        return Contents(
+            schema.results, tables, self.settings.record() | record, tuple(report.warnings), self.checksums, VERSION
+        )
