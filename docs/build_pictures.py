@@ -29,4 +29,6 @@ if __name__ == "__main__":
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         tab = browser.new_page(offline=True)
         shoot(tab, sf.example("siberia").run(), "siberia", height=800)
+        one_year = sf.example("siberia").set({"years": 1})
+        shoot(tab, sf.compare(one_year.run(), one_year.scenario("cut").run()), "cut", height=900)
         shoot(tab, sf.example("valley").run(), "valley", height=800, click="path.sf-mills")

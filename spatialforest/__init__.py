@@ -11,15 +11,22 @@ from spatialforest.version import VERSION
 
 if TYPE_CHECKING:
     from spatialforest.examples import example
-    from spatialforest.result import Result, read_result
+    from spatialforest.result import Result, compare, read_result
     from spatialforest.study import Study
     from spatialforest.study_file import load
 
 __version__ = VERSION
-__all__ = ["InfeasibleError", "Result", "Study", "StudyError", "example", "load", "read_result"]
+__all__ = ["InfeasibleError", "Result", "Study", "StudyError", "compare", "example", "load", "read_result"]
 
 # Imported on first use, so that `spatialforest --help` loads no GIS library.
-_HOMES = {"Result": "result", "Study": "study", "example": "examples", "load": "study_file", "read_result": "result"}
+_HOMES = {
+    "Result": "result",
+    "Study": "study",
+    "compare": "result",
+    "example": "examples",
+    "load": "study_file",
+    "read_result": "result",
+}
 
 
 def __getattr__(name: str) -> object:

@@ -11,6 +11,7 @@ import pandas as pd
 from spatialforest.errors import StudyError
 from spatialforest.models import MODELS
 from spatialforest.output.contents import Contents, empty
+from spatialforest.output.derived import layers_for
 from spatialforest.output.geopackage import read_geopackage
 from spatialforest.schema import Layer
 from spatialforest.wording import counted, listing
@@ -64,6 +65,15 @@ class Result:
 
         write_result(self._contents, Path(folder))
 
+    def to_excel(self, path: str | os.PathLike[str]) -> None:
+        """Write a workbook, with a sheet for each table and for the units, the settings and the warnings."""
+        from spatialforest.output.folder import write_together
+        from spatialforest.output.spreadsheets import write_workbook
+
+        if Path(path).suffix.lower() != ".xlsx":
+            raise StudyError(f"{path}: a workbook's name must end in .xlsx.")
+        write_together(Path(path).parent, {Path(path).name: lambda file: write_workbook(self._contents, file)})
+
     def __repr__(self) -> str:
         rows = self._contents.headlines()
         title, figure = (max(len(row[column]) for row in rows) for column in (0, 1))
@@ -82,6 +92,15 @@ class Result:
         return name if years == [1] else f"{name}, year {years[-1]}"
 
 
+def compare(a: Result, b: Result) -> Result:
+    """What changes from `a` to `b`. Each numeric field comes as `<field>_a`, `<field>_b` and `<field>_change`."""
+    from spatialforest.output.comparison import compared
+
+    if not (isinstance(a, Result) and isinstance(b, Result)):
+        raise StudyError("compare takes two results. Run each study first, or open them with read_result.")
+    return Result(compared(a._contents, b._contents))  # noqa: SLF001
+
+
 def read_result(path: str | os.PathLike[str]) -> Result:
     """Open a saved result, from its folder or its `results.gpkg`."""
     file = Path(path, "results.gpkg") if Path(path).is_dir() else Path(path)
@@ -95,4 +114,4 @@ def _layers_of(settings: Mapping[str, Any]) -> Mapping[str, Layer]:
         raise StudyError(
             f"The result is of the model {settings['model']}, which this version lacks. Upgrade spatialforest."
         )
-    return MODELS[settings["model"]].schema.results
+    return layers_for(MODELS[settings["model"]].schema.results, settings)

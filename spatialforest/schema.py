@@ -46,6 +46,8 @@ class Field(_Declared):
     when_added: float | None = None  # its default in a row that an edit adds
     by_area: bool = False  # protecting a part of its row's area takes that part of it
     headline: bool = False
+    fixed: bool = False  # it describes its row, so a comparison does not take it twice
+    signed: bool = False  # it is a change, shown with its sign and on a diverging scale
 
     @property
     def title(self) -> str:
@@ -56,6 +58,11 @@ class Field(_Declared):
     def numeric(self) -> bool:
         """Whether it holds numbers."""
         return self.type in {"number", "integer"}
+
+    @property
+    def is_total(self) -> bool:
+        """Whether it adds up over rows, so that a row which is absent has none of it."""
+        return self.numeric and (self.unit in {"", "m³"} or self.unit.endswith("/year"))
 
     @property
     def limits(self) -> str:
@@ -71,6 +78,7 @@ class Field(_Declared):
 class Style(_Declared):
     """How a result layer is drawn, in QGIS and on the map page alike."""
 
+    title: str = ""  # of a further view
     shape: Literal["circle", "square"] = "circle"
     colours: list[str]  # one for each class or category
     colour_by: str = ""
@@ -84,19 +92,28 @@ class Style(_Declared):
     labelled: bool = False
     page: Literal["on", "off", "fallback", "never"] = "on"  # a fallback is on where no other lines are
     dissolve: bool = False  # the page joins neighbours that it would draw alike
+    moves: bool = False  # a row's shape changes from year to year
     popup: list[str] = []
 
 
 class Chart(_Declared):
     """A chart of a result layer, for the page."""
 
-    kind: Literal["steps", "stacks", "ranks", "courses", "totals", "columns"]  # the last three run over the years
+    kind: Literal["steps", "stacks", "ranks", "changes", "tornado", "courses", "totals", "columns", "fan"]
     title: str
     caption: str
     values: list[str]
     weight: str = ""
     of: str = ""  # a second field that `weight` is drawn as a part of
     note: str = ""  # a field to print beside each bar
+    by: list[str] = []  # the fields whose effect it shows
+
+
+class Chance(_Declared):
+    """For a sweep: the share of runs in which `field` is positive."""
+
+    field: str
+    label: str
 
 
 class Layer(_Declared):
@@ -115,7 +132,17 @@ class Layer(_Declared):
     settings: list[str] = []  # tables of settings that a row may override
     carries: str = ""  # the input layer whose further columns this result keeps
     style: Style | None = None
+    views: list[Style] = []  # further ways to draw it
     charts: list[Chart] = []
+    csv: bool = False  # it is written as a CSV file too
+    compare_by: list[str] = []  # the fields that comparisons and sweeps show, the first foremost
+    along: list[str] = []  # where rows are stretches of lines: the fields for the line, the start and the stop
+    chances: dict[str, Chance] = {}
+
+    @property
+    def styles(self) -> list[Style]:
+        """Its usual style, and then its further views."""
+        return [self.style, *self.views] if self.style else []
 
     @property
     def volumes(self) -> list[Field]:

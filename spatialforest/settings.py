@@ -1,6 +1,7 @@
 """Frozen settings that know their unit and origin, and the ones that every model has."""
 
 import re
+import tomllib
 from collections.abc import Iterator, Mapping
 from copy import deepcopy
 from dataclasses import dataclass
@@ -152,14 +153,26 @@ def _nearest_key(kind: type[Settings], parts: list[str]) -> str:
     return suggestion(".".join(parts), siblings)
 
 
-def parse_assignment(text: str) -> tuple[str, object]:
-    """`KEY=VALUE` from the command line. The value is read as in `study.toml`, and bare words are text."""
-    import tomllib
+def flattened(values: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    """Nested settings by their dotted keys."""
+    flat: dict[str, Any] = {}
+    for name, value in values.items():
+        nested = isinstance(value, Mapping) and not is_path(value)
+        flat |= flattened(value, f"{prefix}{name}.") if nested else {prefix + name: value}
+    return flat
 
-    key, equals, value = (part.strip() for part in text.partition("="))
-    if not key or not equals:
-        raise StudyError(f"--set {text}: write KEY=VALUE, as in --set costs.wage=900.")
+
+def parse_value(text: str) -> object:
+    """A value from the command line, read as in `study.toml`. Bare words are text."""
     try:
-        return key, tomllib.loads(f"value = {value}")["value"]
+        return tomllib.loads(f"value = {text}")["value"]
     except tomllib.TOMLDecodeError:
-        return key, value
+        return text.strip()
+
+
+def parse_assignment(text: str) -> tuple[str, object]:
+    """`KEY=VALUE` from the command line."""
+    key, equals, value = text.partition("=")
+    if not key.strip() or not equals:
+        raise StudyError(f"--set {text}: write KEY=VALUE, as in --set costs.wage=900.")
+    return key.strip(), parse_value(value)

@@ -18,7 +18,8 @@ class Solution:
 
     values: Floats
     duals: Floats  # the gain from one more unit of each row's limit; meaningless with whole-number columns
-    shortfall: float = 0.0  # if the time ran out, the most that a better solution could gain
+    bound: float = np.inf  # with whole-number columns, what no solution can beat
+    proven: bool = True  # false if the time ran out, and then `values` are empty if nothing was found
 
 
 class Programme:
@@ -51,14 +52,13 @@ class Programme:
         status, info = self._highs.getModelStatus(), self._highs.getInfo()
         if status == Status.kModelEmpty:
             return Solution(np.zeros(0), np.zeros(self._highs.getNumRow()))
-        found = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible.value
-        stopped_early = status == Status.kTimeLimit and self._mixed and found
-        if status != Status.kOptimal and not stopped_early:
-            cure = " Allow it more time." if status == Status.kTimeLimit else ""
-            raise InfeasibleError(f"HiGHS found no solution: {self._highs.modelStatusToString(status).lower()}.{cure}")
+        if status != Status.kOptimal and not (status == Status.kTimeLimit and self._mixed):
+            raise InfeasibleError(f"HiGHS found no solution: {self._highs.modelStatusToString(status).lower()}.")
         solution = self._highs.getSolution()
-        shortfall = abs(info.mip_dual_bound - info.objective_function_value) if stopped_early else 0.0
-        return Solution(np.array(solution.col_value), np.array(solution.row_dual), shortfall)
+        found = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible.value
+        values = np.array(solution.col_value if found or status == Status.kOptimal else [])
+        bound = info.mip_dual_bound if self._mixed and found else np.inf
+        return Solution(values, np.array(solution.row_dual), bound, status == Status.kOptimal)
 
     def _set(self, **options: float) -> None:
         for name, value in options.items():

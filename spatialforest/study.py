@@ -1,5 +1,6 @@
 """A study: checked layers and settings, ready to run."""
 
+import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
@@ -7,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Self
 import pandas as pd
 
 from spatialforest.errors import Report
-from spatialforest.inputs.edits import Edit, parsed
+from spatialforest.inputs.edits import Edit, Siting, parsed
 from spatialforest.output.contents import finished
 from spatialforest.result import Result
 from spatialforest.study_setup import Setup, model_of
@@ -45,7 +46,7 @@ class Study:
         """A new study with other settings, by their dotted keys: `study.set({"costs.wage": 900})`."""
         return self._of(self._setup.set(changes))
 
-    def edit(  # noqa: PLR0913 - each is a word of the study file
+    def edit(
         self,
         layer: str,
         *,
@@ -81,6 +82,34 @@ class Study:
         """A new study in which each forest unit's allowable cut is less by the share of it that `area` covers."""
         return self._edited({"protect": area, "from_year": from_year})
 
+    def site(
+        self,
+        candidates: object,
+        *,
+        grid_km: float | None = None,
+        capacity: float | None = None,
+        fixed_cost: float | None = None,
+        best: int | None = None,
+    ) -> Self:
+        """A new study with candidate mills, among which HiGHS chooses.
+
+        Args:
+            candidates: Sites, as `edit` takes them for `add`; or with `grid_km`, an area as for `within`.
+            grid_km: Puts the sites on a grid this far apart.
+            capacity: Of each site that has none of its own.
+            fixed_cost: Likewise.
+            best: The most to build. By default, all that pay.
+        """
+        given = {
+            "candidates": candidates,
+            "grid_km": grid_km,
+            "capacity": capacity,
+            "fixed_cost": fixed_cost,
+            "best": best,
+        }
+        siting = parsed(Siting, given, "The siting")
+        return self._of(self._setup.set(siting.settings).edited([siting.edit], "The siting", Path()))
+
     def _edited(self, edit: Mapping[str, object]) -> Self:
         return self._of(self._setup.edited([parsed(Edit, edit, "The edit")], "The edit", Path()))
 
@@ -103,6 +132,38 @@ class Study:
         """Run the model. The arguments override the study's settings for this run."""
         overrides = {"allocation.solver": solver, "years": years, "seed": seed}
         return Result(self._setup.set({key: value for key, value in overrides.items() if value is not None}).run())
+
+    def sweep(
+        self,
+        vary: Mapping[str, object] | None = None,
+        *,
+        seeds: int = 1,
+        draws: int | None = None,
+        jobs: int | None = None,
+        scheduler: str | None = None,
+        out: str | os.PathLike[str] | None = None,
+    ) -> Result:
+        """Run the study many times. The result has the tables `sweep` and `summary`, and the mills' chances.
+
+        Args:
+            vary: For each setting's key, or for `scenario`, a list of values or a range as `{"min": 1, "max": 2}`.
+            seeds: How many seeds to run each case with, from the study's own up.
+            draws: How many draws to make from the ranges. By default, 20.
+            jobs: How many processes to use. By default, one a core.
+            scheduler: The address of a Dask scheduler to use instead.
+            out: A folder to save the result in. A sweep that was interrupted there goes on where it stopped.
+        """
+        from spatialforest.sweep.plan import plan_runs
+        from spatialforest.sweep.sweeping import sweep
+
+        runs = plan_runs(vary or {}, seeds, draws, self._setup.settings.first.seed)
+        return Result(sweep(self._setup, runs, jobs, scheduler, None if out is None else Path(out)))
+
+    def save(self, folder: str | os.PathLike[str]) -> None:
+        """Write the study into `folder`, with its edits and scenarios, so that the command line can run it."""
+        from spatialforest.study_writer import write_study
+
+        write_study(self._setup, Path(folder))
 
     def graph(self) -> "nx.MultiDiGraph[Any]":
         """The network as a NetworkX graph, whose sites are the nodes `("mill", id)` and `("market", id)`.

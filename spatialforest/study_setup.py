@@ -7,10 +7,11 @@ from typing import Any, Self
 
 import pandas as pd
 
-from spatialforest.cache import Cache
+from spatialforest.cache import Cache, digest
 from spatialforest.errors import Report, StudyError
 from spatialforest.inputs.editing import Edited
 from spatialforest.inputs.edits import Edit, Scenario, lineage, parse_scenarios, parsed
+from spatialforest.inputs.files import frame_checksum
 from spatialforest.inputs.layers import read_layers
 from spatialforest.models import MODELS
 from spatialforest.models.model import Case, Model
@@ -93,7 +94,7 @@ class Setup:
             if step not in setup.applied:
                 scenario = self.scenarios[step]
                 with report.gathering(f"scenario {step}"):
-                    setup = setup.set(scenario.set)
+                    setup = setup.set(scenario.all_settings)
                 with report.gathering():
                     setup = setup.edited(scenario.all_edits, f"scenario {step}, edit {{}}", self.folder)
                 setup = replace(setup, applied=(*setup.applied, step))
@@ -125,8 +126,20 @@ class Setup:
         case, report = self.case()
         schema = self.model.schema
         tables = finished(schema, self.model.run(case, report), self.inputs.every_row())
+        return Contents(schema.results, tables, self.record(), tuple(report.warnings), self.checksums, VERSION)
+
+    def record(self) -> dict[str, Any]:
+        """Every setting, and in words the scenarios and edits."""
         described = [self.scenarios[name].description for name in self.applied]
-        record = {"scenarios": list(self.applied), "edits": list(filter(None, [*described, *self.inputs.said]))}
-        return Contents(
-            schema.results, tables, self.settings.record() | record, tuple(report.warnings), self.checksums, VERSION
-        )
+        edits = list(filter(None, [*described, *self.inputs.said]))
+        return self.settings.record() | {"scenarios": list(self.applied), "edits": edits}
+
+    def digest(self) -> str:
+        """A key for all that a run depends on."""
+        years = sorted({change.year for change in self.inputs.changes if change.year is not None})
+        tables = [
+            (year, name, frame_checksum(table))
+            for year in [None, *years]
+            for name, table in self.inputs.tables(year).items()
+        ]
+        return digest(self.values, self.inputs.said, tables)

@@ -5,6 +5,7 @@ import shlex
 import tomllib
 from pathlib import Path
 
+import nbformat
 import pytest
 
 from docs.build_reference import pages
@@ -55,3 +56,14 @@ def test_links_lead_somewhere(page):
 
 def test_the_reference_is_current():
     assert {path: path.read_text("utf-8") for path in pages()} == pages(), "run: make docs"
+
+
+def test_the_notebook(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    notebook, names = nbformat.read(ROOT / "docs" / "what-if.ipynb", 4), {}
+    nbformat.validate(notebook)
+    for cell in notebook.cells:
+        if cell.cell_type == "code":
+            exec(cell.source, names)  # noqa: S102
+    assert (names["after"]["profit"] < names["before"]["profit"]).all()
+    assert (tmp_path / "cut" / "changes.xlsx").exists()

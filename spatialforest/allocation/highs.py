@@ -36,19 +36,36 @@ class _Columns:
 
 def allocate(problem: Problem, settings: Solving) -> Allocation:
     """Maximise the surplus. Prices and rents are the duals, with the choice of mills fixed."""
-    warnings: tuple[str, ...] = ()
     columns = _columns(problem)
-    if problem.sellers.fixed_cost[columns.mill].any():
-        running, shortfall = _choose_mills(problem, columns, settings)
-        capacity = problem.sellers.capacity * running
-        columns = _columns(replace(problem, sellers=replace(problem.sellers, capacity=capacity)))
-        if shortfall > 0:
-            warning = (
-                f"The search for the mills to run stopped after {settings.time_limit:g} s. The result is not proven "
-                f"best: the surplus might be up to {figure(shortfall)} higher. Raise allocation.time_limit."
-            )
-            warnings = (warning,)
-    return _priced(problem, columns, _solve(columns), warnings)
+    optional = problem.sellers.fixed_cost > 0
+    candidates = np.zeros(len(optional), dtype=bool) if problem.candidates is None else problem.candidates
+    choosing = np.unique(columns.mill[(optional | candidates & (settings.max_new is not None))[columns.mill]])
+    if not len(choosing):
+        return replace(_priced(problem, columns, _solve(columns)), gap=0.0)
+
+    def surplus(allocation: Allocation) -> float:
+        return problem.surplus(allocation.volume, allocation.logs)
+
+    search = _choose_mills(problem, columns, choosing, candidates, settings)
+    closed = [choosing[search.values[len(columns.gain) :] < 0.5]] if len(search.values) else []
+    bound = search.bound
+    if not search.proven:  # then the mills that exist, with no candidate, may do better than what it found
+        closed.append(np.flatnonzero(candidates))
+        bound = min(bound, float(columns.gain @ _solve(columns).values))
+    best = max((_without(problem, mills) for mills in closed), key=surplus)
+    gap = max(bound - surplus(best), 0)
+    warning = (
+        f"The search for the mills to run stopped after {settings.time_limit:g} s. The result is not proven "
+        f"best: the surplus might be up to {figure(gap)} higher. Raise allocation.time_limit."
+    )
+    return replace(best, gap=gap if gap > 1e-12 * abs(bound) else 0.0, warnings=() if search.proven else (warning,))
+
+
+def _without(problem: Problem, closed: Ints) -> Allocation:
+    capacity = problem.sellers.capacity.copy()
+    capacity[closed] = 0
+    columns = _columns(replace(problem, sellers=replace(problem.sellers, capacity=capacity)))
+    return _priced(problem, columns, _solve(columns))
 
 
 def _columns(problem: Problem) -> _Columns:
@@ -104,33 +121,33 @@ def _best_few(columns: _Columns, among: Ints, worth: Floats) -> Ints:
     return np.union1d(*chosen)
 
 
-def _choose_mills(problem: Problem, columns: _Columns, settings: Solving) -> tuple[Bools, float]:
-    """Which mills run, and how much surplus might have been missed if the time ran out."""
+def _choose_mills(
+    problem: Problem, columns: _Columns, choosing: Ints, candidates: Bools, settings: Solving
+) -> Solution:
+    """The mixed-integer programme, whose last columns say which of the mills in `choosing` run."""
     sellers, mills = problem.sellers, len(problem.sellers.capacity)
     limit = problem.buyers.limit[columns.market]
-    choosing = np.unique(columns.mill[sellers.fixed_cost[columns.mill] > 0])
     # The tighter the bound, the less a mill that is all but closed can saw within HiGHS's tolerance.
     most = np.minimum(sellers.capacity, total_by(columns.mill, limit, mills))
     # A row for each sale is redundant in whole numbers, but makes the relaxation far tighter.
     tied = np.flatnonzero(np.isin(columns.mill, choosing) & (limit < most[columns.mill]))
-    ties = sparse.csc_array((np.ones(len(tied)), (np.arange(len(tied)), tied)), (len(tied), len(columns.gain)))
+    ties = sparse.csc_array((np.ones(len(tied)), (np.arange(len(tied)), tied)), (len(tied) + 1, len(columns.gain)))
 
-    upper = np.concatenate([columns.upper, np.zeros(len(tied))])
-    upper[choosing] = 0
-    programme = Programme(np.concatenate([columns.lower, np.full(len(tied), -np.inf)]), upper)
-    programme.add_columns(columns.gain, sparse.vstack([columns.matrix, ties], format="csc"))
-    rows = np.concatenate([choosing, len(columns.upper) + np.arange(len(tied))])
-    switch = np.searchsorted(choosing, np.concatenate([choosing, columns.mill[tied]]))
-    allows = sparse.csc_array(
-        (-np.concatenate([most[choosing], limit[tied]]), (rows, switch)), (len(upper), len(choosing))
+    # The last row counts the candidates that run.
+    upper = np.concatenate(
+        [columns.upper, np.zeros(len(tied)), [np.inf if settings.max_new is None else settings.max_new]]
     )
-    programme.add_columns(-sellers.fixed_cost[choosing], allows, binary=True)
-
+    upper[choosing] = 0
+    programme = Programme(np.concatenate([columns.lower, np.full(len(tied) + 1, -np.inf)]), upper)
+    programme.add_columns(columns.gain, sparse.vstack([columns.matrix, ties], format="csc"))
+    counted = choosing[candidates[choosing]]
+    rows = np.concatenate([choosing, len(columns.upper) + np.arange(len(tied)), np.full(len(counted), len(upper) - 1)])
+    switch = np.searchsorted(choosing, np.concatenate([choosing, columns.mill[tied], counted]))
+    allows = np.concatenate([-most[choosing], -limit[tied], np.ones(len(counted))])
+    switches = sparse.csc_array((allows, (rows, switch)), (len(upper), len(choosing)))
+    programme.add_columns(-sellers.fixed_cost[choosing], switches, binary=True)
     # A gap relative to the surplus would hide whole mills where prices dwarf costs.
-    solution = programme.solve(gap=settings.gap * sellers.fixed_cost[choosing].mean(), seconds=settings.time_limit)
-    running = np.ones(mills, dtype=bool)
-    running[choosing] = solution.values[len(columns.gain) :] > 0.5
-    return running, solution.shortfall
+    return programme.solve(gap=settings.gap * max(sellers.fixed_cost[choosing].mean(), 1), seconds=settings.time_limit)
 
 
 def _nearest_wood(problem: Problem, columns: _Columns, solution: Solution) -> Floats:
@@ -150,7 +167,7 @@ def _nearest_wood(problem: Problem, columns: _Columns, solution: Solution) -> Fl
     return _cleaned(nearest)
 
 
-def _priced(problem: Problem, columns: _Columns, solution: Solution, warnings: tuple[str, ...]) -> Allocation:
+def _priced(problem: Problem, columns: _Columns, solution: Solution) -> Allocation:
     sellers, buyers, wood = problem.sellers, problem.buyers, problem.wood
     volume, logs = np.zeros(problem.freight.shape), np.zeros(len(wood.mill))
     volume[columns.mill, columns.market] = solution.values[: len(columns.mill)]
@@ -175,7 +192,6 @@ def _priced(problem: Problem, columns: _Columns, solution: Solution, warnings: t
         mill_rent=_cleaned(mill_rent),
         wood_rent=np.where(wood.allowable_cut > 0, wood_rent, bid),
         quota_rent=np.where(rationed, np.where(buyers.quota > 0, market_dual, np.nan), 0),
-        warnings=warnings,
     )
 
 

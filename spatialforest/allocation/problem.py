@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from spatialforest.arrays import Floats, Ints
+from spatialforest.arrays import Bools, Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -62,6 +62,7 @@ class Problem:
     buyers: Buyers
     wood: Wood
     freight: Floats  # mills × markets; NaN where there is no route
+    candidates: Bools | None = None  # the mills of which at most `max_new` may run
 
     def marginal_cost(self, wood_rent: Floats | float = 0.0) -> Floats:
         """Each mill's cost with logs from its cheapest unit, at a rent on each unit. Infinite where it has no wood."""
@@ -109,3 +110,4 @@ class Allocation:
     quota_rent: Floats
     warnings: tuple[str, ...] = ()
     contracts: Contracts | None = None
+    gap: float = np.nan  # the most by which another choice of mills could raise the surplus

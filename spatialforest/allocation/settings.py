@@ -12,6 +12,7 @@ class Solving(Settings):
     solver: Literal["highs", "auction"] = setting(
         "highs", "", "`highs` finds the allocation of greatest surplus, and `auction` bargains in rising tenders."
     )
+    max_new: int | None = setting(None, "", "The most candidates that `highs` builds. By default, all that pay.", ge=0)
     gap: float = setting(
         1e-6, "share", "With fixed costs, the surplus that may be left unfound, as a share of a mean fixed cost.", ge=0
     )

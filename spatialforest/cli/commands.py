@@ -1,13 +1,17 @@
 """The commands and their flags."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from spatialforest.cli.terminal import Progress, warn, working
+from spatialforest.errors import StudyError
 from spatialforest.version import VERSION
 from spatialforest.wording import counted
+
+if TYPE_CHECKING:
+    from spatialforest.result import Result
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
 
@@ -15,6 +19,7 @@ StudyPath = Annotated[Path, typer.Argument(metavar="STUDY", help="A study.toml, 
 Assignments = Annotated[
     list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a setting. May be repeated.")
 ]
+OutFolder = Annotated[Path, typer.Option(metavar="DIR", help="Where to write.")]
 ScenarioName = Annotated[str | None, typer.Option(metavar="NAME", help="One of the study's [scenarios].")]
 ProgressStyle = Annotated[Progress, typer.Option(help="A bar on a terminal, lines of JSON, or nothing.")]
 
@@ -85,6 +90,59 @@ def run(
         result = load_changed(study, changes, scenario).run()
         out = out or study_file(study).parent / "out"
         result.save(out)
+    _report(result, out, progress)
+
+
+@app.command()
+def compare(
+    a: Annotated[Path, typer.Argument(metavar="DIR_A", help="The result before.")],
+    b: Annotated[Path, typer.Argument(metavar="DIR_B", help="The result after.")],
+    out: OutFolder,
+    progress: ProgressStyle = Progress.AUTO,
+) -> None:
+    """Compare two results, and write the changes as a run writes its result."""
+    with working(progress):
+        from spatialforest import result as results
+
+        if out.resolve() in {(side if side.is_dir() else side.parent).resolve() for side in (a, b)}:
+            raise StudyError(f"{out} holds one of the results to compare. Choose another folder for --out.")
+        result = results.compare(results.read_result(a), results.read_result(b))
+        result.save(out)
+    _report(result, out, progress)
+
+
+@app.command()
+def sweep(
+    study: StudyPath,
+    out: OutFolder,
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(metavar="KEY=V1,V2|KEY=LOW..HIGH", help="A setting, or scenario, to vary. May be repeated."),
+    ] = None,
+    seeds: Annotated[int, typer.Option(metavar="N", help="How many seeds to run each case with.")] = 1,
+    draws: Annotated[
+        int | None, typer.Option(metavar="N", help="How many draws from the ranges. By default, 20.")
+    ] = None,
+    jobs: Annotated[int | None, typer.Option(metavar="N", help="How many processes. By default, one a core.")] = None,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to run on.")] = None,
+    scenario: ScenarioName = None,
+    assignments: Assignments = None,
+    progress: ProgressStyle = Progress.AUTO,
+) -> None:
+    """Run a study many times, and write sweep.csv and a page of the spread. It resumes if interrupted."""
+    with working(progress):
+        from spatialforest.study_file import load_changed
+        from spatialforest.sweep.plan import parse_vary
+
+        varied = dict(map(parse_vary, vary or []))
+        if len(varied) < len(vary or []):
+            raise StudyError("--vary names a key twice. Give all its values at once, with commas between them.")
+        loaded = load_changed(study, _changes(assignments), scenario)
+        result = loaded.sweep(varied, seeds=seeds, draws=draws, jobs=jobs, scheduler=scheduler, out=out)
+    _report(result, out, progress)
+
+
+def _report(result: "Result", out: Path, progress: Progress) -> None:
     warn(result.warnings)
     if progress is not Progress.JSON:
         typer.echo(f"{result}\n\nMap:    {(out / 'map.html').resolve()}\nLayers: {(out / 'results.gpkg').resolve()}")

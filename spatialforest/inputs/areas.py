@@ -8,23 +8,23 @@ import shapely
 
 from spatialforest.arrays import Bools, Floats, ratio
 from spatialforest.errors import Report, StudyError
-from spatialforest.inputs.geometry import LONLAT, middle_longitude, wrapped
+from spatialforest.inputs.geometry import AREA, LONLAT, middle_longitude, wrapped
 from spatialforest.inputs.layers import read_rows
-from spatialforest.schema import Layer
-
-_AREA = Layer(name="area", title="Area", meaning="", noun="shape", order=0, geometry="area", fields={})
 
 
-def read_area(given: object, folder: Path, report: Report) -> gpd.GeoDataFrame:
-    """The polygons of a source, a GeoSeries, a shapely geometry or a box. The last two are in degrees."""
+def as_source(given: object) -> object:
+    """A GeoSeries, a shapely geometry or a box as a frame. The last two are in degrees. Anything else is a source."""
     if isinstance(given, list | tuple) and len(given) == 4 and all(isinstance(edge, int | float) for edge in given):
         west, south, east, north = given
         given = shapely.box(west, south, east if east > west else east + 360, north).segmentize(1)
     if isinstance(given, shapely.Geometry):
         given = gpd.GeoSeries([given], crs=LONLAT)
-    if isinstance(given, gpd.GeoSeries):
-        given = gpd.GeoDataFrame(geometry=given.reset_index(drop=True))
-    area = gpd.GeoDataFrame(read_rows(_AREA, given, folder, report, placed=True)[["geometry"]])
+    return gpd.GeoDataFrame(geometry=given.reset_index(drop=True)) if isinstance(given, gpd.GeoSeries) else given
+
+
+def read_area(given: object, folder: Path, report: Report) -> gpd.GeoDataFrame:
+    """The polygons that an edit names."""
+    area = gpd.GeoDataFrame(read_rows(AREA, as_source(given), folder, report, placed=True)[["geometry"]])
     if (shapely.get_dimensions(area.geometry.array) < 2).any():
         raise StudyError("its area has points in it. Give polygons, or a box as [west, south, east, north].")
     return area

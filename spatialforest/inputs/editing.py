@@ -12,7 +12,7 @@ import pandas as pd
 from spatialforest.errors import Report, StudyError
 from spatialforest.inputs.areas import covered_share, inside, read_area
 from spatialforest.inputs.changes import Change
-from spatialforest.inputs.edits import Edit
+from spatialforest.inputs.edits import Edit, inline_rows
 from spatialforest.inputs.fields import FieldReader
 from spatialforest.inputs.layers import Tables, read_rows
 from spatialforest.inputs.sheet import Sheet, as_text
@@ -106,12 +106,7 @@ class Edited:
         return [change], f"protected {lost} in {_some(layer, rows[share > 0])}"
 
     def _new_rows(self, layer: Layer, edit: Edit, tables: Tables, folder: Path, report: Report) -> pd.DataFrame:
-        given = edit.add
-        inline = [given] if isinstance(given, Mapping) else given
-        if isinstance(inline, list) and all(
-            isinstance(row, Mapping) and not {"path", "data"} & set(row) for row in inline
-        ):
-            given = pd.DataFrame(inline)
+        given = inline_rows(edit.add)
         ever = [self.read.get(layer.name), *(change.added for change in self.changes if change.layer == layer.name)]
         known = [table for table in ever if table is not None]
         numbers = [pd.to_numeric(table["id"], errors="coerce") for table in known if "id" in table]

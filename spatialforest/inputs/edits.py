@@ -3,9 +3,11 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, Self, TypeVar
 
+import pandas as pd
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
 
 from spatialforest.errors import Report, StudyError
+from spatialforest.inputs.areas import as_source
 from spatialforest.settings import reason
 from spatialforest.wording import listing, suggestion
 
@@ -52,6 +54,43 @@ class Edit(_Written):
         return self.ids is not None or bool(self.where) or self.within is not None
 
 
+class Siting(_Written):
+    """Candidate mills for HiGHS to choose from. It is short for an edit that adds them, and two settings."""
+
+    candidates: Any
+    grid_km: float | None = None
+    capacity: float | None = None
+    fixed_cost: float | None = None
+    best: int | None = None
+
+    @property
+    def edit(self) -> Edit:
+        """The edit that adds the candidates."""
+        given = inline_rows(as_source(self.candidates))
+        source: dict[str, Any] = (
+            dict(given)
+            if isinstance(given, Mapping)
+            else {"data" if isinstance(given, pd.DataFrame) else "path": given}
+        )
+        sizes = {name: value for name in ("capacity", "fixed_cost") if (value := getattr(self, name)) is not None}
+        source["defaults"] = {**sizes, **source.get("defaults", {}), "status": "candidate"}
+        source["columns"] = {**source.get("columns", {}), "status": False}
+        return Edit(layer="mills", add=source | ({"grid_km": self.grid_km} if self.grid_km is not None else {}))
+
+    @property
+    def settings(self) -> dict[str, object]:
+        """The settings under which they are chosen."""
+        return {"allocation.solver": "highs", "allocation.max_new": self.best}
+
+
+def inline_rows(given: object) -> object:
+    """One dict of fields, or a list of them, as a frame. Anything else is a source."""
+    rows = [given] if isinstance(given, Mapping) else given
+    if isinstance(rows, list) and all(isinstance(row, Mapping) and not {"path", "data"} & set(row) for row in rows):
+        return pd.DataFrame(rows)
+    return given
+
+
 class Scenario(_Written):
     """One table of `[scenarios]`."""
 
@@ -60,6 +99,7 @@ class Scenario(_Written):
     set: dict[str, Any] = {}
     edits: list[Edit] = []
     protect: Any = None
+    site: Siting | None = None
 
     @field_validator("based_on", mode="before")
     @classmethod
@@ -68,11 +108,17 @@ class Scenario(_Written):
 
     @property
     def all_edits(self) -> list[Edit]:
-        """Its edits, and then what it protects."""
-        return self.edits if self.protect is None else [*self.edits, Edit(protect=self.protect)]
+        """Its edits, and then those that `protect` and `site` stand for."""
+        protecting = [] if self.protect is None else [Edit(protect=self.protect)]
+        return [*self.edits, *protecting, *([self.site.edit] if self.site else [])]
+
+    @property
+    def all_settings(self) -> dict[str, Any]:
+        """What it sets, after what `site` stands for."""
+        return (self.site.settings if self.site else {}) | self.set
 
 
-Form = TypeVar("Form", Edit, Scenario)
+Form = TypeVar("Form", Edit, Siting, Scenario)
 
 
 def parsed(kind: type[Form], given: object, place: str) -> Form:
@@ -86,8 +132,10 @@ def parsed(kind: type[Form], given: object, place: str) -> Form:
                 f"edit {part + 1}" if isinstance(part, int) else part for part in fault["loc"] if part != "edits"
             ]
             if fault["type"] == "extra_forbidden":
-                known = (Edit if "edits" in fault["loc"] else kind).model_fields
+                known = (Edit if "edits" in fault["loc"] else Siting if "site" in fault["loc"] else kind).model_fields
                 text = f"there is no option {words[-1]}. {suggestion(words.pop(), known)}"
+            elif fault["type"] == "missing":
+                text = f"{words.pop()} must be given."
             elif fault["type"] == "value_error":
                 text = f"{reason(fault)}."
             else:

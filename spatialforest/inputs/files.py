@@ -67,10 +67,15 @@ def _from_frame(name: str, frame: pd.DataFrame, report: Report) -> Sheet:
     if frame.columns.has_duplicates:
         raise StudyError(f"{name}: two columns are named {frame.columns[frame.columns.duplicated()][0]}. Rename one.")
     cells = _numbered(frame)
+    return Sheet(name, cells, report, "row", frame_checksum(cells))
+
+
+def frame_checksum(cells: pd.DataFrame) -> str:
+    """SHA-256 of a frame's headers, CRS and cells."""
     stored = cells.to_wkb(hex=True) if isinstance(cells, gpd.GeoDataFrame) else cells
     digest = hashlib.sha256(repr((list(cells.columns), str(getattr(cells, "crs", "")))).encode())
     digest.update(pd.util.hash_pandas_object(pd.DataFrame(stored).apply(as_text)).to_numpy().tobytes())
-    return Sheet(name, cells, report, "row", digest.hexdigest())
+    return digest.hexdigest()
 
 
 def _numbered(frame: pd.DataFrame) -> pd.DataFrame:

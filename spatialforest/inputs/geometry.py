@@ -17,6 +17,7 @@ from spatialforest.schema import Layer
 from spatialforest.wording import counted
 
 LONLAT = CRS.from_epsg(4326)
+AREA = Layer(name="area", title="Area", meaning="", noun="shape", order=0, geometry="area", fields={})  # bare shapes
 ALIASES = {
     "x": ["lon", "longitude", "long", "lng", "easting"],
     "y": ["lat", "latitude", "northing"],

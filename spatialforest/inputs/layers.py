@@ -12,6 +12,7 @@ from spatialforest.errors import Report, StudyError
 from spatialforest.inputs import geometry
 from spatialforest.inputs.fields import FieldReader, find_fields
 from spatialforest.inputs.files import read_sheet
+from spatialforest.inputs.grid import grid_points
 from spatialforest.inputs.sheet import Sheet, as_text
 from spatialforest.inputs.source import Source, parse_sources
 from spatialforest.inputs.where import matches
@@ -105,6 +106,10 @@ def _read_parts(
 def _read_part(layer: Layer, source: Source, sheet: Sheet, rows_before: int, *, placed: bool) -> _Part:
     if sheet.cells.empty:
         raise StudyError(f"{sheet.label}: it has no rows. Add some, or take {layer.name} out of the study.")
+    if source.grid_km is not None:
+        _keep_where(sheet, source, {})
+        sheet.cells = grid_points(sheet, source, source.grid_km)
+        source = source.model_copy(update={"where": {}, "crs": None})
     numbers = pd.Series(np.arange(len(sheet.cells)) + rows_before + 1, index=sheet.cells.index)
     headers = find_fields(sheet, source, layer)
     if layer.geometry != "none":

@@ -31,6 +31,7 @@ class Source(BaseModel):
     encoding: str | None = None
     decimal: Literal[".", ","] | None = None
     mode: str | None = None
+    grid_km: Annotated[float, Field(gt=0)] | None = None
 
 
 COORDINATES = ("x", "y", "geometry")  # what `columns` may map besides a layer's fields

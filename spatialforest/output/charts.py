@@ -1,7 +1,6 @@
 """The kinds of chart that a layer may declare."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -9,31 +8,14 @@ import pandas as pd
 from matplotlib.collections import LineCollection, PolyCollection
 
 from spatialforest.arrays import Floats, floats
-from spatialforest.output.contents import Contents
-from spatialforest.output.drawing import BLUE, GREEN, GREY, LINES, MOST_BARS, Drawn, Sheet, drawn, short
+from spatialforest.output import spread_charts
+from spatialforest.output.contents import Contents, names_of
+from spatialforest.output.drawing import BLUE, GREEN, GREY, LINES, MOST_BARS, Drawn, Sheet, Subject, drawn, short
 from spatialforest.output.symbols import FLAG
-from spatialforest.schema import Chart, Layer
 from spatialforest.wording import figure
 
 _PARTS = ["#2f5d3a", GREEN, "#a9cf94", "#c8553d", "#e9963e", "#f3d27a", "#a8adb5", "#8a6a4f", BLUE]
 _MOST_LINES = 400  # more would hide one another, and swell the page
-
-
-@dataclass(frozen=True)
-class _Subject:
-    contents: Contents
-    layer: Layer
-    chart: Chart
-    rows: pd.DataFrame
-
-    def title(self, name: str) -> str:
-        return self.layer.fields[name].title
-
-    def unit(self, name: str) -> str:
-        return self.contents.unit(self.layer.fields[name])
-
-    def caption(self, name: str) -> str:
-        return self.contents.caption(self.layer.fields[name])
 
 
 def charts(contents: Contents, *, over_years: bool) -> list[Drawn]:
@@ -41,22 +23,17 @@ def charts(contents: Contents, *, over_years: bool) -> list[Drawn]:
     kinds, found = (_OVER_YEARS if over_years else _OF_ONE_YEAR), []
     for name, table in contents.tables.items():
         for chart in contents.layers[name].charts:
-            if chart.kind in kinds and (len(contents.years) > 1 or not over_years):
+            if chart.kind in kinds and (len(contents.years) > 1 or not over_years or chart.kind == "fan"):
                 rows = pd.DataFrame(table if over_years else table[table["year"] == contents.years[-1]])
                 found += drawn(
                     chart.title,
                     chart.caption,
-                    partial(kinds[chart.kind], _Subject(contents, contents.layers[name], chart, rows)),
+                    partial(kinds[chart.kind], Subject(contents, contents.layers[name], chart, rows)),
                 )
     return found
 
 
-def names_of(rows: pd.DataFrame) -> list[str]:
-    """Sites' names, or their ids where they have none."""
-    return list(rows["name"].fillna(rows["id"]))
-
-
-def _steps(subject: _Subject, sheet: Sheet) -> None:
+def _steps(subject: Subject, sheet: Sheet) -> None:
     """Bars side by side from the lowest to the highest, each as wide as `of` and filled as far as `weight`."""
     chart, value, axes = subject.chart, subject.chart.values[0], sheet.axes
     rows = subject.rows[subject.rows[value].notna() & (subject.rows[chart.of] > 0)].sort_values(value)
@@ -78,7 +55,7 @@ def _steps(subject: _Subject, sheet: Sheet) -> None:
     sheet.figures_on("y", subject.caption(value))
 
 
-def _stacks(subject: _Subject, sheet: Sheet) -> None:
+def _stacks(subject: Subject, sheet: Sheet) -> None:
     """The parts of a figure, for the weighted mean and the rows of greatest `weight`."""
     chart = subject.chart
     rows = subject.rows[subject.rows[chart.weight] > 0].sort_values(chart.weight, ascending=False)
@@ -91,7 +68,7 @@ def _stacks(subject: _Subject, sheet: Sheet) -> None:
     sheet.axes.get_yticklabels()[0].set_fontweight("bold")
 
 
-def _ranks(subject: _Subject, sheet: Sheet) -> None:
+def _ranks(subject: Subject, sheet: Sheet) -> None:
     """The rows with the greatest sum of `values`, each with its `note`. Those that have the last value go first."""
     chart = subject.chart
     total = subject.rows[chart.values].sum(axis=1)
@@ -103,7 +80,7 @@ def _ranks(subject: _Subject, sheet: Sheet) -> None:
 
 
 def _bars(
-    subject: _Subject, sheet: Sheet, names: list[str], table: Floats, colours: list[str], notes: list[str]
+    subject: Subject, sheet: Sheet, names: list[str], table: Floats, colours: list[str], notes: list[str]
 ) -> None:
     place, ends = sheet.names_on_y(names), table.cumsum(axis=1)
     for name, widths, end, colour in zip(subject.chart.values, table.T, ends.T, colours, strict=False):
@@ -115,7 +92,7 @@ def _bars(
     sheet.figures_on("x", subject.unit(subject.chart.values[0]))
 
 
-def _courses(subject: _Subject, sheet: Sheet) -> None:
+def _courses(subject: Subject, sheet: Sheet) -> None:
     """A line for each site. Those that go highest are coloured and named."""
     value, years = subject.chart.values[0], subject.contents.years
     table = subject.rows.pivot(index="id", columns="year", values=value).reindex(columns=years)
@@ -131,7 +108,7 @@ def _courses(subject: _Subject, sheet: Sheet) -> None:
     _over_years(subject, sheet, subject.caption(value))
 
 
-def _totals(subject: _Subject, sheet: Sheet) -> None:
+def _totals(subject: Subject, sheet: Sheet) -> None:
     """A line for each of `values`."""
     values = subject.chart.values
     for name, colour, dashes in zip(values, LINES, ["-", "-", "--"], strict=False):
@@ -141,7 +118,7 @@ def _totals(subject: _Subject, sheet: Sheet) -> None:
     _over_years(subject, sheet, subject.unit(values[0]) or subject.title(values[0]))
 
 
-def _columns(subject: _Subject, sheet: Sheet) -> None:
+def _columns(subject: Subject, sheet: Sheet) -> None:
     """`values`, stacked for each year."""
     table = subject.rows[subject.chart.values]
     if table.any(axis=None):
@@ -153,12 +130,18 @@ def _columns(subject: _Subject, sheet: Sheet) -> None:
         _over_years(subject, sheet, subject.unit(subject.chart.values[0]))
 
 
-def _over_years(subject: _Subject, sheet: Sheet, label: str) -> None:
-    sheet.axes.set_ylim(0, sheet.axes.dataLim.y1 * 1.06 or 1)
+def _over_years(subject: Subject, sheet: Sheet, label: str) -> None:
+    sheet.axes.set_ylim(min(sheet.axes.dataLim.y0 * 1.06, 0), max(sheet.axes.dataLim.y1 * 1.06, 0) or 1)
     sheet.years_on_x(subject.contents.years)
     sheet.figures_on("y", label)
 
 
-_Kind = Callable[[_Subject, Sheet], None]
-_OF_ONE_YEAR: dict[str, _Kind] = {"steps": _steps, "stacks": _stacks, "ranks": _ranks}
-_OVER_YEARS: dict[str, _Kind] = {"courses": _courses, "totals": _totals, "columns": _columns}
+_Kind = Callable[[Subject, Sheet], None]
+_OF_ONE_YEAR: dict[str, _Kind] = {
+    "steps": _steps,
+    "stacks": _stacks,
+    "ranks": _ranks,
+    "changes": spread_charts.changes,
+    "tornado": spread_charts.tornado,
+}
+_OVER_YEARS: dict[str, _Kind] = {"courses": _courses, "totals": _totals, "columns": _columns, "fan": spread_charts.fan}

@@ -1,18 +1,20 @@
 """What a result holds: tables in the shape that `layers/` declares, and the record of the run."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import geopandas as gpd
 import pandas as pd
 from pyproj import CRS
 
+from spatialforest.arrays import Floats
 from spatialforest.inputs.geometry import LONLAT
 from spatialforest.inputs.layers import Tables
 from spatialforest.schema import SHARE, Field, Layer, Schema
 from spatialforest.wording import figure, rounded
 
+Figures = TypeVar("Figures", float, Floats)
 _DTYPES: dict[str, Any] = {"number": float, "integer": "int64", "text": "str", "boolean": bool}
 _RESERVED = {"fid", "geom", "geometry"}  # in a GeoPackage
 
@@ -30,14 +32,15 @@ class Contents:
 
     @property
     def years(self) -> list[int]:
-        """The years of the summary."""
-        return [int(year) for year in self.tables["summary"]["year"]]
+        """The years of the summary. In a comparison, those that both sides have."""
+        return list(self.settings.get("compared", {}).get("years") or map(int, self.tables["summary"]["year"]))
 
     @property
     def title(self) -> str:
         """The study's name, and its scenario's."""
         scenarios = self.settings.get("scenarios", [])
-        return str(self.settings["name"]) + (f": {scenarios[-1]}" if scenarios else "")
+        kind = ", what changes" if "compared" in self.settings else ", a sweep" if "sweep" in self.settings else ""
+        return str(self.settings["name"]) + (f": {scenarios[-1]}" if scenarios else "") + kind
 
     def unit(self, field: Field) -> str:
         """A field's unit, in the study's currency."""
@@ -47,27 +50,53 @@ class Contents:
         """`Output, m³/year`."""
         return ", ".join(filter(None, [field.title, self.unit(field)]))
 
+    def biggest_changes(self) -> dict[str, list[tuple[str, str]]]:
+        """For each chart of changes, its caption, and the names and figures of the few sites that change most."""
+        found = {}
+        for name, table in self.tables.items():
+            layer = self.layers[name]
+            for field in (layer.fields[chart.values[0]] for chart in layer.charts if chart.kind == "changes"):
+                rows = table[(table["year"] == self.years[-1]) & (table[field.name].abs() > 0)]
+                rows = rows.loc[rows[field.name].abs().nlargest(3).index]
+                figures = [in_words(field, value) for value in rows[field.name]]
+                found[f"{layer.title}: {self.caption(field).replace(', change', '')}"] = list(
+                    zip(names_of(rows), figures, strict=True)
+                )
+        return dict([(caption, rows) for caption, rows in found.items() if rows][:5])
+
     def headlines(self) -> list[tuple[str, str, str]]:
         """The title, figure and unit of each headline of the last year."""
-        last = self.tables["summary"].iloc[-1]
+        summary = self.tables["summary"]
+        last = summary[summary["year"] == self.years[-1]].iloc[0]
         fields = [field for field in self.layers["summary"].fields.values() if field.headline and field.name in last]
         return [
-            (field.title, rounded(for_reading(field, last[field.name])), self.unit(field))
+            (field.title.removesuffix(", change"), in_words(field, last[field.name]), self.unit(field))
             for field in fields
             if pd.notna(last[field.name])
         ]
 
 
-def for_reading(field: Field, value: float) -> float:
+def for_reading(field: Field, value: Figures) -> Figures:
     """A number in the unit that a reader is shown."""
     return value * 100 if field.unit == SHARE else value
+
+
+def in_words(field: Field, value: float, write: Callable[[float], str] = rounded) -> str:
+    """A number as a reader sees it. A change has its sign."""
+    text = write(for_reading(field, value))
+    return ("+" * bool(value > 0) + text).replace("-", "−") if field.signed else text
 
 
 def shown(field: Field, values: pd.Series) -> pd.Series:
     """A column as a reader sees it, with blanks empty."""
     distinct = values.dropna().unique()
-    text = {value: figure(for_reading(field, value)) if field.numeric else str(value) for value in distinct}
+    text = {value: in_words(field, float(value), figure) if field.numeric else str(value) for value in distinct}
     return values.map(text).astype("str").fillna("")
+
+
+def names_of(rows: pd.DataFrame) -> list[str]:
+    """Sites' names, or their ids where they have none."""
+    return list(rows["name"].fillna(rows["id"]))
 
 
 def finished(schema: Schema, tables: Mapping[str, pd.DataFrame], inputs: Tables) -> dict[str, pd.DataFrame]:

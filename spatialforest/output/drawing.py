@@ -7,12 +7,14 @@ from dataclasses import dataclass
 
 import matplotlib as mpl
 import numpy as np
+import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from spatialforest.arrays import Floats
-from spatialforest.wording import rounded
+from spatialforest.output.contents import Contents
+from spatialforest.schema import Chart, Layer
 
 GREEN, BLUE, GREY = "#5c9a5f", "#3b6fb0", "#d5d9de"
 LINES = [BLUE, "#c8553d", "#2f7d4a", "#e9963e", "#7b4fa3", "#2b9fc4"]
@@ -42,12 +44,34 @@ class Drawn:
     svg: str
 
 
+@dataclass(frozen=True)
+class Subject:
+    """A declared chart, and the rows to draw."""
+
+    contents: Contents
+    layer: Layer
+    chart: Chart
+    rows: pd.DataFrame
+
+    def title(self, name: str) -> str:
+        """Of a field."""
+        return self.layer.fields[name].title
+
+    def unit(self, name: str) -> str:
+        """Of a field."""
+        return self.contents.unit(self.layer.fields[name])
+
+    def caption(self, name: str) -> str:
+        """A field's title and unit."""
+        return self.contents.caption(self.layer.fields[name])
+
+
 class Sheet:
     """One pair of axes under a legend. It is laid out by hand, since a layout engine would draw it all twice."""
 
     def __init__(self) -> None:
         self.figure = Figure(figsize=(6.6, 4.1))
-        self.axes = self.figure.add_axes((0.15, 0.11, 0.83, 0.78))
+        self.axes = self.figure.add_axes((0.175, 0.11, 0.805, 0.78))
         self.keys: list[tuple[Artist, str]] = []
 
     def key(self, artist: Artist, label: str) -> None:
@@ -58,7 +82,11 @@ class Sheet:
         """Make the `x` or `y` axis one of round figures."""
         axis = self.axes.xaxis if which == "x" else self.axes.yaxis
         axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
-        axis.set_major_formatter(FuncFormatter(lambda value, _: rounded(value)))
+        axis.set_major_formatter(
+            FuncFormatter(
+                lambda value, _: f"{value / 1e6:,.7g} million" if abs(value) >= 1e6 else f"{round(value, 9) + 0:,.7g}"
+            )
+        )
         axis.set_label_text(label)
         axis.grid(grid)
 

@@ -13,35 +13,35 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from spatialforest.errors import StudyError
 from spatialforest.output.contents import Contents, typed
 from spatialforest.output.qgis_style import qml
-from spatialforest.schema import Layer
+from spatialforest.schema import Layer, Style
 from spatialforest.version import RESULT_FORMAT
 
 _TYPES = {"point": "Point", "line": "LineString", "area": "MultiPolygon"}
 
 
-def write_geopackage(contents: Contents, path: Path) -> None:
-    """Write a new file."""
-
-    def write(name: str, table: pd.DataFrame, **options: object) -> None:
-        # QGIS 3.22 warns of any later version.
-        pyogrio.write_dataframe(table, path, layer=name, driver="GPKG", dataset_options={"VERSION": "1.3"}, **options)
-
-    styles = []
+def write_table(path: Path, name: str, table: pd.DataFrame, **options: object) -> None:
+    """Add a layer to a GeoPackage of version 1.3, since QGIS 3.22 warns of any later one."""
     try:
-        for name, table in contents.tables.items():
-            layer = contents.layers[name]
-            if not isinstance(table, gpd.GeoDataFrame):
-                write(name, table)
-                continue
-            kind, mixed = _kind_of(layer, table)
-            multi = kind == "area" and not mixed
-            write(name, table, geometry_type="Unknown" if mixed else _TYPES[kind], promote_to_multi=multi)
-            if layer.style:
-                styles.append(_style_row(name, qml(contents, layer, layer.style, kind)))
-        write("run", _run_table(contents))
-        write("layer_styles", pd.DataFrame(styles))
+        pyogrio.write_dataframe(table, path, layer=name, driver="GPKG", dataset_options={"VERSION": "1.3"}, **options)
     except (DataSourceError, DataLayerError) as error:
         raise OSError(str(error)) from error
+
+
+def write_geopackage(contents: Contents, path: Path) -> None:
+    """Write a new file."""
+    styles = []
+    for name, table in contents.tables.items():
+        layer = contents.layers[name]
+        if not isinstance(table, gpd.GeoDataFrame):
+            write_table(path, name, table)
+            continue
+        kind, mixed = _kind_of(layer, table)
+        multi = kind == "area" and not mixed
+        write_table(path, name, table, geometry_type="Unknown" if mixed else _TYPES[kind], promote_to_multi=multi)
+        styles += [_style_row(name, style, qml(contents, layer, style, kind)) for style in layer.styles]
+    write_table(path, "run", _run_table(contents))
+    if styles:
+        write_table(path, "layer_styles", pd.DataFrame(styles))
 
 
 def _kind_of(layer: Layer, table: gpd.GeoDataFrame) -> tuple[str, bool]:
@@ -52,10 +52,14 @@ def _kind_of(layer: Layer, table: gpd.GeoDataFrame) -> tuple[str, bool]:
     return ("point", False) if points.all() else ("area", True)
 
 
-def _style_row(name: str, style: str) -> dict[str, object]:
+def _style_row(name: str, style: Style, text: str) -> dict[str, object]:
     blank = dict.fromkeys(["f_table_catalog", "f_table_schema", "styleSLD", "description", "owner", "ui"], "")
-    named = {"f_table_name": name, "f_geometry_column": "geom", "styleName": name}
-    return blank | named | {"styleQML": style, "useAsDefault": True, "update_time": pd.Timestamp.now("UTC").floor("s")}
+    named = {"f_table_name": name, "f_geometry_column": "geom", "styleName": style.title or name}
+    return (
+        blank
+        | named
+        | {"styleQML": text, "useAsDefault": not style.title, "update_time": pd.Timestamp.now("UTC").floor("s")}
+    )
 
 
 def _run_table(contents: Contents) -> pd.DataFrame:

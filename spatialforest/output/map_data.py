@@ -25,7 +25,7 @@ MOST_VERTICES = 60_000  # in one layer, before it is simplified
 def map_data(contents: Contents) -> dict[str, Any] | None:
     """The layers from the top down, with a backdrop. None if nothing has a place."""
     drawn = {
-        name: table[table.geometry.notna()].to_crs(LONLAT)
+        name: table[table.geometry.notna() & table["year"].isin(contents.years)].to_crs(LONLAT)
         for name, table in contents.tables.items()
         if isinstance(table, gpd.GeoDataFrame) and (style := contents.layers[name].style) and style.page != "never"
     }
@@ -35,12 +35,12 @@ def map_data(contents: Contents) -> dict[str, Any] | None:
     corners = np.concatenate([table.bounds.to_numpy() for table in drawn.values()])
     middle = middle_longitude(corners[:, ::2].ravel())
     corners = shapely.bounds(wrapped(shapely.points(corners.reshape(-1, 2)), middle))[:, :2]
-    styles = {name: style for name in drawn if (style := contents.layers[name].style)}
-    has_lines = any(style.page == "on" and contents.layers[name].geometry == "line" for name, style in styles.items())
+    styles = [(contents.layers[name], style) for name in drawn for style in contents.layers[name].styles]
+    has_lines = any(style.page == "on" and layer.geometry == "line" for layer, style in styles)
     layers = [
-        _layer(contents, contents.layers[name], style, drawn[name], middle)
+        _layer(contents, layer, style, drawn[layer.name], middle)
         | {"on": style.page == "on" or (style.page == "fallback" and not has_lines)}
-        for name, style in styles.items()
+        for layer, style in styles
     ]
     low, high = corners.min(axis=0), corners.max(axis=0)
     return {
@@ -74,6 +74,8 @@ def _layer(contents: Contents, layer: Layer, style: Style, table: gpd.GeoDataFra
     identity = (
         zip(*(table[name].fillna("") for name in layer.key), strict=True) if layer.key else table.geometry.to_wkb()
     )
+    if style.moves:
+        identity = zip(identity, table.geometry.to_wkb(), strict=True)
     first: dict[object, int] = {}
     by_year: dict[int, dict[int, tuple[Any, ...]]] = {}
     for number, (key, year, row) in enumerate(zip(identity, table["year"].tolist(), rows, strict=True)):
@@ -82,7 +84,9 @@ def _layer(contents: Contents, layer: Layer, style: Style, table: gpd.GeoDataFra
     shapes, histories = wrapped(np.asarray(features.geometry.array), middle), list(by_year.values())
     if style.dissolve:
         shapes, histories = _dissolved(shapes, histories)
-    entries = [{"shape": shape, "rows": rows} for shape, rows in zip(_coordinates(shapes), histories, strict=True)]
+    # A further view of a layer borrows the shapes of the first.
+    outlines = [None] * len(histories) if style.title else _coordinates(shapes)
+    entries = [{"shape": shape, "rows": rows} for shape, rows in zip(outlines, histories, strict=True)]
     if layer.key:
         titles = features["name"].fillna(features["id"]) if "name" in features else [""] * len(features)
         for entry, key, title in zip(entries, features[layer.key].fillna("").to_numpy().tolist(), titles, strict=True):
@@ -101,7 +105,7 @@ def _layer(contents: Contents, layer: Layer, style: Style, table: gpd.GeoDataFra
         legend["size"] = {"title": contents.caption(layer.fields[style.size_by]), "samples": samples}
     return {
         "name": layer.name,
-        "title": layer.title,
+        "title": style.title or layer.title,
         "geometry": layer.geometry,
         "marker": style.shape,
         "labelled": style.labelled,

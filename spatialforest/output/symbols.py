@@ -64,6 +64,8 @@ def classes_of(layer: Layer, style: Style, table: pd.DataFrame) -> Classes | Non
         others = sorted(present - set(known))
         known |= {name: _OTHER_CATEGORIES[number % len(_OTHER_CATEGORIES)] for number, name in enumerate(others)}
         return Classes([name for name in known if name in present], [known[name] for name in known if name in present])
+    if field.signed:
+        return _diverging(field, style, floats(values))
     distinct = np.unique([float(f"{value:.4g}") for value in values.unique()])
     if not style.breaks and len(distinct) <= len(style.colours):
         breaks, labels = [(low + high) / 2 for low, high in pairwise(distinct)], [_number(field, v) for v in distinct]
@@ -73,6 +75,18 @@ def classes_of(layer: Layer, style: Style, table: pd.DataFrame) -> Classes | Non
         labels = [f"under {ends[0]}", *(f"{low} to {high}" for low, high in pairwise(ends)), f"{ends[-1]} and over"]
     picks = np.linspace(0, len(style.colours) - 1, len(labels)) if len(labels) != 1 else [len(style.colours) // 2]
     return Classes(labels, [style.colours[round(pick)] for pick in picks], [float(value) for value in breaks])
+
+
+def _diverging(field: Field, style: Style, changes: Floats) -> Classes:
+    """Five classes about zero. The outer two hold about two thirds of all change, so that large ones stand out."""
+    sizes = np.sort(np.abs(changes[changes != 0]))
+    if not len(sizes):
+        return Classes(["no change"], [style.colours[2]], [])
+    large = float(f"{sizes[np.searchsorted(np.cumsum(sizes), sizes.sum() / 3)] * 0.9:.1g}")
+    small = large / 10
+    a, b = _number(field, small), _number(field, large)
+    labels = [f"below −{b}", f"−{b} to −{a}", f"within ±{a}", f"+{a} to +{b}", f"+{b} and over"]
+    return Classes(labels, style.colours, [-large, -small, small, large])
 
 
 def sizes_of(layer: Layer, style: Style, table: pd.DataFrame) -> Sizes | None:
@@ -103,4 +117,5 @@ def _round_quantiles(values: Floats, classes: int) -> list[float]:
 
 
 def _number(field: Field, value: float) -> str:
-    return f"{round(for_reading(field, value), 9):,.12g}"
+    shown = round(for_reading(field, value), 9)
+    return f"{shown / 1e6:,.9g}M" if abs(shown) >= 1e6 else f"{shown:,.12g}"

@@ -1,10 +1,12 @@
 """What the network's links carry."""
 
+import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import geopandas as gpd
 import numpy as np
+import shapely
 from scipy.sparse import coo_array
 
 from spatialforest.arrays import Floats, spans
@@ -43,6 +45,13 @@ def link_traffic(network: Network, loads: Sequence[Load]) -> tuple[gpd.GeoDataFr
 
     link = network.link[start.astype(np.intp)]
     table = network.links[["id", "name", "mode"]].iloc[link].reset_index(drop=True)
-    table["km"] = (at(network.share, stop) - at(network.share, start)) * network.link_km[link]
+    before = network.share[np.searchsorted(network.link, link)]
+    table["start"], table["stop"] = at(network.share, start) - before, at(network.share, stop) - before
+    table["km"] = (table["stop"] - table["start"]) * network.link_km[link]
+    outlines = shapely.to_wkb(np.asarray(network.links.geometry.array)[link])
+    table["line"] = [
+        hashlib.blake2b(wkb + mode.encode(), digest_size=8).hexdigest()
+        for wkb, mode in zip(outlines, table["mode"], strict=True)
+    ]
     shapes = drawn(network.xy, start, stop, np.arange(len(start)))
     return gpd.GeoDataFrame(table, geometry=shapes, crs=network.plane.crs), volumes[changes[:-1]][used]

@@ -72,13 +72,16 @@ def test_nothing_worth_shipping_is_said():
     assert "costs 45.00 delivered meets a price of 30.00" in result.warnings[0]
 
 
-def test_a_search_that_stops_early_is_not_called_best(monkeypatch):
-    solve = highs.Programme.solve
-    monkeypatch.setattr(
-        highs.Programme, "solve", lambda self, **limits: replace(solve(self), shortfall=12.0 * bool(limits))
-    )
-    result = tabled({"capacity": [9], "cost": 1, "fixed_cost": 1}, {"demand": [9], "price": 9}, [[0]]).run()
-    assert "not proven best: the surplus might be up to 12 higher" in result.warnings[0]
+def test_a_search_that_stops_early_is_not_called_best():
+    random = np.random.default_rng(1)
+    mills = {"capacity": random.uniform(50, 150, 60), "cost": 10, "fixed_cost": random.uniform(300, 900, 60)}
+    mills["status"] = ["open"] * 5 + ["candidate"] * 55
+    study = tabled(mills, {"demand": random.uniform(10, 40, 60), "price": 60}, random.uniform(0, 30, (60, 60)))
+    hurried, best = study.set({"allocation.time_limit": 1e-6}).run(), study.run().summary.iloc[0]
+    found = hurried.summary.iloc[0]
+    assert "not proven best" in hurried.warnings[0]
+    assert 0 < found["surplus"] < best["surplus"] <= found["surplus"] + found["gap"]
+    assert best["gap"] < 1e-3
 
 
 def dense_optimum(problem):

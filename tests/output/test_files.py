@@ -40,7 +40,7 @@ def test_the_geopackage_is_of_version_1_3_and_records_its_run(valley_result, tmp
     assert query(tmp_path, "pragma user_version") == [(10300,)]
     ((version, seed, checksums),) = query(tmp_path, "select format, seed, checksums from run")
     assert (version, seed, checksums.count(": ")) == (1, 1, 8)
-    styled = query(tmp_path, "select f_table_name, f_geometry_column from layer_styles")
+    styled = query(tmp_path, "select f_table_name, f_geometry_column from layer_styles where useAsDefault")
     assert sorted(styled) == sorted(query(tmp_path, "select table_name, column_name from gpkg_geometry_columns"))
 
 

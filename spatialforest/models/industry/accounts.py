@@ -3,7 +3,7 @@
 While they are built, a site is known by its label in the index of its input table.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import geopandas as gpd
 import numpy as np
@@ -18,10 +18,12 @@ from spatialforest.models.industry.forest_accounts import forest_rows, wood_flow
 from spatialforest.models.industry.investment import Plan
 from spatialforest.models.industry.mill_accounts import mill_rows
 from spatialforest.models.industry.shipping import Shipping
+from spatialforest.models.industry.woodsheds import woodshed_rows
 from spatialforest.models.industry.year import Trade, Year
 from spatialforest.transport.plane import Plane
 
 KG_PER_TONNE = 1000
+_LONLAT = ["lon", "lat"]
 
 
 def site_tables(years: Sequence[Year], plans: Sequence[Plan], shipping: Shipping) -> dict[str, pd.DataFrame]:
@@ -29,18 +31,23 @@ def site_tables(years: Sequence[Year], plans: Sequence[Plan], shipping: Shipping
     mills = _every([year.sites.mills for year in years])
     markets = _every([layer for year in years for layer in (year.sites.markets, year.sites.log_markets)])
     accounts = list(map(mill_rows, years, plans))
+    ends = {"mill": mills, "market": markets}
+    cut = [year for year in years if year.sites.forests is not None]
+    if cut:
+        ends["forest"] = _every([year.sites.forests for year in cut])
+    places = _places(ends)
     flows = pd.concat(_flows(year, floats(own["cost"])) for year, own in zip(years, accounts, strict=True))
     tables = {
         "mills": _by_site(mills, accounts),
         "markets": _by_site(markets, list(map(_markets, years))),
-        "flows": _between(flows, mill=mills, market=markets),
+        "flows": _between(flows, places, "mill", "market"),
+        "woodsheds": pd.concat(_woodsheds(year, places) for year in years),
         "summary": pd.DataFrame(map(_summary, years, accounts, shipping.litres)),
     }
-    if cut := [year for year in years if year.sites.forests is not None]:
-        forests = _every([year.sites.forests for year in cut])
-        tables["forests"] = _by_site(forests, list(map(forest_rows, cut)))
+    if cut:
+        tables["forests"] = _by_site(ends["forest"], list(map(forest_rows, cut)))
         wood_flows = pd.concat(wood_flow_rows(year, shipping.roundwood_km) for year in cut)
-        tables["wood_flows"] = _between(wood_flows, forest=forests, mill=mills, market=markets)
+        tables["wood_flows"] = _between(wood_flows, places, "forest", "mill", "market")
     if years[0].settings.allocation.solver == "auction":
         tables["contracts"] = pd.concat(map(_contracts, years))
     return tables
@@ -108,6 +115,7 @@ def _summary(year: Year, mills: pd.DataFrame, freight_litres: float) -> dict[str
         "cost": trade.spent.sum() - freight,
         "freight": freight,
         "surplus": trade.problem.surplus(sales.volume, sales.logs),
+        "gap": sales.gap,
         "efficiency": year.efficiency,
         "tariff_revenue": (sales.volume * sales.price - trade.revenue).sum(),
         "fuel": litres,
@@ -131,20 +139,30 @@ def _by_site(sites: gpd.GeoDataFrame, years: Sequence[pd.DataFrame]) -> gpd.GeoD
     return gpd.GeoDataFrame(pd.concat([sites.loc[rows.index], rows], axis=1))
 
 
-def _between(rows: pd.DataFrame, **ends: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+def _places(layers: Mapping[str, gpd.GeoDataFrame]) -> dict[str, pd.DataFrame]:
+    """Each site's `id`, and the `lon` and `lat` of a point inside it, with no jump at the 180th meridian."""
+    inner = {}
+    for name, sites in layers.items():
+        own = Plane.of(sites.geometry)
+        inner[name] = gpd.GeoSeries(shapely.point_on_surface(own.project(sites.geometry)), crs=own.crs).to_crs(LONLAT)
+    plane = Plane.of(gpd.GeoSeries(pd.concat(inner.values())))
+    return {
+        name: pd.DataFrame(plane.points(inner[name]), sites.index, _LONLAT).assign(id=sites["id"])
+        for name, sites in layers.items()
+    }
+
+
+def _between(rows: pd.DataFrame, places: Mapping[str, pd.DataFrame], *ends: str) -> gpd.GeoDataFrame:
     """A layer of straight lines. Each row starts at a site of the first of `ends`, and stops at one of another."""
     rows = rows.sort_values(["year", *ends])
-    anchors = {name: _inner_points(sites.geometry) for name, sites in ends.items()}
-    plane = Plane.of(gpd.GeoSeries(pd.concat(anchors.values())))
-    xy, ids = np.full((len(rows), 2, 2), np.nan), {}
-    for number, (name, sites) in enumerate(ends.items()):
-        place = sites.index.get_indexer(rows[name])
-        xy[place >= 0, min(number, 1)] = plane.points(anchors[name])[place[place >= 0]]
-        ids[name] = sites["id"].array.take(place, allow_fill=True)
+    sites = {name: places[name].reindex(rows[name]) for name in ends}
+    start, *stops = (each[_LONLAT].to_numpy() for each in sites.values())
+    xy = np.stack([start, np.fmax.reduce(stops)], axis=1)
     lines = np.where(np.isfinite(xy).all(axis=(1, 2)), shapely.linestrings(np.nan_to_num(xy)), np.array(None))
-    return gpd.GeoDataFrame(rows.assign(**ids), geometry=lines, crs=LONLAT)
+    return gpd.GeoDataFrame(rows.assign(**{name: sites[name]["id"].array for name in ends}), geometry=lines, crs=LONLAT)
 
 
-def _inner_points(shapes: gpd.GeoSeries) -> gpd.GeoSeries:
-    plane = Plane.of(shapes)
-    return gpd.GeoSeries(shapely.point_on_surface(plane.project(shapes)), crs=plane.crs).to_crs(LONLAT)
+def _woodsheds(year: Year, places: Mapping[str, pd.DataFrame]) -> gpd.GeoDataFrame:
+    mills, forests = year.sites.mills, year.sites.forests
+    units = None if forests is None else places["forest"].loc[forests.index, _LONLAT].to_numpy()
+    return woodshed_rows(year, places["mill"].loc[mills.index, _LONLAT].to_numpy(), units)

@@ -27,6 +27,8 @@ def check(tables: Tables, settings: IndustrySettings, report: Report) -> None:
         used = set(tables["network"]["mode"].unique())
         for mode in sorted(set(settings.transport.modes) - set(MODES) - used):
             report.warn(f"No link has the mode {mode}, so its settings do nothing. {suggestion(mode, sorted(used))}")
+    if settings.allocation.max_new is not None and settings.allocation.solver != "highs":
+        report.warn('allocation.max_new does nothing in the auction. To choose sites, set the solver to "highs".')
     if "markets" in tables:
         _check_markets(tables, settings, report)
     if "mills" in tables:

@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from spatialforest.arrays import Floats, least_by, ratio, total_by
+from spatialforest.arrays import Floats, floats, least_by, ratio, total_by
 from spatialforest.models.industry.investment import Plan
+from spatialforest.models.industry.memory import IS_SITE
 from spatialforest.models.industry.year import Year
 
 
@@ -17,6 +18,7 @@ def mill_rows(year: Year, plan: Plan) -> pd.DataFrame:
         "year": year.year,
         "status": np.select([waiting, capacity > 0], ["candidate", "open"], "closed"),
         "why_idle": _why_idle(year),
+        "new": floats(year.sites.mills[IS_SITE]) * (capacity > 0),
         "capacity": capacity,
         "output": output,
         "utilisation": ratio(output, capacity),
@@ -69,6 +71,7 @@ def _why_idle(year: Year) -> np.ndarray:
         "no route to a market": np.isnan(problem.freight).all(axis=1),
         "no wood in reach": np.isinf(cost),
         "costs more than any market pays": ~(margin > 0).any(axis=1),
+        "not among the best sites": (year.capacity == 0) & (year.settings.allocation.max_new is not None),
         "would not earn its fixed cost": (problem.sellers.fixed_cost > 0) & (year.lumber.sales.mill_rent > 0),
     }
     why = np.select(list(reasons.values()), list(reasons), "others get its markets or its wood")

@@ -24,6 +24,7 @@ class Production:
     given_cost: Floats  # likewise; NaN where the engine's holds
     logs: Logs  # one item a haul
     haul_km: Floats
+    catchment_km: Floats
 
 
 def production(sites: Sites, hauls: Hauls, capacity: Floats, settings: IndustrySettings) -> Production:
@@ -41,7 +42,8 @@ def production(sites: Sites, hauls: Hauls, capacity: Floats, settings: IndustryS
     harvesting = settings.harvesting.for_rows(mills.drop(columns="geometry").iloc[hauls.mill]).for_rows(cut)
     stands = stands_of(cut)
     needed = (size * logs_per_m3)[hauls.mill]
-    haul_km = np.maximum(hauls.km, catchment_km(needed, stands.stock, harvesting))
+    catchment = catchment_km(needed, stands.stock, harvesting)
+    haul_km = np.maximum(hauls.km, catchment)
     logs = log_costs(needed, stands, haul_km, harvesting, costs)
 
     given = floats(mills["cost"])
@@ -51,7 +53,7 @@ def production(sites: Sites, hauls: Hauls, capacity: Floats, settings: IndustryS
     )
     wood_cost = logs.cost * costs.markup * by_engine[hauls.mill]
     wood = Wood(hauls.forest, hauls.mill, wood_cost, hauls.km, floats(forests["allowable_cut"]))
-    return Production(sellers, wood, sawing, given, logs, haul_km)
+    return Production(sellers, wood, sawing, given, logs, haul_km, catchment)
 
 
 def stands_of(forests: pd.DataFrame) -> Stands:

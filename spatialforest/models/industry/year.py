@@ -1,6 +1,6 @@
 """One year's trade: lumber first, and then roundwood from the allowable cut that the mills left."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -91,6 +91,8 @@ def trade_year(
     capacity = floats(sites.mills["capacity"]) * ((sites.mills["status"] != "candidate").to_numpy() | may_open)
     making = production(sites, reach.hauls, capacity, settings)
     problem = Problem(making.sellers, buyers_in(sites.markets, paths, year), making.wood, reach.lumber.cost)
+    if may_open:
+        problem = replace(problem, candidates=(sites.mills["status"] == "candidate").to_numpy())
     lumber = Trade(problem, solver_for(sites.mills, sites.markets, settings, year)(problem))
     best = lumber.sales if optimal else highs.allocate(problem, settings.allocation)
     surplus, most = (problem.surplus(sales.volume, sales.logs) for sales in (lumber.sales, best))

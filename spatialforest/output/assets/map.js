@@ -4,7 +4,7 @@ function drawResult(map, data) {
   const [COLOUR, SIZE, FLAGGED, FIGURES] = [0, 1, 2, 3];
   const MOST_PARTNERS = 5;
   const SQUARE_STEP = 15; // pixels between squares that share a spot
-  const byName = Object.fromEntries(data.layers.map((layer) => [layer.name, layer]));
+  const byName = Object.fromEntries(data.layers.toReversed().map((layer) => [layer.name, layer])); // the first view of each
   let year = data.years.at(-1);
 
   function add(parent, tag, className = "", text = "") {
@@ -149,7 +149,7 @@ function drawResult(map, data) {
       body.hidden = !box.checked;
       change(box.checked);
     });
-    return body;
+    return { body, box };
   }
 
   function addPanel(position, tag, className) {
@@ -167,20 +167,23 @@ function drawResult(map, data) {
     panel.open = map.getSize().x > 700;
     add(panel, "summary", "", "Layers and legend");
     for (const layer of data.layers.toSorted((a, b) => b.on - a.on)) {
-      const body = addSwitch(panel, layer.title, layer.on, (on) => {
+      const { body, box } = addSwitch(panel, layer.title, layer.on, (on) => {
         layer.on = on;
+        const otherViews = data.layers.filter((other) => on && other.on && other !== layer && other.name === layer.name);
+        for (const other of otherViews) other.box.click();
         draw(layer);
         drawLabels();
       });
+      layer.box = box;
       const { colour, size, flag } = layer.legend;
       if (colour) {
         add(body, "div", "sf-caption", colour.title);
-        const keys = add(body, "div", layer.geometry === "line" ? "sf-keys sf-row" : "sf-keys");
+        const keys = add(body, "div", layer.geometry === "line" && colour.labels.length < 5 ? "sf-keys sf-row" : "sf-keys");
         for (const [place, label] of colour.labels) addKey(keys, layer, label, layer.palette.at(place));
       }
       if (flag) addKey(body, layer, flag, "#fff", undefined, `2.5px solid ${data.ink.flag}`);
       if (size) {
-        add(body, "div", "sf-caption", size.title);
+        if (size.title !== colour?.title) add(body, "div", "sf-caption", size.title);
         const keys = add(body, "div", "sf-keys sf-row");
         const ink = !colour ? layer.palette[0] : layer.geometry === "line" ? "#777" : "#fff";
         for (const [pixels, label] of size.samples) addKey(keys, layer, label, ink, pixels);
@@ -222,6 +225,7 @@ function drawResult(map, data) {
     const height = (layer.geometry === "area" ? 380 : 420) - number;
     layer.pane = layer.geometry === "point" ? pointPane : pane(`sf-pane-${number}`, height);
     layer.group = L.layerGroup().addTo(map);
+    layer.features.forEach((feature, index) => { feature.shape ??= byName[layer.name].features[index].shape; });
     layer.titles = new Map(layer.features.map((feature) => [feature.key?.[0], feature.title]));
     const crowd = {};
     for (const site of layer.geometry === "point" ? layer.features : []) {

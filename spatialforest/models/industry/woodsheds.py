@@ -1,0 +1,54 @@
+"""The result layer `woodsheds`: the land that each mill draws its logs from."""
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from spatialforest.arrays import Floats, total_by
+from spatialforest.inputs.geometry import LONLAT
+from spatialforest.models.industry.year import Year
+
+_KM_PER_DEGREE = 111.2
+_TURNS = np.linspace(0, 2 * np.pi, 16, endpoint=False)
+
+
+def woodshed_rows(year: Year, mills: Floats, forests: Floats | None) -> gpd.GeoDataFrame:
+    """One row for each mill that saws, given the longitude and latitude of the year's mills and forest units.
+
+    The shape is the convex hull of the mill and a circle for each source: the part of the catchment (eq. 3.7) that
+    yields those logs, around the mill in the unit that it stands in, and around the middle of any other.
+    """
+    made, logs = year.production, year.lumber.sales.logs
+    used = np.flatnonzero(logs > 0)
+    sawing, shed = np.unique(made.wood.mill[used], return_inverse=True)
+    gate = centre = mills[made.wood.mill[used]]
+    if forests is not None:
+        at_home = ~year.reach.hauls.routed[used] & (made.wood.km[used] == 0)
+        centre = np.where(at_home[:, None], gate, forests[made.wood.forest[used]])
+    needed = (made.sellers.capacity * made.sellers.logs_per_m3)[made.wood.mill[used]]
+    radius = made.catchment_km[used] * np.sqrt(logs[used] / needed) / _KM_PER_DEGREE
+    east = radius / np.maximum(np.cos(np.radians(centre[:, 1])), 0.05)
+    circles = centre[:, None] + np.stack([np.outer(east, np.cos(_TURNS)), np.outer(radius, np.sin(_TURNS))], axis=-1)
+    points = np.concatenate([np.clip(circles, [-np.inf, -90], [np.inf, 90]), gate[:, None]], axis=1)
+
+    order = np.argsort(shed, kind="stable")
+    owner = np.repeat(shed[order], points.shape[1])
+    hulls = (
+        shapely.convex_hull(shapely.linestrings(np.nan_to_num(points[order]).reshape(-1, 2), indices=owner))
+        if len(used)
+        else []
+    )
+    volume = total_by(shed, logs[used], len(sawing))
+    table = (
+        pd.DataFrame(year.sites.mills[["id", "name"]])
+        .iloc[sawing]
+        .assign(
+            year=year.year,
+            volume=volume,
+            units=np.bincount(shed, minlength=len(sawing)),
+            haul_km=total_by(shed, (logs * made.haul_km)[used], len(sawing)) / volume,
+        )
+    )
+    drawn = np.isfinite(mills[sawing]).all(axis=1) & (shapely.get_dimensions(hulls) == 2)
+    return gpd.GeoDataFrame(table, geometry=np.where(drawn, hulls, np.array(None)), crs=LONLAT).sort_index()

@@ -1,0 +1,170 @@
+"""The layers of a comparison and of a sweep, which follow from those of any model."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from spatialforest.schema import SHARE, Chart, Field, Layer, Style
+
+SIDES = ("a", "b")
+QUANTILES = {"p05": 0.05, "p25": 0.25, "median": 0.5, "p75": 0.75, "p95": 0.95}
+_DIVERGING = ["#b2182b", "#f09a76", "#e4e4e0", "#7fb8d8", "#1f5fa6"]
+_CHANCES = ["#b2182b", "#f09a76", "#f6e8a8", "#7fb8d8", "#1f5fa6"]
+
+
+def layers_for(layers: Mapping[str, Layer], settings: Mapping[str, Any]) -> Mapping[str, Layer]:
+    """The layers of the result that has these settings, given those of its model."""
+    if "compared" in settings:
+        return {name: _compared(layer) for name, layer in layers.items()}
+    return _swept(layers, settings["sweep"]["vary"]) if "sweep" in settings else layers
+
+
+def is_compared(layer: Layer, field: Field) -> bool:
+    """Whether a field has a value on each side, and is not one that says which row this is."""
+    return field.name not in {"year", "name", *layer.key, *layer.along} and not field.fixed
+
+
+def _compared(layer: Layer) -> Layer:
+    fields = {name: field for name, field in layer.fields.items() if not is_compared(layer, field)}
+    fields["side"] = Field(name="side", type="text", label="In", meaning="`both`, `only a` or `only b`.")
+    for field in layer.fields.values():
+        if is_compared(layer, field):
+            kind = "number" if field.numeric else "text"
+            variants = {side: {"label": f"{field.title}, {side}", "headline": False} for side in SIDES}
+            if field.numeric:
+                variants["change"] = {"label": f"{field.title}, change", "signed": True}
+            for suffix, own in variants.items():
+                name = f"{field.name}_{suffix}"
+                fields[name] = field.model_copy(update={"name": name, "type": kind, **own})
+
+    styles = [_change_style(layer, layer.style, name) for name in layer.compare_by] if layer.style else []
+    charts = [
+        Chart(
+            kind="changes",
+            title=f"{layer.title}: the biggest changes in {layer.fields[name].title.lower()}",
+            caption="From a to b.",
+            values=[f"{name}_change"],
+        )
+        for name in layer.compare_by
+        if layer.key == ["id"] and layer.style and layer.style.page == "on"
+    ]
+    charts += [
+        Chart(
+            kind="totals", title=field.title, caption="On each side.", values=[f"{field.name}_{side}" for side in SIDES]
+        )
+        for field in layer.fields.values()
+        if field.name in layer.compare_by and layer.name == "summary"
+    ]
+    return layer.model_copy(
+        update={"fields": fields, "style": next(iter(styles), None), "views": styles[1:], "charts": charts}
+    )
+
+
+def _change_style(layer: Layer, style: Style, name: str) -> Style:
+    first, shown = name == layer.compare_by[0], [name, *(other for other in layer.compare_by if other != name)]
+    popup = [f"{each}_{suffix}" for each in shown for suffix in ("change", *SIDES)]
+    return Style(
+        title="" if first else f"{layer.title}: {layer.fields[name].title.lower()}",
+        shape=style.shape,
+        colours=_DIVERGING,
+        colour_by=f"{name}_change",
+        size_by=f"{name}_change" if style.size_by else "",
+        size=max(style.size, 9) if style.size_by else style.size,
+        flag_by=f"{style.flag_by}_change" if style.flag_by else "",
+        flag_label=f"{layer.fields[style.flag_by].title}: more" if style.flag_by else "",
+        labelled=style.labelled,
+        page=style.page if first or style.page == "never" else "off",
+        dissolve=style.dissolve,
+        moves=style.moves,
+        popup=popup if style.dissolve else [*popup, "side"],
+    )
+
+
+def _swept(layers: Mapping[str, Layer], varied: Mapping[str, str]) -> dict[str, Layer]:
+    """`varied` has each varied key's type."""
+    summary = layers["summary"]
+    figures = {
+        name: field.model_copy(update={"type": "number"}) for name, field in summary.fields.items() if name != "year"
+    }
+    year = summary.fields["year"]
+    bands = {
+        f"{name}_{band}": field.model_copy(
+            update={"name": f"{name}_{band}", "label": field.title, "headline": field.headline and band == "median"}
+        )
+        for name, field in figures.items()
+        for band in QUANTILES
+    }
+    own = [
+        Field(name="run", type="integer", meaning="The run's number."),
+        *(
+            Field.model_validate({"name": key, "label": key, "type": kind, "meaning": "Varied."})
+            for key, kind in varied.items()
+        ),
+        Field(name="seed", type="integer", meaning="The run's seed."),
+        year.model_copy(update={"type": "number"}),
+        *figures.values(),
+        Field(name="error", type="text", meaning="Why the run failed, if it did."),
+    ]
+    leading = [summary.fields[name] for name in summary.compare_by]
+    fans = [
+        Chart(
+            kind="fan",
+            title=field.title,
+            caption="The median, the middle half of the runs, and nine runs in ten.",
+            values=[f"{field.name}_{band}" for band in QUANTILES],
+        )
+        for field in leading
+    ]
+    tornadoes = [
+        Chart(
+            kind="tornado",
+            title=f"What moves it: {field.title.lower()}",
+            caption="The mean of the runs at each end of what was varied, beside the mean of all. "
+            "A range's ends are its lowest and highest quarter.",
+            values=[field.name],
+            by=[*varied, "seed"],
+        )
+        for field in leading
+    ]
+    swept = {
+        "summary": summary.model_copy(update={"fields": {"year": year, **bands}, "charts": fans}),
+        "sweep": Layer(
+            name="sweep",
+            title="Runs",
+            meaning="One row a run and year.",
+            order=0,
+            fields={f.name: f for f in own},
+            charts=tornadoes,
+            csv=True,
+        ),
+    }
+    return swept | {
+        name: _chances(layer, layer.style) for name, layer in layers.items() if layer.chances and layer.style
+    }
+
+
+def _chances(layer: Layer, style: Style) -> Layer:
+    size = layer.fields[style.size_by]
+    fields = [
+        *(layer.fields[name] for name in ("year", "id", "name")),
+        *(
+            Field(name=name, label=chance.label, unit=SHARE, meaning=chance.label)
+            for name, chance in layer.chances.items()
+        ),
+        size.model_copy(update={"label": f"Mean {size.title.lower()}"}),
+    ]
+    styles = [
+        Style(
+            title=f"{layer.title}: {chance.label.lower()}" if number else "",
+            colours=_CHANCES,
+            colour_by=name,
+            breaks=[0.1, 0.4, 0.6, 0.9],
+            size_by=size.name,
+            size=style.size,
+            page="off" if number else "on",
+            popup=[*layer.chances, size.name],
+        )
+        for number, (name, chance) in enumerate(layer.chances.items())
+    ]
+    return layer.model_copy(
+        update={"fields": {f.name: f for f in fields}, "style": styles[0], "views": styles[1:], "charts": []}
+    )

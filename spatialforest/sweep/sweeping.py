@@ -1,0 +1,87 @@
+"""A sweep from end to end, picking up where an interrupted one stopped."""
+
+import json
+import shutil
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import asdict
+from pathlib import Path
+
+from spatialforest.cache import digest
+from spatialforest.errors import Report, StudyError
+from spatialforest.output.contents import Contents
+from spatialforest.progress import tracked
+from spatialforest.study_setup import Setup
+from spatialforest.sweep.plan import BASE, SCENARIO, Run
+from spatialforest.sweep.tables import sweep_contents
+from spatialforest.sweep.workers import Outcome, Setups, outcomes, setup_for
+from spatialforest.version import VERSION
+
+PARTS = ".sweep-runs"  # in the output folder, until every run is done
+
+
+def sweep(setup: Setup, runs: Sequence[Run], jobs: int | None, scheduler: str | None, out: Path | None) -> Contents:
+    """Make the runs, and write the result into `out` if there is one."""
+    from spatialforest.output.folder import write_result, writing_to
+
+    if jobs is not None and jobs < 1:
+        raise StudyError("The number of jobs must be at least 1.")
+    names = dict.fromkeys(str(run.varied.get(SCENARIO, BASE)) for run in runs)
+    setups = {
+        name: setup if name == BASE and BASE not in setup.scenarios else setup.in_scenario(name) for name in names
+    }
+    if SCENARIO not in runs[0].varied:
+        setups = {BASE: setup}
+    _try_one(setups, runs)
+
+    files = _part_files(setups, runs, out / PARTS) if out else {}
+    done = {number: outcome for number, file in files.items() if (outcome := _stored(file))}
+    waiting = [run for run in runs if run.number not in done]
+    if out:
+        with writing_to(out):
+            (out / PARTS).mkdir(parents=True, exist_ok=True)
+    finishing = outcomes(setups, waiting, jobs, scheduler)
+    for _, (run, outcome) in zip(tracked("Sweeping", waiting), finishing, strict=True):
+        done[run.number] = outcome
+        if out and not outcome.error:
+            with writing_to(out):
+                files[run.number].write_text(json.dumps(asdict(outcome)), encoding="utf-8")
+
+    contents = sweep_contents(setups, [(run, done[run.number]) for run in runs])
+    if out:
+        write_result(contents, out)
+        if not any(outcome.error for outcome in done.values()):
+            shutil.rmtree(out / PARTS, ignore_errors=True)
+    return contents
+
+
+def _try_one(setups: Setups, runs: Sequence[Run]) -> None:
+    """Stop at once if no run has valid settings. Else route the first that has, so that the workers find its routes."""
+    report = Report()
+    for run in runs:
+        with report.gathering():
+            setup = setup_for(setups, run)
+            with suppress(StudyError):
+                setup.model.survey(*setup.case())
+            return
+        if len(report.problems) > 20:
+            break
+    report.stop_on_problems()
+
+
+def _part_files(setups: Setups, runs: Sequence[Run], folder: Path) -> dict[int, Path]:
+    """Each run's file is named after all that it depends on, so that a changed study never meets an old run."""
+    content = {name: setup.digest() for name, setup in setups.items()}
+    return {
+        run.number: folder
+        / f"{digest(VERSION, content[str(run.varied.get(SCENARIO, BASE))], run.varied, run.seed)}.json"
+        for run in runs
+    }
+
+
+def _stored(file: Path) -> Outcome | None:
+    try:
+        stored: Mapping[str, object] = json.loads(file.read_text(encoding="utf-8"))
+        return Outcome(**stored)  # type: ignore[arg-type]
+    except (OSError, ValueError, TypeError):  # absent, or cut short by a kill
+        return None
