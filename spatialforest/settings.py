@@ -70,6 +70,12 @@ class Described:
         extra = self.info.json_schema_extra
         return str(extra[name]) if isinstance(extra, dict) else ""
 
+    @property
+    def whole(self) -> bool:
+        """Whether the numbers that it takes are whole."""
+        kinds = [self.info.annotation, *get_args(self.info.annotation)]
+        return int in [*kinds, *(inner for kind in kinds for inner in get_args(kind))]
+
     def limit(self, kind: str) -> float | None:
         """Its `ge`, `gt`, `le` or `lt` bound."""
         return next((getattr(bound, kind) for bound in self.info.metadata if hasattr(bound, kind)), None)
@@ -121,7 +127,7 @@ def validated(kind: type[Kind], values: Mapping[str, Any], report: Report) -> Ki
 
 def _explained(kind: type[Settings], fault: ErrorDetails) -> str:
     parts = [str(part) for part in fault["loc"]]
-    key = ".".join(parts)
+    key = ".".join(part for part in parts if "[" not in part and part != "constrained-int")  # less a union's branch
     if fault["type"] == "extra_forbidden":
         return f"There is no setting {key}. {_nearest_key(kind, parts)}"
     if fault["type"] == "value_error" and isinstance(fault["input"], Mapping):

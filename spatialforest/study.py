@@ -156,7 +156,7 @@ class Study:
         from spatialforest.sweep.plan import plan_runs
         from spatialforest.sweep.sweeping import sweep
 
-        runs = plan_runs(vary or {}, seeds, draws, self._setup.settings.first.seed)
+        runs = plan_runs(vary or {}, seeds, draws, self._setup.settings.first)
         return Result(sweep(self._setup, runs, jobs, scheduler, None if out is None else Path(out)))
 
     def save(self, folder: str | os.PathLike[str]) -> None:

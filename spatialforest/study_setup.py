@@ -62,7 +62,7 @@ class Setup:
             model.check(inputs.tables, settings.first, report)
         if report.problems or settings is None:
             raise StudyError(report.problems)
-        read = Edited(model.schema.inputs, inputs.tables)
+        read = Edited(model.schema.inputs, inputs.tables, settings.first.start_year)
         setup = cls(
             model, values, settings, read, inputs.checksums, tuple(report.warnings), folder.absolute(), scenarios
         )
@@ -70,13 +70,17 @@ class Setup:
 
     def set(self, changes: Mapping[str, Any]) -> Self:
         """With other settings."""
+        if not isinstance(changes, Mapping):
+            raise StudyError(f'{changes!r} is no dict of settings. Write it as in {{"costs.wage": 900}}.')
         values, report = changed(self.values, changes), Report()
         if model_of(values) != self.model:
             raise StudyError("The model of a study cannot be changed, since each has its own layers. Make a new study.")
         settings = read_timeline(self.model.settings, values, report)
         if report.problems or settings is None:
             raise StudyError(report.problems)
-        return replace(self, values=values, settings=settings)
+        start = settings.first.start_year
+        inputs = self.inputs if start == self.inputs.start_year else self.inputs.starting(start, report)
+        return replace(self, values=values, settings=settings, inputs=inputs)
 
     def edited(self, edits: Sequence[Edit], place: str, folder: Path) -> Self:
         """With more edits. `place` starts their messages, and its `{}` stands for an edit's number."""
@@ -104,8 +108,14 @@ class Setup:
     def case(self) -> tuple[Case[Any], Report]:
         """What the model is given, checked across layers and settings, and the warnings so far."""
         report, years = Report(warnings=list(self.warnings)), self.settings.years
-        later = [change for change in self.inputs.changes if change.year is not None and change.year > years[0]]
-        for year in sorted({years[0], *(change.year or 0 for change in later)}):
+        later = [change for change in self.inputs.changes if change.year > years[0]]
+        for edit in self.inputs.edits:
+            if edit.from_year is not None and edit.from_year < years[0] - 100:
+                report.problem(
+                    f"An edit has from_year = {edit.from_year}, but the study starts in {years[0]}. "
+                    "Give the calendar year."
+                )
+        for year in sorted({years[0], *(change.year for change in later)}):
             if year in years:
                 self.model.check(self.inputs.tables(year), self.settings.at(year), report)
             else:
@@ -136,10 +146,8 @@ class Setup:
 
     def digest(self) -> str:
         """A key for all that a run depends on."""
-        years = sorted({change.year for change in self.inputs.changes if change.year is not None})
+        years = sorted({self.inputs.start_year, *(change.year for change in self.inputs.changes)})
         tables = [
-            (year, name, frame_checksum(table))
-            for year in [None, *years]
-            for name, table in self.inputs.tables(year).items()
+            (year, name, frame_checksum(table)) for year in years for name, table in self.inputs.tables(year).items()
         ]
         return digest(self.values, self.inputs.said, tables)

@@ -70,7 +70,7 @@ def _paths_in(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str
 def _at(
     kind: type[Kind], values: Mapping[str, Any], paths: Mapping[str, Mapping[int, float]], year: int
 ) -> dict[str, Any]:
-    whole = {setting.key for setting in describe(kind) if setting.info.annotation is int} if paths else set()
+    whole = {setting.key for setting in describe(kind) if setting.whole} if paths else set()
     now = {key: float(np.interp(year, list(path), list(path.values()))) for key, path in paths.items()}
     return changed(
         values, {key: round(value) if key in whole and np.isfinite(value) else value for key, value in now.items()}

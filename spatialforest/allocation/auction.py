@@ -50,7 +50,7 @@ def allocate(problem: Problem, tender: Tender) -> Allocation:
     mill, spare, unmet = np.arange(len(lots.cost)), problem.sellers.capacity.copy(), limit.copy()
     bidding = np.where(spare > 0, lots.cost, np.inf)
     delivered = problem.buyers.gross(bidding[:, None] + terms.freight)
-    called = given_or(tender.open_price, delivered.min(axis=0))
+    called = given_or(tender.open_price, np.maximum(delivered.min(axis=0), _outbidding(problem, terms, bidding)))
     called = np.minimum(np.where(np.isfinite(problem.buyers.demand), called, np.inf), problem.buyers.price)
     last_call = _last_call(terms, delivered, called)
     volume, paid = np.zeros(problem.freight.shape), np.zeros(problem.freight.shape)
@@ -88,6 +88,23 @@ def allocate(problem: Problem, tender: Tender) -> Allocation:
             signed.append((np.full(len(sold), number + 1), *pair, sold, price[column]))
 
     return _allocation(problem, volume, paid, lots.logs, Contracts.joined(signed) if count <= MOST_CONTRACTS else None)
+
+
+def _outbidding(problem: Problem, terms: Terms, cost: Floats) -> Floats:
+    """What each market must call to draw enough mills from the markets that have no demand, and so never fill.
+
+    Those open at their whole price, and would take all the capacity while the others were still calling low.
+    """
+    buyers, endless = problem.buyers, np.isinf(problem.buyers.limit)
+    elsewhere = np.max((buyers.net(buyers.price) - terms.freight)[:, endless], axis=1, initial=-np.inf)
+    if not (elsewhere > cost).any():
+        return np.zeros(len(endless))
+    asked = buyers.gross(np.maximum(cost, elsewhere)[:, None] + terms.freight)
+    order = np.argsort(asked, axis=0, kind="stable")
+    capacity = problem.sellers.capacity[order]
+    needed = capacity.cumsum(axis=0) - capacity < buyers.limit[~endless].sum()
+    ranked = np.take_along_axis(asked, order, axis=0)
+    return np.asarray(np.max(ranked, axis=0, where=needed & (ranked <= buyers.price), initial=0))
 
 
 def _last_call(terms: Terms, delivered: Floats, opening: Floats) -> Floats:

@@ -39,7 +39,7 @@ def allocate(problem: Problem, settings: Solving) -> Allocation:
     columns = _columns(problem)
     optional = problem.sellers.fixed_cost > 0
     candidates = np.zeros(len(optional), dtype=bool) if problem.candidates is None else problem.candidates
-    choosing = np.unique(columns.mill[(optional | candidates & (settings.max_new is not None))[columns.mill]])
+    choosing = np.unique(columns.mill[(optional | candidates & (settings.max_new != "all"))[columns.mill]])
     if not len(choosing):
         return replace(_priced(problem, columns, _solve(columns)), gap=0.0)
 
@@ -135,7 +135,7 @@ def _choose_mills(
 
     # The last row counts the candidates that run.
     upper = np.concatenate(
-        [columns.upper, np.zeros(len(tied)), [np.inf if settings.max_new is None else settings.max_new]]
+        [columns.upper, np.zeros(len(tied)), [np.inf if settings.max_new == "all" else settings.max_new]]
     )
     upper[choosing] = 0
     programme = Programme(np.concatenate([columns.lower, np.full(len(tied) + 1, -np.inf)]), upper)

@@ -1,6 +1,8 @@
 """`[allocation]` and `[auction]`."""
 
-from typing import Literal
+from typing import Annotated, Literal
+
+from pydantic import Field
 
 from spatialforest.arrays import given_or
 from spatialforest.settings import ASSUMED, PAPER, Settings, setting
@@ -12,7 +14,9 @@ class Solving(Settings):
     solver: Literal["highs", "auction"] = setting(
         "highs", "", "`highs` finds the allocation of greatest surplus, and `auction` bargains in rising tenders."
     )
-    max_new: int | None = setting(None, "", "The most candidates that `highs` builds. By default, all that pay.", ge=0)
+    max_new: Annotated[int, Field(ge=0)] | Literal["all"] = setting(
+        "all", "", "The most candidates that `highs` builds, or `all` that pay."
+    )
     gap: float = setting(
         1e-6, "share", "With fixed costs, the surplus that may be left unfound, as a share of a mean fixed cost.", ge=0
     )

@@ -137,7 +137,12 @@ def sweep(
         varied = dict(map(parse_vary, vary or []))
         if len(varied) < len(vary or []):
             raise StudyError("--vary names a key twice. Give all its values at once, with commas between them.")
-        loaded = load_changed(study, _changes(assignments), scenario)
+        changes = _changes(assignments)
+        loaded = load_changed(study, changes, scenario)
+        if "scenario" in varied:  # so that --set has the last word over each
+            varied = {
+                key: [value] for key, value in changes.items() if key != "seed" and not key.startswith("layers")
+            } | varied
         result = loaded.sweep(varied, seeds=seeds, draws=draws, jobs=jobs, scheduler=scheduler, out=out)
     _report(result, out, progress)
 

@@ -13,7 +13,7 @@ class Change:
     """Rows are known by their labels in the table's index, which no other row ever takes."""
 
     layer: str
-    year: int | None  # None holds from the start
+    year: int  # the first in which it holds
     rows: pd.Index = field(default_factory=lambda: pd.Index([], dtype=int))
     values: Mapping[str, object] = field(default_factory=dict)
     factors: Mapping[str, float | pd.Series] = field(default_factory=dict)

@@ -42,8 +42,8 @@ class Edit(_Written):
             raise ValueError("it must do one thing: set or scale, remove, add, or protect")
         if "layer" not in self.model_fields_set and self.protect is None:
             raise ValueError('it names no layer. Add layer = "mills", or another')
-        if self.add is not None and self.picks:
-            raise ValueError("add takes no ids, where or within")
+        if (self.add is not None or self.protect is not None) and self.picks:
+            raise ValueError("add and protect take no ids, where or within")
         if self.remove and not self.picks:
             raise ValueError("it does not say which rows to remove. Give ids, where or within")
         return self
@@ -80,7 +80,7 @@ class Siting(_Written):
     @property
     def settings(self) -> dict[str, object]:
         """The settings under which they are chosen."""
-        return {"allocation.solver": "highs", "allocation.max_new": self.best}
+        return {"allocation.solver": "highs", "allocation.max_new": "all" if self.best is None else self.best}
 
 
 def inline_rows(given: object) -> object:

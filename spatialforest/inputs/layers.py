@@ -73,12 +73,10 @@ def read_layers(
     return inputs
 
 
-def read_rows(
-    layer: Layer, given: object, folder: Path, report: Report, *, placed: bool, ids_after: int = 0
-) -> pd.DataFrame:
-    """Read one layer by itself. Its warnings go to `report`, and its problems are raised."""
+def read_rows(layer: Layer, given: object, folder: Path, report: Report, *, placed: bool) -> pd.DataFrame:
+    """Read one layer by itself. Its warnings go to `report`, its problems are raised, and blank ids stay blank."""
     own = Report(warnings=report.warnings)
-    parts = _read_parts(layer, given, folder, own, placed=placed, ids_after=ids_after) or []
+    parts = _read_parts(layer, given, folder, own, placed=placed, numbered=False) or []
     _check_keys(layer, parts)
     own.stop_on_problems()
     rows = _joined([part.rows[part.kept] for part in parts])
@@ -88,7 +86,7 @@ def read_rows(
 
 
 def _read_parts(
-    layer: Layer, given: object, folder: Path, report: Report, *, placed: bool, ids_after: int = 0
+    layer: Layer, given: object, folder: Path, report: Report, *, placed: bool, numbered: bool = True
 ) -> list[_Part] | None:
     sources = parse_sources(layer, given, report)
     if sources is None:
@@ -99,18 +97,20 @@ def _read_parts(
     for source in sources:
         with report.gathering():
             sheet = read_sheet(layer.name, source, folder, [*known, *filter(None, source.columns.values())], report)
-            parts.append(_read_part(layer, source, sheet, ids_after + sum(part.count for part in parts), placed=placed))
+            parts.append(
+                _read_part(layer, source, sheet, sum(part.count for part in parts) if numbered else None, placed=placed)
+            )
     return parts if len(parts) == len(sources) else None
 
 
-def _read_part(layer: Layer, source: Source, sheet: Sheet, rows_before: int, *, placed: bool) -> _Part:
+def _read_part(layer: Layer, source: Source, sheet: Sheet, rows_before: int | None, *, placed: bool) -> _Part:
     if sheet.cells.empty:
         raise StudyError(f"{sheet.label}: it has no rows. Add some, or take {layer.name} out of the study.")
     if source.grid_km is not None:
         _keep_where(sheet, source, {})
         sheet.cells = grid_points(sheet, source, source.grid_km)
         source = source.model_copy(update={"where": {}, "crs": None})
-    numbers = pd.Series(np.arange(len(sheet.cells)) + rows_before + 1, index=sheet.cells.index)
+    numbers = pd.Series(np.arange(len(sheet.cells)) + (rows_before or 0) + 1, index=sheet.cells.index)
     headers = find_fields(sheet, source, layer)
     if layer.geometry != "none":
         headers |= geometry.find_coordinates(sheet, source)
@@ -128,7 +128,7 @@ def _read_part(layer: Layer, source: Source, sheet: Sheet, rows_before: int, *, 
         },
         index=sheet.cells.index,
     )
-    if "id" in rows:
+    if "id" in rows and rows_before is not None:
         rows["id"] = rows["id"].fillna(numbers.astype("str"))
     for header in reader.further:
         rows[f"input_{header}" if header.lower() in layer.fields else header] = _typed(sheet.cells[header])

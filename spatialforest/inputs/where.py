@@ -1,6 +1,6 @@
 """Picking rows by their values."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from numbers import Real
 
 import numpy as np
@@ -15,7 +15,7 @@ def matches(cells: pd.Series, condition: object) -> pd.Series:
     """Whether each cell equals one value, is in a list, or lies within `{ min = …, max = … }`."""
     if isinstance(condition, Mapping):
         return _within(cells, condition)
-    wanted = list(condition) if isinstance(condition, list | tuple | set) else [condition]
+    wanted = list(condition) if isinstance(condition, Iterable) and not isinstance(condition, str) else [condition]
     text = as_text(cells)
     found = text.isin(as_text(pd.Series(wanted, dtype=object)).dropna())
     if truths := [str(value).lower() for value in wanted if isinstance(value, bool)]:

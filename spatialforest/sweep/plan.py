@@ -9,7 +9,7 @@ from numbers import Real
 import numpy as np
 
 from spatialforest.errors import Report, StudyError
-from spatialforest.settings import parse_value
+from spatialforest.settings import StudySettings, describe, parse_value
 from spatialforest.wording import listing
 
 SCENARIO, BASE = "scenario", "base"  # the key that varies the scenario, and its value for none
@@ -37,8 +37,10 @@ def parse_vary(text: str) -> tuple[str, object]:
     return key, [value.strip() if key == SCENARIO else parse_value(value) for value in values.split(",")]
 
 
-def plan_runs(vary: Mapping[str, object], seeds: int, draws: int | None, first_seed: int) -> list[Run]:
+def plan_runs(vary: Mapping[str, object], seeds: int, draws: int | None, first: StudySettings) -> list[Run]:
     """Every combination of the lists' values, with each draw from the ranges, with each seed."""
+    if not isinstance(vary, Mapping):
+        raise StudyError(f'{vary!r} does not say what to vary. Write it as in {{"costs.wage": [700, 900]}}.')
     report = Report()
     lists: dict[str, list[object]] = {}
     ranges: dict[str, tuple[float, float]] = {}
@@ -59,8 +61,12 @@ def plan_runs(vary: Mapping[str, object], seeds: int, draws: int | None, first_s
         report.problem(f"That is {count:,} runs, and a sweep makes at most {MOST_RUNS:,}. Draw from ranges instead.")
     report.stop_on_problems()
 
-    drawn = _drawn(ranges, draws, first_seed)
-    runs = product(product(*lists.values()), drawn, range(first_seed, first_seed + seeds))
+    whole = {setting.key for setting in describe(type(first)) if setting.whole}
+    drawn = [
+        {key: round(value) if key in whole else value for key, value in draw.items()}
+        for draw in _drawn(ranges, draws, first.seed)
+    ]
+    runs = product(product(*lists.values()), drawn, range(first.seed, first.seed + seeds))
     return [
         Run(number, dict(zip(lists, values, strict=True)) | draw, seed)
         for number, (values, draw, seed) in enumerate(runs, 1)
@@ -87,7 +93,7 @@ def _values(given: object) -> list[object]:
     return list(dict.fromkeys(values))
 
 
-def _drawn(ranges: Mapping[str, tuple[float, float]], draws: int, seed: int) -> list[dict[str, object]]:
+def _drawn(ranges: Mapping[str, tuple[float, float]], draws: int, seed: int) -> list[dict[str, float]]:
     """A Latin hypercube, so that few draws cover each range evenly."""
     if not ranges:
         return [{}]

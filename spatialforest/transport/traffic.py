@@ -10,6 +10,7 @@ import shapely
 from scipy.sparse import coo_array
 
 from spatialforest.arrays import Floats, spans
+from spatialforest.inputs.geometry import LONLAT
 from spatialforest.transport.network import Network
 from spatialforest.transport.polylines import at, drawn
 from spatialforest.transport.routes import Paths
@@ -48,10 +49,16 @@ def link_traffic(network: Network, loads: Sequence[Load]) -> tuple[gpd.GeoDataFr
     before = network.share[np.searchsorted(network.link, link)]
     table["start"], table["stop"] = at(network.share, start) - before, at(network.share, stop) - before
     table["km"] = (table["stop"] - table["start"]) * network.link_km[link]
-    outlines = shapely.to_wkb(np.asarray(network.links.geometry.array)[link])
-    table["line"] = [
-        hashlib.blake2b(wkb + mode.encode(), digest_size=8).hexdigest()
-        for wkb, mode in zip(outlines, table["mode"], strict=True)
-    ]
+    table["line"] = _digests(network.links.iloc[np.unique(link)])[np.unique(link, return_inverse=True)[1]]
     shapes = drawn(network.xy, start, stop, np.arange(len(start)))
     return gpd.GeoDataFrame(table, geometry=shapes, crs=network.plane.crs), volumes[changes[:-1]][used]
+
+
+def _digests(links: gpd.GeoDataFrame) -> np.ndarray:
+    """A name for each link's mode and shape, to about a metre, that is the same in any CRS."""
+    shapes = shapely.transform(np.asarray(links.geometry.to_crs(LONLAT).array), lambda xy: xy.round(5) + 0.0)
+    parts = [
+        shapely.get_coordinates(shape).tobytes() + mode.encode()
+        for shape, mode in zip(shapes, links["mode"], strict=True)
+    ]
+    return np.array([hashlib.blake2b(part, digest_size=8).hexdigest() for part in parts], dtype=object)

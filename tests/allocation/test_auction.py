@@ -135,6 +135,13 @@ def test_a_market_with_no_demand_opens_at_its_price_and_takes_all():
     assert result.contracts.query("round == 1")["volume"].sum() == printed(100)
 
 
+def test_a_market_with_no_demand_does_not_starve_one_that_pays_more():
+    result = bargained(
+        {"capacity": [300, 700], "cost": [40, 50]}, {"demand": [400, None], "price": [200, 60]}, [[0, 0], [3, 0]]
+    )
+    assert result.markets["supply"].tolist() == pytest.approx([400, 600], rel=0.1)
+
+
 def test_calls_that_never_reach_a_cost_are_said():
     result = bargained({"capacity": [9], "cost": 50}, ONE_ROUND | {"open_price": 1}, [[0]], step=0.1)
     assert "no tender calls enough" in result.warnings[0]

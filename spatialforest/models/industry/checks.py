@@ -27,8 +27,6 @@ def check(tables: Tables, settings: IndustrySettings, report: Report) -> None:
         used = set(tables["network"]["mode"].unique())
         for mode in sorted(set(settings.transport.modes) - set(MODES) - used):
             report.warn(f"No link has the mode {mode}, so its settings do nothing. {suggestion(mode, sorted(used))}")
-    if settings.allocation.max_new is not None and settings.allocation.solver != "highs":
-        report.warn('allocation.max_new does nothing in the auction. To choose sites, set the solver to "highs".')
     if "markets" in tables:
         _check_markets(tables, settings, report)
     if "mills" in tables:
@@ -42,6 +40,11 @@ def check(tables: Tables, settings: IndustrySettings, report: Report) -> None:
 
 def _check_mills(mills: pd.DataFrame, settings: IndustrySettings, report: Report) -> None:
     capacity = floats(mills["capacity"])
+    if settings.allocation.solver != "highs" and (mills["status"] == "candidate").any():
+        report.warn(
+            "In the auction, a candidate is built only when capacity runs short, and never in the first year. "
+            'To choose the sites that pay, set the solver to "highs".'
+        )
     if (capacity == 0).any():
         report.warn(f"These mills have a capacity of 0, and count as closed: {named(mills[capacity == 0])}.")
     with np.errstate(divide="ignore"):
@@ -59,7 +62,10 @@ def _check_markets(tables: Tables, settings: IndustrySettings, report: Report) -
         listed = markets[(markets["product"] == "roundwood") & markets["id"].isin(tables["freight"]["market"])]
         if len(listed):
             report.problem(f"freight: {named(listed)} buys roundwood, which mills do not sell. Remove those rows.")
-    if "demand" in tables and (years := tables["demand"]["year"]).min() > settings.start_year + settings.years + 100:
+    if (
+        "demand" in tables
+        and abs((years := tables["demand"]["year"]) - settings.start_year).min() > settings.years + 100
+    ):
         report.problem(
             f"demand: its years start in {years.min():.0f}, but the study's in {settings.start_year}. Set start_year."
         )

@@ -4,9 +4,12 @@ It is kept in columns of their own tables. So an edit that comes in a later year
 it then is, and a row that it adds starts with no past.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
+from spatialforest.inputs.changes import Change
 from spatialforest.inputs.layers import Tables
 
 # A study's further columns are dropped before these are added, so none can clash.
@@ -14,9 +17,15 @@ NEW_SHARE, FUNDS, FIRST_SIZE, IS_SITE = "new_share", "funds", "first_size", "is_
 STEP_FACTOR, BUYER_DOUBT, SELLER_DOUBT = "step_factor", "buyer_doubt", "seller_doubt"
 
 
-def with_memory(tables: Tables) -> dict[str, pd.DataFrame]:
-    """`tables`, with a first value in each remembered column where a row has none."""
+def with_memory(tables: Tables, edits: Sequence[Change]) -> dict[str, pd.DataFrame]:
+    """`tables` after `edits`, with a first value in each remembered column where a row has none."""
+    before = tables["mills"]["capacity"]
+    for change in edits:
+        tables = change.applied(tables)
     mills, markets = tables["mills"], tables["markets"]
+    if FIRST_SIZE in mills:  # a mill whose capacity an edit changes starts afresh at that size
+        mills = mills.assign(**{FIRST_SIZE: mills[FIRST_SIZE].where(mills["capacity"] == before.reindex(mills.index))})
+        tables = {**tables, "mills": mills}
     is_site = (mills["status"] == "candidate").astype(float)
     first: dict[str, dict[str, float | pd.Series]] = {
         "mills": {NEW_SHARE: is_site, FUNDS: 0.0, FIRST_SIZE: mills["capacity"], IS_SITE: is_site},

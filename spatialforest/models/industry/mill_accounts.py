@@ -71,7 +71,7 @@ def _why_idle(year: Year) -> np.ndarray:
         "no route to a market": np.isnan(problem.freight).all(axis=1),
         "no wood in reach": np.isinf(cost),
         "costs more than any market pays": ~(margin > 0).any(axis=1),
-        "not among the best sites": (year.capacity == 0) & (year.settings.allocation.max_new is not None),
+        "not among the best sites": (year.capacity == 0) & (year.settings.allocation.max_new != "all"),
         "would not earn its fixed cost": (problem.sellers.fixed_cost > 0) & (year.lumber.sales.mill_rent > 0),
     }
     why = np.select(list(reasons.values()), list(reasons), "others get its markets or its wood")

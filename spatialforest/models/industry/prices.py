@@ -32,12 +32,13 @@ def next_markets(year: Year, plan: Plan) -> pd.DataFrame:
     """The markets as they start the next year. Only those for lumber move their opening prices."""
     prices, sites = year.settings.prices, year.sites
     markets: pd.DataFrame = pd.concat([sites.markets, sites.log_markets])
-    grown = markets["demand"] * (1 + markets["growth"])
+    coming = buyers_in(markets, year.paths, year.year, 1)
+    markets = markets.assign(demand=np.where(coming.demand < np.inf, coming.demand, np.nan), price=coming.price)
     if year.settings.allocation.solver != "auction":
-        return markets.assign(demand=grown)
+        return markets
 
     pressure = np.concatenate([price_pressure(year, plan), np.ones(len(sites.log_markets))])
-    most, before = buyers_in(markets, year.paths, year.year, 1).price, floats(markets["open_price"])
+    most, before = coming.price, floats(markets["open_price"])
     moved = before * price_filter(pressure, prices.c1, prices.c2, prices.c3, prices.c4)
     after = np.minimum(np.maximum(moved, floats(markets["floor_price"])), most)
     step_factor = floats(markets[STEP_FACTOR])
@@ -52,4 +53,4 @@ def next_markets(year: Year, plan: Plan) -> pd.DataFrame:
         BUYER_DOUBT: markets[BUYER_DOUBT] * rules.learning * np.maximum(1 + rules.buyer_response * rise, 0),
         SELLER_DOUBT: markets[SELLER_DOUBT] * rules.learning * np.maximum(1 - rules.seller_response * rise, 0),
     }
-    return markets.assign(demand=grown, open_price=after, **remembered)
+    return markets.assign(open_price=after, **remembered)

@@ -4,7 +4,6 @@ import pandas as pd
 
 from spatialforest.errors import Report
 from spatialforest.models.industry.accounts import site_tables
-from spatialforest.models.industry.demand import anchored
 from spatialforest.models.industry.investment import Plan, next_mills, plan_capacity
 from spatialforest.models.industry.memory import with_memory
 from spatialforest.models.industry.prices import next_markets
@@ -21,15 +20,11 @@ from spatialforest.progress import tracked
 def run(case: Case[IndustrySettings], report: Report) -> dict[str, pd.DataFrame]:
     """The result tables of a study."""
     tables, timeline = dict(case.tables), case.settings
-    if "demand" in tables:
-        tables["demand"] = anchored(tables["demand"], tables["markets"], timeline.years[0])
     years: list[Year] = []
     plans: list[Plan] = []
     for number in tracked("Allocating", timeline.years):
         settings, edits = timeline.at(number), [change for change in case.changes if change.year == number]
-        for change in edits:
-            tables = change.applied(tables)
-        tables = with_memory(tables)
+        tables = with_memory(tables, edits)
         sites = Sites.of(tables)
         unmoved = years and not edits and reach_settings(settings) == reach_settings(years[-1].settings)
         reach = years[-1].reach if unmoved else find_reach(tables, sites, settings, case.cache)

@@ -95,7 +95,11 @@ def test_demand_by_growth_and_by_path():
 
 
 def test_any_number_may_be_a_path(tmp_path):
-    paths = {"transport.modes.rail.cost_per_km": {2: 0.02, 4: 0.04}, "auction.rounds": {1: 10, 4: 11}}
+    paths = {
+        "transport.modes.rail.cost_per_km": {2: 0.02, 4: 0.04},
+        "auction.rounds": {1: 10, 4: 11},
+        "allocation.max_new": {1: 1, 4: 2},
+    }
     result = sf.example("valley").set(paths).run(years=5)
     assert result.flows.query("mill == 'm1' and market == 'port'")["freight"].tolist() == pytest.approx(
         [7, 7, 9, 11, 11]
