@@ -13,7 +13,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationIn
 from pydantic.fields import FieldInfo
 from pydantic_core import ErrorDetails
 
-from spatialforest.arrays import floats, given_or
+from spatialforest.arrays import Ints, floats, given_or
 from spatialforest.errors import Report, StudyError
 from spatialforest.wording import suggestion
 
@@ -39,10 +39,10 @@ class Settings(BaseModel):
             raise ValueError("it takes a value, not true or false")
         return value
 
-    def for_rows(self, rows: pd.DataFrame) -> Self:
+    def for_rows(self, rows: pd.DataFrame, chosen: Ints | slice = slice(None)) -> Self:
         """A copy in which each setting that `rows` has as a column is an array: the row's value, or else this one."""
-        own = [name for name in type(self).model_fields if name in rows]
-        return self.model_copy(update={name: given_or(floats(rows[name]), getattr(self, name)) for name in own})
+        own = type(self).model_fields.keys() & set(rows.columns.tolist())
+        return self.model_copy(update={name: given_or(floats(rows[name])[chosen], getattr(self, name)) for name in own})
 
 
 class StudySettings(Settings):

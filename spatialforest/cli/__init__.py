@@ -1,8 +1,12 @@
 """The command line. Nothing heavy is imported until a command runs."""
 
+import gc
+
 from spatialforest.cli.commands import app
 
 
 def main() -> None:
     """Run the program."""
+    # At its usual pace, the collector spends a tenth of a run looking through libraries and graphs that stay alive.
+    gc.set_threshold(200_000)
     app(prog_name="spatialforest")

@@ -44,6 +44,8 @@ def middle_longitude(longitudes: Floats) -> float:
 
 def wrapped(shapes: NDArray[np.object_], middle: float) -> NDArray[np.object_]:
     """`shapes`, with their longitudes within 180° of `middle`."""
+    if not (np.abs(shapely.bounds(shapes)[:, ::2] - middle) >= 180).any():
+        return shapes
     return np.asarray(shapely.transform(shapes, lambda xy: xy - [360, 0] * np.floor((xy[:, :1] - middle) / 360 + 0.5)))
 
 

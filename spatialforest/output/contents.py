@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 from pyproj import CRS
 
-from spatialforest.arrays import Floats
+from spatialforest.arrays import Floats, floats
 from spatialforest.inputs.geometry import LONLAT
 from spatialforest.inputs.layers import Tables
 from spatialforest.schema import SHARE, Field, Layer, Schema
@@ -87,11 +88,11 @@ def in_words(field: Field, value: float, write: Callable[[float], str] = rounded
     return ("+" * bool(value > 0) + text).replace("-", "−") if field.signed else text
 
 
-def shown(field: Field, values: pd.Series) -> pd.Series:
+def shown(field: Field, values: pd.Series) -> list[str]:
     """A column as a reader sees it, with blanks empty."""
-    distinct = values.dropna().unique()
-    text = {value: in_words(field, float(value), figure) if field.numeric else str(value) for value in distinct}
-    return values.map(text).astype("str").fillna("")
+    codes, distinct = pd.factorize(values)
+    texts = [in_words(field, value, figure) if field.numeric else str(value) for value in distinct.tolist()]
+    return list(np.array([*texts, ""], dtype=object)[codes])
 
 
 def names_of(rows: pd.DataFrame) -> list[str]:
@@ -109,7 +110,7 @@ def finished(schema: Schema, tables: Mapping[str, pd.DataFrame], inputs: Tables)
     for name, layer in schema.results.items():
         if name in tables:
             further = _further(layer, schema.inputs[layer.carries], inputs[layer.carries]) if layer.carries else None
-            results[name] = _conformed(layer, tables[name].reset_index(drop=True), further, crs)
+            results[name] = _conformed(layer, tables[name], further, crs)
     return results
 
 
@@ -124,12 +125,19 @@ def typed(layer: Layer, table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _conformed(layer: Layer, table: pd.DataFrame, further: pd.DataFrame | None, crs: CRS) -> pd.DataFrame:
-    rows = typed(layer, pd.DataFrame(table).reindex(columns=list(layer.fields)))
-    numbers = [name for name, field in layer.fields.items() if field.type == "number"]
-    rows[numbers] = rows[numbers].round(10) + 0.0  # no margins of 2e-15, or of -0
+    columns: dict[str, Any] = {}
+    for name, field in layer.fields.items():
+        values = table[name] if name in table else pd.Series(np.nan, index=table.index)
+        # Rounded, so that there are no margins of 2e-15, or of -0.
+        columns[name] = (
+            floats(values).round(10) + 0.0 if field.type == "number" else values.astype(_DTYPES[field.type]).array
+        )
     if further is not None:
-        rows = rows.join(further, on="id")
-    return rows if layer.geometry == "none" else gpd.GeoDataFrame(rows, geometry=table["geometry"]).to_crs(crs)
+        columns |= {str(name): values.array for name, values in further.reindex(columns["id"]).items()}
+    if layer.geometry == "none":
+        return pd.DataFrame(columns)
+    placed: pd.DataFrame = gpd.GeoDataFrame(columns | {"geometry": table["geometry"].array.to_crs(crs)})
+    return placed
 
 
 def _further(result: Layer, source: Layer, table: pd.DataFrame) -> pd.DataFrame:
@@ -142,4 +150,6 @@ def _further(result: Layer, source: Layer, table: pd.DataFrame) -> pd.DataFrame:
                 name = f"input_{name}"
             taken.add(name.lower())
             names[column] = name
-    return pd.DataFrame(table.drop_duplicates("id", keep="last").set_index("id")[list(names)]).rename(columns=names)
+    return pd.DataFrame({name: table[column].array for column, name in names.items()}, index=table["id"].array)[
+        ~table["id"].duplicated(keep="last").to_numpy()
+    ]

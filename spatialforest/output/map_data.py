@@ -65,7 +65,7 @@ def _layer(contents: Contents, layer: Layer, style: Style, table: gpd.GeoDataFra
     colour = np.where(zero, _ZERO, colour)
     flag = table[style.flag_by] > 0 if style.flag_by else np.zeros(len(table))
     columns = [colour.tolist(), size.round(1).tolist(), flag.astype(int).tolist()]
-    columns += [shown(field, table[field.name]).tolist() for field in popup]
+    columns += [shown(field, table[field.name]) for field in popup]
     ends = [layer.fields[name].refers_to for name in layer.key if layer.fields[name].refers_to]
     if ends:
         columns.append(table[style.size_by].abs().rank(ascending=False).astype(int).tolist())

@@ -41,7 +41,7 @@ def site_tables(years: Sequence[Year], plans: Sequence[Plan], shipping: Shipping
         "mills": _by_site(mills, accounts),
         "markets": _by_site(markets, list(map(_markets, years))),
         "flows": _between(flows, places, "mill", "market"),
-        "woodsheds": pd.concat(_woodsheds(year, places) for year in years),
+        "woodsheds": gpd.GeoDataFrame(pd.concat(_woodsheds(year, places) for year in years), crs=LONLAT),
         "summary": pd.DataFrame(map(_summary, years, accounts, shipping.litres)),
     }
     if cut:
@@ -162,7 +162,7 @@ def _between(rows: pd.DataFrame, places: Mapping[str, pd.DataFrame], *ends: str)
     return gpd.GeoDataFrame(rows.assign(**{name: sites[name]["id"].array for name in ends}), geometry=lines, crs=LONLAT)
 
 
-def _woodsheds(year: Year, places: Mapping[str, pd.DataFrame]) -> gpd.GeoDataFrame:
+def _woodsheds(year: Year, places: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     mills, forests = year.sites.mills, year.sites.forests
     units = None if forests is None else places["forest"].loc[forests.index, _LONLAT].to_numpy()
     return woodshed_rows(year, places["mill"].loc[mills.index, _LONLAT].to_numpy(), units)

@@ -19,6 +19,8 @@ STEP_FACTOR, BUYER_DOUBT, SELLER_DOUBT = "step_factor", "buyer_doubt", "seller_d
 
 def with_memory(tables: Tables, edits: Sequence[Change]) -> dict[str, pd.DataFrame]:
     """`tables` after `edits`, with a first value in each remembered column where a row has none."""
+    if not edits and FIRST_SIZE in tables["mills"]:
+        return dict(tables)
     before = tables["mills"]["capacity"]
     for change in edits:
         tables = change.applied(tables)

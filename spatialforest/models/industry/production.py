@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from spatialforest.allocation.problem import Sellers, Wood
-from spatialforest.arrays import Floats, floats
+from spatialforest.arrays import Floats, Ints, floats
 from spatialforest.costs.harvesting import Logs, Stands, catchment_km, log_costs
 from spatialforest.costs.sawmilling import Sawing, sawing_costs
 from spatialforest.models.industry.reach import Hauls
@@ -38,9 +38,8 @@ def production(sites: Sites, hauls: Hauls, capacity: Floats, settings: IndustryS
     sawing = sawing_costs(size, sawmilling, costs)
 
     forests = _unlimited_forests(mills, settings) if sites.forests is None else sites.forests
-    cut = forests.drop(columns="geometry", errors="ignore").iloc[hauls.forest]
-    harvesting = settings.harvesting.for_rows(mills.drop(columns="geometry").iloc[hauls.mill]).for_rows(cut)
-    stands = stands_of(cut)
+    harvesting = settings.harvesting.for_rows(mills, hauls.mill).for_rows(forests, hauls.forest)
+    stands = stands_of(forests, hauls.forest)
     needed = (size * logs_per_m3)[hauls.mill]
     catchment = catchment_km(needed, stands.stock, harvesting)
     haul_km = np.maximum(hauls.km, catchment)
@@ -56,9 +55,9 @@ def production(sites: Sites, hauls: Hauls, capacity: Floats, settings: IndustryS
     return Production(sellers, wood, sawing, given, logs, haul_km, catchment)
 
 
-def stands_of(forests: pd.DataFrame) -> Stands:
-    """What the engine needs to know of forest units."""
-    return Stands(floats(forests["stock"]), floats(forests["stumpage"]), floats(forests["harvest_cost"]))
+def stands_of(forests: pd.DataFrame, chosen: Ints) -> Stands:
+    """What the engine needs to know of some forest units."""
+    return Stands(*(floats(forests[name])[chosen] for name in ("stock", "stumpage", "harvest_cost")))
 
 
 def _unlimited_forests(mills: pd.DataFrame, settings: IndustrySettings) -> pd.DataFrame:

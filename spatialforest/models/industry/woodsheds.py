@@ -1,19 +1,17 @@
 """The result layer `woodsheds`: the land that each mill draws its logs from."""
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
 
 from spatialforest.arrays import Floats, total_by
-from spatialforest.inputs.geometry import LONLAT
 from spatialforest.models.industry.year import Year
 
 _KM_PER_DEGREE = 111.2
 _TURNS = np.linspace(0, 2 * np.pi, 16, endpoint=False)
 
 
-def woodshed_rows(year: Year, mills: Floats, forests: Floats | None) -> gpd.GeoDataFrame:
+def woodshed_rows(year: Year, mills: Floats, forests: Floats | None) -> pd.DataFrame:
     """One row for each mill that saws, given the longitude and latitude of the year's mills and forest units.
 
     The shape is the convex hull of the mill and a circle for each source: the part of the catchment (eq. 3.7) that
@@ -40,15 +38,13 @@ def woodshed_rows(year: Year, mills: Floats, forests: Floats | None) -> gpd.GeoD
         else []
     )
     volume = total_by(shed, logs[used], len(sawing))
-    table = (
-        pd.DataFrame(year.sites.mills[["id", "name"]])
-        .iloc[sawing]
-        .assign(
-            year=year.year,
-            volume=volume,
-            units=np.bincount(shed, minlength=len(sawing)),
-            haul_km=total_by(shed, (logs * made.haul_km)[used], len(sawing)) / volume,
-        )
-    )
+    rows = year.sites.mills.index[sawing]
+    table = {
+        "year": year.year,
+        **{name: year.sites.mills[name].array.take(sawing) for name in ("id", "name")},
+        "volume": volume,
+        "units": np.bincount(shed, minlength=len(sawing)),
+        "haul_km": total_by(shed, (logs * made.haul_km)[used], len(sawing)) / volume,
+    }
     drawn = np.isfinite(mills[sawing]).all(axis=1) & (shapely.get_dimensions(hulls) == 2)
-    return gpd.GeoDataFrame(table, geometry=np.where(drawn, hulls, np.array(None)), crs=LONLAT).sort_index()
+    return pd.DataFrame(table | {"geometry": np.where(drawn, hulls, np.array(None))}, index=rows).sort_index()

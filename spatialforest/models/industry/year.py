@@ -112,7 +112,7 @@ def trade_year(
 def _loggers(forests: pd.DataFrame, harvest: Floats, settings: IndustrySettings) -> tuple[Sellers, Wood]:
     """The forest units as sellers, each of its own wood alone, at the engine's cost with a haul of no length."""
     cut, unit, none = floats(forests["allowable_cut"]), np.arange(len(forests)), np.zeros(len(forests))
-    cost = log_costs(cut, stands_of(forests), none, settings.harvesting.for_rows(forests), settings.costs).cost
+    cost = log_costs(cut, stands_of(forests, unit), none, settings.harvesting.for_rows(forests), settings.costs).cost
     left = np.where(harvest < cut * (1 - 1e-9), cut - harvest, 0)
     return Sellers(left, cost, none + 1, none), Wood(unit, unit, none, none, none + np.inf)
 
