@@ -17,10 +17,12 @@ def shoot(page: Page, result: sf.Result, name: str, *, height: int, click: str =
         result.save(folder)
         page.set_viewport_size({"width": 1400, "height": height})
         page.goto(Path(folder, "map.html").as_uri())
+        page.add_style_tag(content=f".map {{ height: {height - 240}px }}")
+        page.evaluate("window.dispatchEvent(new Event('resize'))")
         if click:
             page.locator(click).first.click()
             page.mouse.move(0, 0)
-            page.wait_for_timeout(600)
+        page.wait_for_timeout(600)
         page.screenshot(path=PICTURES / f"{name}.png")
 
 
@@ -28,7 +30,7 @@ if __name__ == "__main__":
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         tab = browser.new_page(offline=True)
-        shoot(tab, sf.example("siberia").run(), "siberia", height=800)
+        shoot(tab, sf.example("siberia").run(), "siberia", height=860)
         one_year = sf.example("siberia").set({"years": 1})
         shoot(tab, sf.compare(one_year.run(), one_year.scenario("cut").run()), "cut", height=900)
-        shoot(tab, sf.example("valley").run(), "valley", height=800, click="path.sf-mills")
+        shoot(tab, sf.example("valley").run(), "valley", height=1000, click="path.sf-mills")

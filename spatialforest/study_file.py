@@ -41,12 +41,10 @@ def load_changed(path: Path, changes: Mapping[str, Any], scenario: str | None = 
     if not isinstance(layers, dict):
         raise StudyError(f'{file.name}: layers must be a table. Write [layers], and under it mills = "mills.csv".')
     study = Study._of(Setup.read(layers, values, file.parent, report))  # noqa: SLF001
+    if scenario is None:
+        return study
     # The command line has the last word, over the scenario too.
-    return (
-        study
-        if scenario is None
-        else study.scenario(scenario).set({k: v for k, v in changes.items() if not k.startswith("layers")})
-    )
+    return study.scenario(scenario).set({key: value for key, value in changes.items() if not key.startswith("layers")})
 
 
 def _parsed(file: Path) -> dict[str, Any]:

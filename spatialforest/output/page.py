@@ -18,10 +18,8 @@ def page(contents: Contents) -> str:
         figure = figure_of(chart)
         chart.render()
         parts = {"header": libraries(), "html": figure.html.render(), "script": figure.script.render()}
-    sections = {
-        "": charts(contents, over_years=False),
-        "Over the years" * (len(contents.years) > 1) or "The spread of the runs": charts(contents, over_years=True),
-    }
+    heading = "Over the years" if len(contents.years) > 1 else "The spread of the runs"
+    sections = {"": charts(contents, over_years=False), heading: charts(contents, over_years=True)}
     return _rendered("page.html", contents=contents, map=parts, sections=sections, style=asset("page.css"))
 
 

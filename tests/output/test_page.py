@@ -32,6 +32,7 @@ def test_siberias_page_is_small_and_shows_every_site(siberia_result, tmp_path, o
     page = open_page(tmp_path / "map.html")
     assert (page.locator("path.sf-mills").count(), page.locator("path.sf-markets").count()) == (205, 28)
     assert page.locator("figure").count() == 10
+    assert page.locator("path.sf-markets").first.bounding_box()["width"] < 20  # drawn at once, with no opening zoom
     assert (tmp_path / "map.html").stat().st_size < 5e6
 
 

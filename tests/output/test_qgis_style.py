@@ -45,3 +45,9 @@ def test_layers_follow_the_temporal_controller_and_else_show_the_last_year(in_qg
     for layer in in_qgis(sf.example("valley").run(years=3), "mills", "links", "forests").values():
         assert {feature["year"] for feature in layer["drawn"]} == {3}
         assert {feature["year"] for feature in layer["in 2002"]} == {2}
+
+
+def test_a_comparison_is_red_for_less_and_blue_for_more(valley_result, in_qgis):
+    change = sf.compare(valley_result, sf.example("valley").edit("mills", ids=["m2"], remove=True).run())
+    mills = in_qgis(change, "mills", "links")["mills"]
+    assert [feature["colours"] for feature in mills["drawn"]] == [["#e4e4e0"], ["#b2182b"], ["#7fb8d8"]]

@@ -136,7 +136,7 @@ function drawResult(map, data) {
       ? { width: "14px", height: `${size ?? 3}px` }
       : { width: `${size ?? 11}px`, height: `${size ?? 11}px`, border };
     const round = layer.geometry === "point" && layer.marker === "circle";
-    Object.assign(add(key, "i").style, look, { background: colour, borderRadius: round ? "50%" : "0" });
+    Object.assign(add(key, "i").style, look, { background: colour, opacity: layer.geometry === "area" ? 0.8 : 1, borderRadius: round ? "50%" : "0" });
     add(key, "span", "", text);
   }
 
@@ -218,7 +218,8 @@ function drawResult(map, data) {
   const land = { pane: pane("sf-land", 150), interactive: false, color: "#b8bdc4", weight: 0.8, fillColor: "#faf9f5", fillOpacity: 1 };
   const legend = addLegend();
   if (data.years.length > 1) addYears();
-  map.fitBounds(data.bounds, { paddingTopLeft: [45, 25], paddingBottomRight: [legend.open ? 280 : 25, 25], maxZoom: 15 });
+  const padding = { paddingTopLeft: [45, 25], paddingBottomRight: [legend.open ? 280 : 25, 25] };
+  map.fitBounds(data.bounds, { ...padding, maxZoom: 15, animate: false });
   for (const country of data.land) L.polygon(country, land).addTo(map);
   const pointPane = pane("sf-points", 460);
   data.layers.forEach((layer, number) => {
