@@ -108,7 +108,13 @@ def random_layers(seed, *, fixed_costs=False):
     }
 
 
+def _is_linked(seed):
+    """One-way links may cut every mill off, which is an error and not a study."""
+    return not sf.Study(**random_layers(seed)).routes().empty
+
+
 seeds = st.integers(0, 10**6)
+study_seeds = seeds.filter(_is_linked)
 
 
 def british_columbia(folder):

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 import spatialforest as sf
 from spatialforest import cache
 from spatialforest.transport import routing
-from tests.studies import points, random_layers, seeds
+from tests.studies import points, random_layers, study_seeds
 
 
 @pytest.fixture
@@ -53,7 +53,7 @@ def test_the_disk_is_kept_within_bounds_and_may_fail(tmp_path, monkeypatch):
 
 
 @settings(max_examples=4)
-@given(seeds)
+@given(study_seeds)
 def test_no_change_meets_a_stale_route(seed):
     study = sf.Study(**random_layers(seed))
     study.run()

@@ -35,7 +35,7 @@ class _Woodlots:
         link = self._link[mill]
         forest, logs = self.wood.forest[link], lumber * self.sellers.logs_per_m3[mill]
         wanted = total_by(forest, logs, len(self.left))
-        share = np.minimum(ratio(self.left, wanted, 1.0), 1)[forest]
+        share = ratio(np.minimum(self.left, wanted), wanted, 1.0)[forest]
         self.logs[link] += logs * share
         emptied = (wanted > 0) & (wanted >= self.left * (1 - _SPENT))
         self.left = np.where(emptied, 0, self.left - wanted)
@@ -145,7 +145,7 @@ def _offers(terms: Terms, margin: Floats, unmet: Floats, number: int, luck: Draw
     bids = margin > 0
     weight = np.zeros_like(margin)
     np.power(margin * ratio(np.ones(1), margin.max(axis=0), 0.0), terms.eta, out=weight, where=bids)
-    weight *= terms.favour
+    weight *= terms.favour * (weight > _SPENT)  # with a large eta, a speck of an offer would still cost a fixed cost
     if terms.offer_width.any():
         drawn = 1 + terms.offer_width * luck.of(number).of(mill_keys[:, None]).uniform()
         tendered = np.minimum(tendered * ratio((weight * drawn).sum(axis=0), weight.sum(axis=0), 0.0), unmet)

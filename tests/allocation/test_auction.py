@@ -82,6 +82,11 @@ def test_a_mill_drops_a_lesser_offer_under_the_minimum_unless_it_is_a_last_remai
     assert [second_market(demand) for demand in (100, 40, 5)] == printed([20, 0, 1])
 
 
+def test_a_speck_of_an_offer_does_not_start_a_mill():
+    mills = {"capacity": 999, "cost": [50, 59], "fixed_cost": 100}
+    assert bargained(mills, ONE_ROUND, [[0]] * 2, share=1, eta=310).mills["fixed_cost"].tolist() == [100, 0]
+
+
 def test_buyers_favour_size_and_a_group_counts_as_one():
     rules = {"rounds": 1, "share": 1, "scale_weight": 4, "scale_power": 1}
     mills = {"capacity": [100, 100, 200], "cost": 50}

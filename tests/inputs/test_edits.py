@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import spatialforest as sf
-from tests.studies import KM, between, boxes, lines, points, problems, random_layers, seeds, tabled
+from tests.studies import KM, between, boxes, lines, points, problems, random_layers, study_seeds, tabled
 
 
 @pytest.fixture(scope="module")
@@ -280,7 +280,7 @@ def test_a_study_with_no_map_is_saved_too(tmp_path):
 
 
 @settings(max_examples=15)
-@given(seeds, st.booleans())
+@given(study_seeds, st.booleans())
 def test_taking_something_away_never_raises_the_surplus(seed, fixed_costs):
     layers, random = random_layers(seed, fixed_costs=fixed_costs), np.random.default_rng(seed)
     study = sf.Study(**layers)
@@ -297,7 +297,7 @@ def test_taking_something_away_never_raises_the_surplus(seed, fixed_costs):
 
 
 @settings(max_examples=8)
-@given(seeds, st.sampled_from(["highs", "auction"]))
+@given(study_seeds, st.sampled_from(["highs", "auction"]))
 def test_an_empty_scenario_changes_nothing_at_all(seed, solver):
     study = sf.Study(**random_layers(seed), scenarios={"same": {}})
     change = sf.compare(*(case.run(solver=solver, years=2) for case in (study, study.scenario("same"))))

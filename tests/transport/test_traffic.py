@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 
 import spatialforest as sf
-from tests.studies import between, lines, random_layers, seeds
+from tests.studies import between, lines, random_layers, study_seeds
 
 
 def test_a_link_is_cut_only_where_its_traffic_changes():
@@ -11,7 +11,7 @@ def test_a_link_is_cut_only_where_its_traffic_changes():
     assert result.links["km"].tolist() == pytest.approx([40, 50])
 
 
-@given(seeds)
+@given(study_seeds)
 def test_links_carry_what_the_routes_do(seed):
     result = sf.Study(**random_layers(seed)).run()
     routes = result.routes.set_index(["origin", "destination"]).geometry.to_dict()

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import spatialforest as sf
-from tests.studies import random_layers, seeds
+from tests.studies import random_layers, study_seeds
 
 PARTS = [
     f"{part}_cost" for part in ("stumpage", "logging", "haul", "labour", "capital", "materials", "overhead", "given")
@@ -20,7 +20,7 @@ def close(values):
     return pytest.approx(np.asarray(values, dtype=float), rel=1e-7, abs=1e-4)
 
 
-@given(seeds, st.booleans())
+@given(study_seeds, st.booleans())
 def test_no_limit_is_exceeded_and_the_books_agree(seed, fixed_costs):
     layers = random_layers(seed, fixed_costs=fixed_costs)
     result = sf.Study(**layers).run()
@@ -44,7 +44,7 @@ def test_no_limit_is_exceeded_and_the_books_agree(seed, fixed_costs):
     assert summary["surplus"] == close(most - summary["cost"] - summary["freight"])
 
 
-@given(seeds)
+@given(study_seeds)
 def test_the_order_of_rows_changes_nothing(seed):
     layers = random_layers(seed)
     first = sf.Study(**layers).run()
@@ -56,7 +56,7 @@ def test_the_order_of_rows_changes_nothing(seed):
         pd.testing.assert_frame_equal(a, b, atol=1e-5)
 
 
-@given(seeds)
+@given(study_seeds)
 def test_a_dearer_route_never_raises_the_surplus(seed):
     study = sf.Study(**random_layers(seed))
     dearer = study.set({"transport.modes.road.cost_per_km": 0.1, "transport.modes.rail.handling": 6})

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 import spatialforest as sf
 from spatialforest.models.industry.prices import price_filter
-from tests.studies import boxes, lines, points, problems, random_layers, random_network, seeds, tabled
+from tests.studies import boxes, lines, points, problems, random_layers, random_network, seeds, study_seeds, tabled
 
 FLAT_PRICE = {"plant_price": 100, "plant_power": 0}  # a m³ of capacity costs 100 at any size
 
@@ -188,7 +188,7 @@ def test_roundwood_is_served_second_from_what_the_mills_left(solver):
     assert only_logs.summary["roundwood"].tolist() == pytest.approx([2e5, 2e5])
 
 
-@given(seeds, st.sampled_from(["highs", "auction"]))
+@given(study_seeds, st.sampled_from(["highs", "auction"]))
 def test_each_years_capacity_is_the_last_plus_what_was_built_less_what_was_lost(seed, solver):
     layers, random = random_layers(seed, fixed_costs=seed % 3 == 0), np.random.default_rng(seed)
     layers["mills"]["status"] = random.choice(["open", "open", "candidate"], len(layers["mills"]))
