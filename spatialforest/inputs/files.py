@@ -1,6 +1,7 @@
 """From a path or a frame to a sheet of cells."""
 
 import hashlib
+import json
 import re
 import warnings
 from collections.abc import Collection
@@ -100,7 +101,23 @@ def _read_gis(name: str, path: Path, source: Source) -> tuple[pd.DataFrame, list
     except (DataSourceError, DataLayerError) as error:
         detail = str(error).replace(str(path), path.name).split(";")[0].rstrip(".")
         raise StudyError(f"cannot be read ({detail}). Open it in QGIS, and save it again.") from error
+    if path.suffix.lower() in {".geojson", ".json"}:
+        _check_none_skipped(path, len(cells))
     return cells, [str(remark.message) for remark in remarks if remark.category in {RuntimeWarning, UserWarning}]
+
+
+def _check_none_skipped(path: Path, read: int) -> None:
+    """GDAL passes over a GeoJSON feature whose `type` is misspelt, and says nothing."""
+    try:
+        features = json.loads(path.read_text("utf-8-sig", "replace"))["features"]
+    except (ValueError, KeyError, TypeError):  # another kind of JSON, which GDAL has read in its own way
+        return
+    if isinstance(features, list) and len(features) > read:
+        odd = [n for n, each in enumerate(features, 1) if not isinstance(each, dict) or each.get("type") != "Feature"]
+        raise StudyError(
+            f"only {read} of its {len(features)} features can be read. "
+            f'Each needs "type": "Feature", spelt just so. Look at feature {listing(odd) or "by feature"}.'
+        )
 
 
 def _chosen_layer(name: str, path: Path, wanted: str | None) -> str:

@@ -227,3 +227,12 @@ def test_odd_frames(read, tmp_path):
 def test_a_shapefiles_cut_header_is_its_field(read, tmp_path):
     points((0, 0), capacity=5, logs_per_m=3).to_file(tmp_path / "mills.shp")
     assert read(tmp_path / "mills.shp").summary["harvest"].tolist() == [15]
+
+
+@pytest.mark.parametrize("spelling", ["FEATURE", "Feature.", " Feature "])
+def test_a_geojson_feature_is_never_skipped_in_silence(valley, spelling):
+    file = valley / "forests.geojson"
+    file.write_text(file.read_text().replace('"type": "Feature",', f'"type": "{spelling}",', 1))
+    message = problems(lambda: sf.load(valley))
+    assert "only 2 of its 3 features" in message
+    assert "Look at feature 1." in message
