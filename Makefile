@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench docs
+.PHONY: demo test lint bench docs plugin
 
 demo: .venv/.core
 	$(BIN)/spatialforest run sample_data/siberia --out out
@@ -9,11 +9,16 @@ demo: .venv/.core
 test: .venv/.test
 	$(BIN)/pytest -n auto
 
+# QGS202 knows a method by its name alone, and so takes Qt's `setValue` for a raster's.
 lint: .venv/.test .venv/.lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/lint-imports
+	PYTHONPATH=qgis_plugin $(BIN)/lint-imports
+	$(BIN)/flake8 --select=QGS --extend-ignore=QGS202 qgis_plugin
+
+plugin: .venv/.core
+	$(BIN)/python qgis_plugin/build.py
 
 bench: .venv/.core
 	$(BIN)/python -m benchmarks
@@ -27,6 +32,7 @@ docs: .venv/.test
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
 	touch $@
 
-.venv/.test .venv/.lint: .venv/.%: .venv/.core
+.venv/.test .venv/.# QGS202 knows a method by its name alone, and so takes Qt's `setValue` for a raster's.
+lint: .venv/.%: .venv/.core
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[$*]"
 	touch $@

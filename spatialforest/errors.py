@@ -1,8 +1,42 @@
 """What can go wrong, and the report that gathers it so that a user hears of everything at once."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Self
+
+if TYPE_CHECKING:
+    import geopandas as gpd
+
+
+@dataclass
+class Place:
+    """The features that a message is about."""
+
+    layer: str
+    shapes: "gpd.GeoSeries | None" = None  # None until they are read, and if they cannot be
+    source: int | None = None  # which of the layer's sources has `rows`, from 0
+    rows: Sequence[int] = ()  # by their numbers in that source
+
+
+class Located(str):
+    """A message that a map can point at."""
+
+    __slots__ = ("place",)
+    place: Place
+
+    @classmethod
+    def at(cls, place: Place, message: str) -> Self:
+        """`message`, about `place`."""
+        located = cls(message)
+        located.place = place
+        return located
+
+
+def prefixed(opening: str, message: str) -> str:
+    """`opening: message`, about the same place."""
+    text = f"{opening}: {message}" if opening else message
+    return Located.at(message.place, text) if isinstance(message, Located) else text
 
 
 class StudyError(ValueError):
@@ -46,7 +80,7 @@ class Report:
             yield
         except StudyError as error:
             for problem in error.problems:
-                self.problem(f"{place}: {problem}" if place else problem)
+                self.problem(prefixed(place, problem))
 
     def stop_on_problems(self) -> None:
         """Raise every problem so far as one `StudyError`."""

@@ -101,6 +101,13 @@ def compare(a: Result, b: Result) -> Result:
     return Result(compared(a._contents, b._contents))  # noqa: SLF001
 
 
+def compare_saved(a: Path, b: Path, out: Path) -> Result:
+    """Compare two saved results, for saving in `out`."""
+    if out.resolve() in {(side if side.is_dir() else side.parent).resolve() for side in (a, b)}:
+        raise StudyError(f"{out} holds one of the results to compare. Choose another folder for the comparison.")
+    return compare(read_result(a), read_result(b))
+
+
 def read_result(path: str | os.PathLike[str]) -> Result:
     """Open a saved result, from its folder or its `results.gpkg`."""
     file = Path(path, "results.gpkg") if Path(path).is_dir() else Path(path)

@@ -131,6 +131,7 @@ class Layer(_Declared):
     placed_with: list[str] = []  # its rows need geometry if the study has one of these layers
     settings: list[str] = []  # tables of settings that a row may override
     carries: str = ""  # the input layer whose further columns this result keeps
+    part_of: str = ""  # the input layer whose shapes its rows are pieces of, under their ids
     style: Style | None = None
     views: list[Style] = []  # further ways to draw it
     charts: list[Chart] = []

@@ -30,24 +30,37 @@ def study_file(path: Path) -> Path:
 
 def load_changed(path: Path, changes: Mapping[str, Any], scenario: str | None = None) -> Study:
     """Read a study with some keys changed, so that faults in the file and in `changes` are reported together."""
-    file, report = study_file(path), Report()
-    values = changed(_parsed(file), changes)
-    version = values.pop("format", STUDY_FORMAT)
-    if type(version) is not int or version < 1:
-        report.problem(f"{file.name}: format is {version!r}. Write format = {STUDY_FORMAT}.")
-    elif version > STUDY_FORMAT:
-        raise StudyError(f"{file.name} is of format {version}, which this version cannot read. Upgrade spatialforest.")
-    layers = values.pop("layers", {})
-    if not isinstance(layers, dict):
-        raise StudyError(f'{file.name}: layers must be a table. Write [layers], and under it mills = "mills.csv".')
-    study = Study._of(Setup.read(layers, values, file.parent, report))  # noqa: SLF001
+    file = study_file(path)
+    study = Study._of(setup_of(changed(read_document(file), changes), file))  # noqa: SLF001
     if scenario is None:
         return study
     # The command line has the last word, over the scenario too.
     return study.scenario(scenario).set({key: value for key, value in changes.items() if not key.startswith("layers")})
 
 
-def _parsed(file: Path) -> dict[str, Any]:
+def setup_of(document: Mapping[str, Any], file: Path) -> Setup:
+    """Read and check the study that `file` would be if it held `document`."""
+    report = Report()
+    layers, rest = split_document(document, file, report)
+    return Setup.read(layers, rest, file.parent, report)
+
+
+def split_document(document: Mapping[str, Any], file: Path, report: Report) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The layers of a study of a known format, and the rest of what it says."""
+    rest = dict(document)
+    version = rest.pop("format", STUDY_FORMAT)
+    if type(version) is not int or version < 1:
+        report.problem(f"{file.name}: format is {version!r}. Write format = {STUDY_FORMAT}.")
+    elif version > STUDY_FORMAT:
+        raise StudyError(f"{file.name} is of format {version}, which this version cannot read. Upgrade spatialforest.")
+    layers = rest.pop("layers", {})
+    if not isinstance(layers, dict):
+        raise StudyError(f'{file.name}: layers must be a table. Write [layers], and under it mills = "mills.csv".')
+    return layers, rest
+
+
+def read_document(file: Path) -> dict[str, Any]:
+    """What a study file says, unchecked."""
     try:
         return tomllib.loads(
             decoded(file.read_bytes(), None, "Save it as UTF-8.").replace("\r\n", "\n").replace("\r", "\n")

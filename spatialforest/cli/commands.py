@@ -102,11 +102,9 @@ def compare(
 ) -> None:
     """Compare two results, and write the changes as a run writes its result."""
     with working(progress):
-        from spatialforest import result as results
+        from spatialforest.result import compare_saved
 
-        if out.resolve() in {(side if side.is_dir() else side.parent).resolve() for side in (a, b)}:
-            raise StudyError(f"{out} holds one of the results to compare. Choose another folder for --out.")
-        result = results.compare(results.read_result(a), results.read_result(b))
+        result = compare_saved(a, b, out)
         result.save(out)
     _report(result, out, progress)
 
@@ -145,6 +143,15 @@ def sweep(
             } | varied
         result = loaded.sweep(varied, seeds=seeds, draws=draws, jobs=jobs, scheduler=scheduler, out=out)
     _report(result, out, progress)
+
+
+@app.command(hidden=True)
+def panel(request: Path) -> None:
+    """Answer one request of the QGIS plugin. This is private to the plugin that was built with this version."""
+    with working(Progress.JSON):
+        from spatialforest.panel import answer
+
+        typer.echo(answer(request.read_text(encoding="utf-8")))
 
 
 def _report(result: "Result", out: Path, progress: Progress) -> None:

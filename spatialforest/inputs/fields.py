@@ -23,9 +23,9 @@ def find_column(sheet: Sheet, source: Source, name: str, aliases: list[str]) -> 
     mapped = source.columns.get(name)
     if mapped is False:
         return None
-    spellings = [mapped] if mapped else [name, *aliases]
+    names = [mapped] if mapped else [name, *aliases]
     taken = [] if mapped else [plain(column) for column in source.columns.values() if column]
-    found = [header for header in sheet.headers_like(*spellings) if plain(header) not in taken]
+    found = [header for header in sheet.headers_like(*names) if plain(header) not in taken]
     if len(found) > 1:
         sheet.problem(f'{name} could be any of {listing(found)}. Name one with columns = {{ {name} = "{found[0]}" }}.')
     if mapped and not found:
@@ -33,14 +33,16 @@ def find_column(sheet: Sheet, source: Source, name: str, aliases: list[str]) -> 
     return found[0] if found else None
 
 
-def find_fields(sheet: Sheet, source: Source, layer: Layer) -> dict[str, str]:
-    """The header of each field that the sheet has. A name may be cut as in a Shapefile, if it stays distinct."""
+def spellings(layer: Layer) -> dict[str, list[str]]:
+    """Each field's other names. Its own may be cut as in a Shapefile, if it stays distinct."""
     cut = {name: name[:_SHAPEFILE_HEADER] for name in layer.fields}
     uses = Counter(cut.values())
-    found = {
-        name: find_column(sheet, source, name, field.aliases + [cut[name]] * (uses[cut[name]] == 1))
-        for name, field in layer.fields.items()
-    }
+    return {name: field.aliases + [cut[name]] * (uses[cut[name]] == 1) for name, field in layer.fields.items()}
+
+
+def find_fields(sheet: Sheet, source: Source, layer: Layer) -> dict[str, str]:
+    """The header of each field that the sheet has."""
+    found = {name: find_column(sheet, source, name, others) for name, others in spellings(layer).items()}
     return {name: header for name, header in found.items() if header}
 
 
@@ -110,7 +112,8 @@ class FieldReader:
             self.sheet.problem(
                 f"{field.name} must be one of {listing(field.choices or _TRUTH)}, but {cells.name} holds "
                 f"{listing(map(repr, text[unknown].unique()), 10)}, first in {self.sheet.row(text[unknown].index[0])}. "
-                f"If that column means something else, ignore it with columns = {{ {field.name} = false }}."
+                f"If that column means something else, ignore it with columns = {{ {field.name} = false }}.",
+                unknown,
             )
         return values, unknown
 
@@ -205,9 +208,11 @@ class FieldReader:
             cure = f"Fill it in, or use defaults = {{ {field.name} = … }}."
             self.sheet.refuse(blank, lambda _: f"{field.name} is blank. {cure}")
         elif field.need == "essential":
-            self.sheet.warn(f"left out {count} with no {field.name}: {self.sheet.rows(blank)}.")
+            self.sheet.warn(f"left out {count} with no {field.name}: {self.sheet.rows(blank)}.", blank)
         elif field.need == "expected":
-            self.sheet.warn(f"a {self.layer.noun} with no {field.name} {field.if_blank}: {self.sheet.rows(blank)}.")
+            self.sheet.warn(
+                f"a {self.layer.noun} with no {field.name} {field.if_blank}: {self.sheet.rows(blank)}.", blank
+            )
 
 
 def _chosen(field: Field, text: pd.Series) -> pd.Series:
@@ -215,5 +220,5 @@ def _chosen(field: Field, text: pd.Series) -> pd.Series:
     choices = _TRUTH if field.type == "boolean" else field.choices
     if not choices:
         return text.str.lower() if field.lower_case else text
-    spellings = {spelling: choice for choice, others in choices.items() for spelling in [choice, *others]}
-    return text.str.lower().map(spellings).astype("str")
+    meant = {spelling: choice for choice, others in choices.items() for spelling in [choice, *others]}
+    return text.str.lower().map(meant).astype("str")

@@ -47,6 +47,17 @@ def read_sheet(name: str, source: Source, folder: Path, headers: Collection[str]
     raise StudyError(f"{label}: this kind of file cannot be read. Save it as one of: {listing(TEXT + GIS)}.")
 
 
+def gdal_layer(name: str, path: Path, source: Source) -> str | None:
+    """The layer of `path` that `source` means, if it has geometry and any program with GDAL would read it as we do."""
+    if path.suffix.lower() not in GIS:
+        return None
+    try:
+        layer = _chosen_layer(name, path, source.layer)
+        return layer if pyogrio.read_info(path, layer=layer)["geometry_type"] else None
+    except (StudyError, DataSourceError, DataLayerError):  # `read_sheet` has the words for these
+        return None
+
+
 def local_path(written: str, folder: Path) -> Path:
     """The existing file that `written` names, relative to `folder`."""
     if re.match(r"\w\w+://|[/\\]vsi", written):

@@ -148,7 +148,7 @@ def _of_right_kind(sheet: Sheet, layer: Layer, shapes: gpd.GeoSeries) -> gpd.Geo
     shapes = shapes.copy()
     broken = kind.isin(_POLYGONS) & ~shapes.is_valid
     if broken.any():
-        sheet.warn(f"repaired {counted(int(broken.sum()), 'invalid polygon')}: {sheet.rows(broken)}.")
+        sheet.warn(f"repaired {counted(int(broken.sum()), 'invalid polygon')}: {sheet.rows(broken)}.", broken)
         shapes[broken] = shapely.make_valid(shapes[broken].array, method="structure", keep_collapsed=False)
     spread = (kind == GeometryType.MULTIPOINT) | (kind.isin(_POLYGONS) & (layer.geometry == "point"))
     if spread.any():

@@ -2,13 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from itertools import chain
 from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from spatialforest.errors import Report, StudyError
+from spatialforest.errors import Place, Report, StudyError
 from spatialforest.inputs import geometry
 from spatialforest.inputs.fields import FieldReader, find_fields
 from spatialforest.inputs.files import read_sheet
@@ -60,6 +61,14 @@ def read_layers(
             placed = any(other in given for other in layers[name].placed_with)
             if read := _read_parts(layers[name], given[name], folder, report, placed=placed):
                 parts[name] = read
+    inputs = _checked_together(layers, parts, report, currency)
+    for part in chain(*parts.values()):
+        if isinstance(part.rows, gpd.GeoDataFrame):
+            part.sheet.locate(part.rows.geometry)
+    return inputs
+
+
+def _checked_together(layers: dict[str, Layer], parts: dict[str, list[_Part]], report: Report, currency: str) -> Inputs:
     inputs = Inputs()
     for name, read in parts.items():
         _check_keys(layers[name], read)
@@ -85,18 +94,24 @@ def read_rows(layer: Layer, given: object, folder: Path, report: Report, *, plac
     return rows
 
 
+def open_sheet(layer: Layer, source: Source, folder: Path, report: Report) -> Sheet:
+    """The cells of one of the layer's sources."""
+    known = [word for name, declared in layer.fields.items() for word in (name, *declared.aliases)]
+    known += [word for name, aliases in geometry.ALIASES.items() for word in (name, *aliases)]
+    return read_sheet(layer.name, source, folder, [*known, *filter(None, source.columns.values())], report)
+
+
 def _read_parts(
     layer: Layer, given: object, folder: Path, report: Report, *, placed: bool, numbered: bool = True
 ) -> list[_Part] | None:
     sources = parse_sources(layer, given, report)
     if sources is None:
         return None
-    known = [word for name, declared in layer.fields.items() for word in (name, *declared.aliases)]
-    known += [word for name, aliases in geometry.ALIASES.items() for word in (name, *aliases)]
     parts: list[_Part] = []
-    for source in sources:
+    for number, source in enumerate(sources):
         with report.gathering():
-            sheet = read_sheet(layer.name, source, folder, [*known, *filter(None, source.columns.values())], report)
+            sheet = open_sheet(layer, source, folder, report)
+            sheet.origin = Place(layer.name, source=number if numbered else None)
             parts.append(
                 _read_part(layer, source, sheet, sum(part.count for part in parts) if numbered else None, placed=placed)
             )
@@ -131,7 +146,7 @@ def _read_part(layer: Layer, source: Source, sheet: Sheet, rows_before: int | No
     if "id" in rows and rows_before is not None:
         rows["id"] = rows["id"].fillna(numbers.astype("str"))
     for header in reader.further:
-        rows[f"input_{header}" if header.lower() in layer.fields else header] = _typed(sheet.cells[header])
+        rows[f"input_{header}" if header.lower() in layer.fields else header] = as_typed(sheet.cells[header])
     kept = rows[[name for name, declared in layer.fields.items() if declared.need == "essential"]].notna().all(axis=1)
     if layer.geometry != "none":
         rows = gpd.GeoDataFrame(rows, geometry=geometry.read_geometry(reader, needed=placed))
@@ -157,7 +172,7 @@ def _keep_where(sheet: Sheet, source: Source, headers: dict[str, str]) -> None:
         sheet.cells = sheet.cells[chosen]
 
 
-def _typed(cells: pd.Series) -> pd.Series:
+def as_typed(cells: pd.Series) -> pd.Series:
     """A further column: as numbers if they would be written back the same, so that `007` stays text."""
     if pd.api.types.is_float_dtype(cells):
         return cells.astype(float)
@@ -178,7 +193,8 @@ def _reported_placeless(layer: Layer, sheet: Sheet, rows: gpd.GeoDataFrame) -> p
             for volume in layer.volumes
         )
         sheet.warn(
-            f"left out {counted(int(placeless.sum()), layer.noun)} with no coordinates{lost}: {sheet.rows(placeless)}."
+            f"left out {counted(int(placeless.sum()), layer.noun)} with no coordinates{lost}: {sheet.rows(placeless)}.",
+            placeless,
         )
     return placeless
 

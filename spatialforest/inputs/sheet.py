@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from spatialforest.errors import Report
+from spatialforest.errors import Located, Place, Report
 from spatialforest.wording import listing
 
 SHOWN = 20  # faulty rows of one kind that a message spells out
@@ -51,6 +52,8 @@ class Sheet:
     semicolons: bool = False  # such a table may well have decimal commas
     currencies: set[str] = field(default_factory=set)  # that its units name
     faulty: bool = False
+    origin: Place = field(default_factory=lambda: Place(""))  # the layer and source that it is read for
+    places: list[Place] = field(default_factory=list)  # of its messages
 
     def headers_like(self, *names: str) -> list[str]:
         """The headers that spell the first of `names` that any does. An exact match shuts out the loose ones."""
@@ -76,21 +79,34 @@ class Sheet:
         more = f" and {len(numbers) - 100:,} more" if len(numbers) > 100 else ""
         return ", ".join(self.row(number) for number in numbers[:100]) + more
 
-    def problem(self, message: str) -> None:
-        """Refuse the source."""
+    def problem(self, message: str, about: pd.Series | None = None) -> None:
+        """Refuse the source. `about` is true in the rows that the message is about."""
         self.faulty = True
-        self.report.problem(f"{self.label}: {message}")
+        self.report.problem(self._located(f"{self.label}: {message}", _numbers(about)))
 
-    def warn(self, message: str) -> None:
+    def warn(self, message: str, about: pd.Series | None = None) -> None:
         """Say what was guessed, repaired or left out."""
-        self.report.warn(f"{self.label}: {message}")
+        self.report.warn(self._located(f"{self.label}: {message}", _numbers(about)))
 
     def refuse(self, chosen: pd.Series, message: Callable[[int], str]) -> None:
         """Refuse each row where `chosen` is true."""
-        numbers = chosen.index[np.flatnonzero(chosen.to_numpy(dtype=bool))]
+        numbers = _numbers(chosen)
         for number in numbers[:SHOWN]:
             self.faulty = True
-            self.report.problem(f"{self.label}, {self.row(number)}: {message(number)}")
-        if len(numbers) > SHOWN:
-            rest = listing(numbers[SHOWN:])
-            self.problem(f"the same fault as in {self.row_word} {numbers[SHOWN - 1]} is also in: {rest}.")
+            self.report.problem(self._located(f"{self.label}, {self.row(number)}: {message(number)}", [number]))
+        if rest := numbers[SHOWN:]:
+            same = f"the same fault as in {self.row_word} {numbers[SHOWN - 1]} is also in: {listing(rest)}."
+            self.report.problem(self._located(f"{self.label}: {same}", rest))
+
+    def locate(self, shapes: gpd.GeoSeries) -> None:
+        """Give the messages so far the shapes of their rows."""
+        for place in self.places:
+            place.shapes = shapes.loc[shapes.index.intersection(place.rows)]
+
+    def _located(self, message: str, rows: list[int]) -> str:
+        self.places.append(replace(self.origin, rows=rows))
+        return Located.at(self.places[-1], message)
+
+
+def _numbers(chosen: pd.Series | None) -> list[int]:
+    return [] if chosen is None else chosen.index[chosen.to_numpy(dtype=bool)].tolist()

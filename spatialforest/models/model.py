@@ -1,6 +1,6 @@
 """What every model is: a function from checked tables and settings to result tables."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
@@ -34,7 +34,10 @@ class Case(Generic[Kind]):
 class Model(Generic[Kind]):
     """A model reads no file, draws nothing and prints nothing. It puts its warnings in the report."""
 
+    title: str
+    question: str  # that it answers
     settings: type[Kind]
+    foremost: Mapping[str, str]  # the settings that most studies change, with their names for a form
     folders: tuple[str, ...]  # of `layers/`
     one_of: tuple[str, ...]  # input layers of which a study needs at least one
     check: Callable[[Tables, Kind, Report], None]  # the quick checks across layers; faulty layers are absent

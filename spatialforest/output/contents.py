@@ -12,7 +12,7 @@ from pyproj import CRS
 from spatialforest.arrays import Floats, floats
 from spatialforest.inputs.geometry import LONLAT
 from spatialforest.inputs.layers import Tables
-from spatialforest.schema import SHARE, Field, Layer, Schema
+from spatialforest.schema import SHARE, Field, Layer, Schema, Style
 from spatialforest.wording import figure, rounded
 
 Figures = TypeVar("Figures", float, Floats)
@@ -65,10 +65,17 @@ class Contents:
                 )
         return dict([(caption, rows) for caption, rows in found.items() if rows][:5])
 
-    def headlines(self) -> list[tuple[str, str, str]]:
-        """The title, figure and unit of each headline of the last year."""
+    def styles_shown(self) -> list[Style]:
+        """The styles that a map opens with. A fallback is among them where no other lines are."""
+        drawn = [name for name, table in self.tables.items() if "geometry" in table and table["geometry"].notna().any()]
+        styles = [(self.layers[name].geometry, style) for name in drawn for style in self.layers[name].styles]
+        has_lines = any(style.page == "on" and kind == "line" for kind, style in styles)
+        return [style for _, style in styles if style.page == "on" or (style.page == "fallback" and not has_lines)]
+
+    def headlines(self, year: int | None = None) -> list[tuple[str, str, str]]:
+        """The title, figure and unit of each headline of `year`, or else of the last."""
         summary = self.tables["summary"]
-        last = summary[summary["year"] == self.years[-1]].iloc[0]
+        last = summary[summary["year"] == (year or self.years[-1])].iloc[0]
         fields = [field for field in self.layers["summary"].fields.values() if field.headline and field.name in last]
         return [
             (field.title.removesuffix(", change"), in_words(field, last[field.name]), self.unit(field))

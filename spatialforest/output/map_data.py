@@ -36,11 +36,9 @@ def map_data(contents: Contents) -> dict[str, Any] | None:
     middle = middle_longitude(corners[:, ::2].ravel())
     corners = shapely.bounds(wrapped(shapely.points(corners.reshape(-1, 2)), middle))[:, :2]
     styles = [(contents.layers[name], style) for name in drawn for style in contents.layers[name].styles]
-    has_lines = any(style.page == "on" and layer.geometry == "line" for layer, style in styles)
+    opening = contents.styles_shown()
     layers = [
-        _layer(contents, layer, style, drawn[layer.name], middle)
-        | {"on": style.page == "on" or (style.page == "fallback" and not has_lines)}
-        for layer, style in styles
+        _layer(contents, layer, style, drawn[layer.name], middle) | {"on": style in opening} for layer, style in styles
     ]
     low, high = corners.min(axis=0), corners.max(axis=0)
     return {

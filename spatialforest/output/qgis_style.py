@@ -38,12 +38,17 @@ def qml(contents: Contents, layer: Layer, style: Style, kind: str) -> str:
     return "<!DOCTYPE qgis>\n" + tostring(root, encoding="unicode")
 
 
+def calendar_shift(years: list[int]) -> int:
+    """What is added to a study's years for the temporal controller, whose dates have no year 1."""
+    return 2000 if years[0] < 1000 else 0
+
+
 def _add_years(root: Element, years: list[int]) -> None:
-    """Follow the temporal controller, and show the last year while that is off. Its dates have no year 1.
+    """Follow the temporal controller, and show the last year while that is off.
 
     QGIS takes both ends of a frame as inside it, so each year starts a second late and ends a second early.
     """
-    year = f'"year" + {2000 if years[0] < 1000 else 0}'
+    year = f'"year" + {calendar_shift(years)}'
     span = {
         "startExpression": f"make_datetime({year}, 1, 1, 0, 0, 1)",
         "endExpression": f"make_datetime({year}, 12, 31, 23, 59, 59)",

@@ -6,4 +6,22 @@ from spatialforest.models.industry.settings import IndustrySettings
 from spatialforest.models.industry.views import graph, routes, survey
 from spatialforest.models.model import Model
 
-INDUSTRY = Model(IndustrySettings, ("industry", "transport"), ("network", "freight"), check, survey, run, graph, routes)
+INDUSTRY = Model(
+    title="Industry",
+    question="Which mill serves which market, from which forest, at what cost?",
+    settings=IndustrySettings,
+    foremost={
+        "allocation.solver": "Solver",
+        "years": "Years",
+        "transport.modes.road.cost_per_km": "Road freight",
+        "transport.modes.rail.cost_per_km": "Rail freight",
+        "costs.wage": "Wage",
+    },
+    folders=("industry", "transport"),
+    one_of=("network", "freight"),
+    check=check,
+    survey=survey,
+    run=run,
+    graph=graph,
+    routes=routes,
+)

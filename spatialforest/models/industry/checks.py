@@ -9,7 +9,7 @@ from spatialforest.costs.sawmilling import sawing_costs
 from spatialforest.errors import Report
 from spatialforest.inputs.layers import Tables
 from spatialforest.models.industry.settings import IndustrySettings
-from spatialforest.models.industry.sites import named
+from spatialforest.models.industry.sites import about, named
 from spatialforest.transport.settings import MODES
 from spatialforest.wording import listing, suggestion
 
@@ -19,11 +19,12 @@ def check(tables: Tables, settings: IndustrySettings, report: Report) -> None:
     if "network" in tables:
         unknown = sorted(set(tables["network"]["mode"].unique()) - set(settings.transport.modes))
         if unknown:
-            report.problem(
+            message = (
                 f"network: no rates for the mode {listing(unknown)}. "
                 f"The modes are {listing(settings.transport.modes)}. "
                 f'Give the whole file one of these with mode = "road", or add [transport.modes.{unknown[0]}].'
             )
+            report.problem(about("network", tables["network"][tables["network"]["mode"].isin(unknown)], message))
         used = set(tables["network"]["mode"].unique())
         for mode in sorted(set(settings.transport.modes) - set(MODES) - used):
             report.warn(f"No link has the mode {mode}, so its settings do nothing. {suggestion(mode, sorted(used))}")
@@ -35,7 +36,8 @@ def check(tables: Tables, settings: IndustrySettings, report: Report) -> None:
         forests = tables["forests"]
         thin = stem_m3(floats(forests["stock"]), settings.harvesting.for_rows(forests)) <= 0
         if thin.any():
-            report.problem(f"harvesting.bark_loss leaves no wood in a stem, in {named(forests[thin])}. Lower it.")
+            message = f"harvesting.bark_loss leaves no wood in a stem, in {named(forests[thin])}. Lower it."
+            report.problem(about("forests", forests[thin], message))
 
 
 def _check_mills(mills: pd.DataFrame, settings: IndustrySettings, report: Report) -> None:
@@ -45,15 +47,13 @@ def _check_mills(mills: pd.DataFrame, settings: IndustrySettings, report: Report
             "In the auction, a candidate is built only when capacity runs short, and never in the first year. "
             'To choose the sites that pay, set the solver to "highs".'
         )
-    if (capacity == 0).any():
-        report.warn(f"These mills have a capacity of 0, and count as closed: {named(mills[capacity == 0])}.")
+    if len(closed := mills[capacity == 0]):
+        report.warn(about("mills", closed, f"These mills have a capacity of 0, and count as closed: {named(closed)}."))
     with np.errstate(divide="ignore"):
         workers = sawing_costs(np.maximum(capacity, 1), settings.sawmilling.for_rows(mills), settings.costs).workers
-    idle = ~(np.isfinite(workers) & (workers > 0))
-    if idle.any():
-        report.problem(
-            f"A worker would saw nothing at {named(mills[idle])}. Raise sawmilling.worker_min_size or worker_intercept."
-        )
+    if len(idle := mills[~(np.isfinite(workers) & (workers > 0))]):
+        message = f"A worker would saw nothing at {named(idle)}. Raise sawmilling.worker_min_size or worker_intercept."
+        report.problem(about("mills", idle, message))
 
 
 def _check_markets(tables: Tables, settings: IndustrySettings, report: Report) -> None:
@@ -61,7 +61,8 @@ def _check_markets(tables: Tables, settings: IndustrySettings, report: Report) -
     if "freight" in tables:
         listed = markets[(markets["product"] == "roundwood") & markets["id"].isin(tables["freight"]["market"])]
         if len(listed):
-            report.problem(f"freight: {named(listed)} buys roundwood, which mills do not sell. Remove those rows.")
+            message = f"freight: {named(listed)} buys roundwood, which mills do not sell. Remove those rows."
+            report.problem(about("markets", listed, message))
     if (
         "demand" in tables
         and abs((years := tables["demand"]["year"]) - settings.start_year).min() > settings.years + 100

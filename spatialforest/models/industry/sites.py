@@ -8,6 +8,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
+from spatialforest.errors import Located, Place
 from spatialforest.inputs.layers import Tables
 from spatialforest.wording import listing
 
@@ -38,3 +39,8 @@ def named(sites: pd.DataFrame, remarks: Sequence[str] | None = None, most: int =
         words = list(filter(None, [*names[number], remarks[number] if remarks else ""]))
         labels.append(words[0] + (f" ({', '.join(words[1:])})" if words[1:] else ""))
     return listing(labels, most)
+
+
+def about(layer: str, sites: pd.DataFrame, message: str) -> str:
+    """`message`, so that a map can point at `sites`."""
+    return Located.at(Place(layer, sites["geometry"]), message)

@@ -7,7 +7,7 @@ from spatialforest.arrays import Floats, floats
 from spatialforest.errors import Report, StudyError
 from spatialforest.models.industry.reach import Reach
 from spatialforest.models.industry.settings import IndustrySettings
-from spatialforest.models.industry.sites import Sites, named
+from spatialforest.models.industry.sites import Sites, about, named
 from spatialforest.transport.routing import Routing
 from spatialforest.transport.settings import ROAD
 from spatialforest.wording import counted, figure
@@ -20,15 +20,17 @@ def report_stranded(reach: Reach, sites: Sites, settings: IndustrySettings, repo
     if reach.roundwood is not None:
         served |= ~np.isnan(reach.roundwood.cost).all(axis=0)
     warnings = [
-        _cut_off(routing, sites.mills[~linked.any(axis=1)], "mill", "no route to any market"),
-        _cut_off(routing, sites.markets[~linked.any(axis=0)], "market", "no route from any mill"),
+        _cut_off(routing, "mills", sites.mills[~linked.any(axis=1)], "mill", "no route to any market"),
+        _cut_off(routing, "markets", sites.markets[~linked.any(axis=0)], "market", "no route from any mill"),
         *(routing.advice() if routing else []),
     ]
     if at_start and not linked.any() and not served.any():
         cure = "Check each layer's CRS, and that x and y are not swapped, or raise the modes' max_snap_km."
         raise StudyError(" ".join(filter(None, ["No mill reaches any market.", cure if routing else "", *warnings])))
     if reach.roundwood is not None:
-        warnings.append(_cut_off(routing, sites.log_markets[~served], "roundwood market", "no route from any forest"))
+        warnings.append(
+            _cut_off(routing, "markets", sites.log_markets[~served], "roundwood market", "no route from any forest")
+        )
     elif len(sites.log_markets):
         warnings.append(f"Roundwood needs forests and a network, so none goes to {named(sites.log_markets)}.")
     for warning in filter(None, [*warnings, *_idle_terminals(routing), *_without_wood(reach, sites, settings)]):
@@ -39,16 +41,18 @@ def _distances(km: Floats) -> list[str]:
     return [f"{figure(round(each, 1))} km" if np.isfinite(each) else "far off the map" for each in km]
 
 
-def _cut_off(routing: Routing | None, sites: pd.DataFrame, noun: str, fault: str) -> str:
+def _cut_off(routing: Routing | None, layer: str, sites: pd.DataFrame, noun: str, fault: str) -> str:
     if sites.empty:
         return ""
     opening = f"{counted(len(sites), noun)} with {fault}"
     if routing is None:
-        return f"{opening}, for want of a row in the freight table: {named(sites)}."
+        return about(layer, sites, f"{opening}, for want of a row in the freight table: {named(sites)}.")
     km = routing.distance_km(routing.network.plane.points(sites["geometry"]), routing.network.modes)
-    return (
+    return about(
+        layer,
+        sites,
         f"{opening}, each with its distance to the network: {named(sites, _distances(km))}. "
-        "One that is near the network stands on a piece that leads nowhere."
+        "One that is near the network stands on a piece that leads nowhere.",
     )
 
 
@@ -61,9 +65,8 @@ def _idle_terminals(routing: Routing | None) -> list[str]:
         routing.distance_km(points, [mode]) <= network.settings.modes[mode].max_snap_km for mode in network.modes
     )
     idle = terminals[np.asarray(joined) < 2]
-    return [f"{counted(len(idle), 'terminal')} in reach of fewer than two modes, and so unused: {named(idle)}."] * bool(
-        len(idle)
-    )
+    message = f"{counted(len(idle), 'terminal')} in reach of fewer than two modes, and so unused: {named(idle)}."
+    return [about("terminals", idle, message)] if len(idle) else []
 
 
 def _without_wood(reach: Reach, sites: Sites, settings: IndustrySettings) -> list[str]:
@@ -77,9 +80,8 @@ def _without_wood(reach: Reach, sites: Sites, settings: IndustrySettings) -> lis
             warnings.append("The study has no roads, so each mill cuts only in its own forest unit.")
     woodless = sites.mills[~np.isin(np.arange(len(sites.mills)), hauls.mill[cut[hauls.forest] > 0])]
     if len(woodless):
-        warnings.append(
-            f"{counted(len(woodless), 'mill')} with no allowable cut {where}, and so no wood: {named(woodless)}."
-        )
+        message = f"{counted(len(woodless), 'mill')} with no allowable cut {where}, and so no wood: {named(woodless)}."
+        warnings.append(about("mills", woodless, message))
 
     if reach.routing is not None and hauls.routes is not None:
         # A unit that is merely far from the mills is no fault. One that is off the roads may be.
@@ -87,9 +89,10 @@ def _without_wood(reach: Reach, sites: Sites, settings: IndustrySettings) -> lis
         km = reach.routing.distance_km(hauls.routes.origins[unused], [ROAD])
         off = km > settings.transport.modes[ROAD].max_snap_km
         if off.any():
-            units = named(sites.forests.iloc[unused[off]], _distances(km[off]), most=20)
-            warnings.append(
-                f"{counted(int(off.sum()), 'forest unit')} that no mill can cut in, being further from a road than "
-                f"transport.modes.road.max_snap_km: {units}."
+            units = sites.forests.iloc[unused[off]]
+            message = (
+                f"{counted(len(units), 'forest unit')} that no mill can cut in, being further from a road than "
+                f"transport.modes.road.max_snap_km: {named(units, _distances(km[off]), most=20)}."
             )
+            warnings.append(about("forests", units, message))
     return warnings

@@ -1,0 +1,124 @@
+"""The engine's description of its models, which every form is generated from. The build puts it beside this file."""
+
+from __future__ import annotations
+
+import json
+import re
+from dataclasses import dataclass, replace
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+NAME = "spatialforest"
+HERE = Path(__file__).parent
+ICON = HERE / "icon.svg"
+ANY_NAME = "NAME"  # in a setting's key, stands for a name of the user's choosing
+
+
+@dataclass(frozen=True)
+class Field:
+    """One field of an input layer."""
+
+    name: str
+    title: str
+    meaning: str
+    unit: str
+    need: str
+    default: object
+    setting: str  # that it overrides for its row
+    numeric: bool
+    spellings: list[str]
+    units: list[str]  # that it can be converted from
+
+    @property
+    def needed(self) -> bool:
+        """Whether a row is of no use without it."""
+        return self.need in {"required", "essential"}
+
+
+@dataclass(frozen=True)
+class Role:
+    """One input layer of a model."""
+
+    name: str
+    title: str
+    meaning: str
+    noun: str
+    geometry: str
+    required: bool
+    protectable: bool
+    fields: list[Field]
+
+    @property
+    def has_ids(self) -> bool:
+        """Whether a what-if can name its features."""
+        return self.geometry != "none" and any(field.name == "id" for field in self.fields)
+
+
+@dataclass(frozen=True)
+class Setting:
+    """One setting, by its dotted key."""
+
+    key: str
+    meaning: str
+    unit: str
+    origin: str
+    choices: list[Any]
+    takes: str  # `number`, `text`, or nothing but a `choice`
+
+
+@dataclass(frozen=True)
+class Model:
+    """One model."""
+
+    name: str
+    title: str
+    question: str
+    roles: dict[str, Role]
+    results: dict[str, str]  # titles, by name
+    settings: list[Setting]
+    defaults: dict[str, Any]
+    foremost: dict[str, str]  # labels, by key
+
+    def settings_for(self, keys: list[str]) -> list[Setting]:
+        """Its settings, with the names in the defaults and in `keys` for `NAME`; then any of `keys` that is unknown."""
+        found: dict[str, Setting] = {}
+        for setting in self.settings:
+            table, named, rest = setting.key.partition(f".{ANY_NAME}.")
+            names = [match[1] for key in [*self.defaults, *keys] if (match := re.match(rf"{table}\.([^.]+)\.", key))]
+            for key in [f"{table}.{name}.{rest}" for name in names] if named else [setting.key]:
+                found[key] = replace(setting, key=key)
+        unknown = [Setting(key, "The model has no such setting.", "", "", [], "number") for key in keys]
+        return [*found.values(), *(setting for setting in unknown if setting.key not in found)]
+
+
+@dataclass(frozen=True)
+class Description:
+    """The first model is the default one."""
+
+    version: str
+    examples: dict[str, str]  # titles, by name
+    models: dict[str, Model]
+
+    @classmethod
+    def parse(cls, text: str) -> Description:
+        """From the engine's JSON."""
+        given, models = json.loads(text), {}
+        for model in given["models"]:
+            roles = [Role(**role | {"fields": [Field(**field) for field in role["fields"]]}) for role in model["roles"]]
+            settings = [Setting(**setting) for setting in model["settings"]]
+            models[model["name"]] = Model(
+                **model | {"roles": {role.name: role for role in roles}, "settings": settings}
+            )
+        return cls(**given | {"models": models})
+
+    @property
+    def default(self) -> Model:
+        """The model of a study that names none."""
+        return next(iter(self.models.values()))
+
+
+@cache
+def description() -> Description:
+    """That of the engine which this plugin carries."""
+    return Description.parse((HERE / "description.json").read_text(encoding="utf-8"))

@@ -1,0 +1,35 @@
+"""Which column each field will be read from. The engine decides that by the same rules, and this foretells it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from spatialforest_qgis.description import Role
+
+
+def _plain(header: str) -> str:
+    """A header without its case, spaces, punctuation and bracketed unit."""
+    bracketed = re.fullmatch(r"(.+?)\s*[(\[][^()\[\]]*[)\]]\s*", header)
+    return re.sub(r"[\W_]+", "", (bracketed[1] if bracketed else header).casefold())
+
+
+def _like(names: list[str], headers: list[str]) -> list[str]:
+    for name in names:
+        if found := [name] if name in headers else [header for header in headers if _plain(header) == _plain(name)]:
+            return found
+    return []
+
+
+def mapped(role: Role, headers: list[str], columns: Mapping[str, Any]) -> dict[str, str]:
+    """The header of each field that has one. `columns` holds the user's choices, with False for none."""
+    taken, found = {_plain(column) for column in columns.values() if column}, {}
+    for field in role.fields:
+        if field.name in columns:
+            matches = _like([columns[field.name]], headers) if columns[field.name] else []
+        else:
+            matches = [header for header in _like(field.spellings, headers) if _plain(header) not in taken]
+        if matches:
+            found[field.name] = matches[0]
+    return found

@@ -1,0 +1,137 @@
+"""Picking the project's layers."""
+
+from __future__ import annotations
+
+from functools import partial
+
+from qgis.core import QgsIconUtils, QgsProject, QgsVectorLayer
+from qgis.PyQt.QtCore import QTimer
+from qgis.PyQt.QtWidgets import QComboBox, QGridLayout, QLabel, QWidget
+
+from spatialforest_qgis.compat import GEOMETRY
+from spatialforest_qgis.description import Role
+from spatialforest_qgis.mapping import mapped
+from spatialforest_qgis.panel.fields_dialog import FieldsDialog
+from spatialforest_qgis.panel.session import Session
+from spatialforest_qgis.panel.widgets import Page, button, drop_down, label, tip
+from spatialforest_qgis.project.results import RUN
+from spatialforest_qgis.state import Pick
+
+_UNFIT = {"point": ["line"], "area": ["line"], "line": ["point", "area"], "none": []}
+
+
+class LayersTab(Page):
+    """A row for each source of each of the model's inputs."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self._further = ""  # the input that shows an empty row for one more layer
+        self._soon = QTimer(self, singleShot=True, timeout=self.fill)
+        tree = QgsProject.instance().layerTreeRoot()
+        self._signals = [tree.addedChildren, tree.removedChildren, tree.nameChanged]
+        for signal in self._signals:
+            signal.connect(self._fill_soon)
+        session.replaced.connect(self.fill)
+
+    def shut(self) -> None:
+        """Stop following the project."""
+        for signal in self._signals:
+            signal.disconnect(self._fill_soon)
+
+    def _fill_soon(self) -> None:
+        self._soon.start(0)
+
+    def fill(self) -> None:
+        """Make the form afresh."""
+        form = QWidget()
+        grid = QGridLayout(form)
+        grid.setSpacing(4)
+        for role in self._session.model.roles.values():
+            picks = self._session.draft.picks.get(role.name, [])
+            title = label(role.title, bold=role.required)
+            title.setToolTip(tip(role.meaning, "The study needs this." if role.required else ""))
+            grid.addWidget(title, grid.rowCount(), 0)
+            for index, pick in enumerate([*picks, *[None] * (not picks or self._further == role.name)]):
+                row = grid.rowCount() - (index == 0)
+                grid.addWidget(self._chooser(role, index, pick), row, 1)
+                self._add_details(grid, row, role, pick, first=index == 0)
+        grid.addWidget(label(self._session.model.question, wrap=True, quiet=True), 0, 0, 1, 4)
+        grid.setRowStretch(grid.rowCount(), 1)
+        self.show_form(form)
+
+    def _add_details(self, grid: QGridLayout, row: int, role: Role, pick: Pick | None, *, first: bool) -> None:
+        layer = QgsProject.instance().mapLayer(pick.layer_id) if pick else None
+        fields = button(
+            "Fields", "", "Columns, units and defaults.", lambda: pick and self._edit(role, pick), flat=True
+        )
+        fields.setAutoRaise(False)
+        further = button(
+            "Another layer", "/symbologyAdd.svg", "Add a further layer.", partial(self._more, role), flat=True
+        )
+        for column, widget in enumerate([fields, further][: 1 + first], 2):
+            widget.setEnabled(layer is not None)
+            widget.setAccessibleName(f"{role.title}: {widget.text().lower()}")
+            grid.addWidget(widget, row, column)
+        if pick and layer and (remark := _remark(role, pick, layer)):
+            grid.addWidget(remark, row + 1, 1, 1, 3)
+
+    def _chooser(self, role: Role, index: int, pick: Pick | None) -> QComboBox:
+        chooser = drop_down(role.title)
+        chooser.setToolTip(tip(role.meaning))
+        chooser.addItem("", "")
+        unfit = [GEOMETRY[kind] for kind in _UNFIT[role.geometry]]
+        for node in QgsProject.instance().layerTreeRoot().findLayers():
+            layer = node.layer()
+            if isinstance(layer, QgsVectorLayer) and (
+                (pick and pick.layer_id == layer.id())
+                or not (layer.customProperty(RUN) or layer.geometryType() in unfit)
+            ):
+                chooser.addItem(QgsIconUtils.iconForLayer(layer), layer.name(), layer.id())
+        if pick and chooser.findData(pick.layer_id) < 0:
+            chooser.addItem(f"{pick.name} (not in the project)", pick.layer_id)
+        chooser.setCurrentIndex(chooser.findData(pick.layer_id if pick else ""))
+        chooser.activated.connect(lambda _: self._pick(role, index, chooser.currentData()))
+        return chooser
+
+    def _pick(self, role: Role, index: int, layer_id: str) -> None:
+        picks = self._session.draft.picks.setdefault(role.name, [])
+        if [pick.layer_id for pick in picks[index : index + 1]] != [layer_id]:
+            layer = QgsProject.instance().mapLayer(layer_id)
+            picks[index : index + 1] = [Pick(layer_id, layer.name())] if layer else []
+            self._further = ""
+            self._changed()
+
+    def _more(self, role: Role) -> None:
+        self._further = role.name
+        self.fill()
+
+    def _edit(self, role: Role, pick: Pick) -> None:
+        layer = QgsProject.instance().mapLayer(pick.layer_id)
+        dialog = FieldsDialog(self, role, pick, layer, self._session.currency)
+        dialog.accepted.connect(self._changed)
+        dialog.open()
+
+    def _changed(self) -> None:
+        self._session.store()
+        self.fill()
+
+
+def _remark(role: Role, pick: Pick, layer: QgsVectorLayer) -> QLabel | None:
+    """What is missing, or else what is not plain from the layer itself."""
+    options = pick.options
+    headers = mapped(role, layer.fields().names(), options.get("columns", {}))
+    settled = {*headers, *options.get("defaults", {})}
+    settled |= {field.name for field in role.fields if not field.needed and field.name in options.get("columns", {})}
+    if missing := [field.name for field in role.fields if field.need != "optional" and field.name not in settled]:
+        remark = label(f"No column for {' or '.join(missing)}. Choose under Fields.", wrap=True)
+        remark.setStyleSheet("color: #c0392b")
+        return remark
+    units = options.get("units", {})
+    said = [
+        name + f" from {header}" * (header.lower() != name) + f" in {units.get(name)}" * (name in units)
+        for name, header in headers.items()
+        if name in units or (header.lower() != name and name not in {"id", "name"})
+    ]
+    said += [f"only some values of {name}" for name in options.get("where", {})]
+    return label(", ".join(said), wrap=True, quiet=True) if said else None

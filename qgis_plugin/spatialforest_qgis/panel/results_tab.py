@@ -1,0 +1,119 @@
+"""A run's headline figures, year by year."""
+
+from __future__ import annotations
+
+from qgis.core import QgsDateTimeRange
+from qgis.PyQt.QtCore import Qt, QUrl
+from qgis.PyQt.QtGui import QDesktopServices
+from qgis.PyQt.QtWidgets import QGridLayout, QHBoxLayout, QSlider, QVBoxLayout, QWidget
+from qgis.utils import iface
+
+from spatialforest_qgis.panel.session import Session
+from spatialforest_qgis.panel.widgets import Page, button, drop_down, label
+from spatialforest_qgis.project import results
+from spatialforest_qgis.state import Run
+
+
+class ResultsTab(QWidget):
+    """The slider and the temporal controller follow one another."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session, self._controller = session, iface.mapCanvas().temporalController()
+        self._runs, self._year, self._figures = drop_down("Result"), label(bold=True), Page()
+        self._slider = QSlider(Qt.Orientation.Horizontal, accessibleName="Year", pageStep=1)
+        self._page = button(
+            "Map page", "/mIconWms.svg", "The map and charts in your browser: one file, to pass on.", self._open
+        )
+        layout, top, years = QVBoxLayout(self), QHBoxLayout(), QHBoxLayout()
+        for row, widgets in ((top, [self._runs, self._page]), (years, [self._year, self._slider])):
+            layout.addLayout(row)
+            for widget in widgets:
+                row.addWidget(widget)
+        layout.addWidget(self._figures, 1)
+        self._runs.activated.connect(lambda _: self._show_run())
+        self._slider.valueChanged.connect(self._slid)
+        self._controller.updateTemporalRange.connect(self._follow)
+        session.replaced.connect(self._fill)
+
+    def shut(self) -> None:
+        """Stop following the temporal controller."""
+        self._controller.updateTemporalRange.disconnect(self._follow)
+
+    def add(self, runs: list[Run]) -> None:
+        """Put results into the project, and show the last. Earlier ones stay, switched off."""
+        state, present = self._session.state, results.groups()
+        number = 1 + max((run.number for run in state.runs), default=0)
+        state.runs = [run for run in state.runs if run.key in present]
+        for run in runs:
+            run.number = number
+            results.add_run(run)
+        state.runs += runs
+        self._session.store()
+        self._fill()
+        self._show_run()
+
+    def _run(self) -> Run | None:
+        return next((run for run in self._session.state.runs if run.key == self._runs.currentData()), None)
+
+    def _fill(self) -> None:
+        self._runs.clear()
+        for run in reversed(self._session.state.runs):
+            self._runs.addItem(run.name, run.key)
+        self._set_years()
+
+    def _show_run(self) -> None:
+        self._set_years()
+        if run := self._run():
+            results.show_only(run)
+            self._slid(run.years[-1])
+
+    def _set_years(self) -> None:
+        run = self._run()
+        years = run.years if run else [1]
+        self._slider.blockSignals(True)
+        self._slider.setRange(years[0], years[-1])
+        self._slider.setValue(years[-1])
+        self._slider.blockSignals(False)
+        for widget in (self._year, self._slider):
+            widget.setHidden(len(years) == 1)
+        for widget in (self._runs, self._page):
+            widget.setHidden(run is None)
+        self._show_figures()
+
+    def _slid(self, year: int) -> None:
+        if (run := self._run()) and len(run.years) > 1:
+            self._controller.updateTemporalRange.disconnect(self._follow)
+            results.show_year(self._controller, run, year)
+            self._controller.updateTemporalRange.connect(self._follow)
+        self._show_figures()
+
+    def _follow(self, frame: QgsDateTimeRange) -> None:
+        if run := self._run():
+            self._slider.blockSignals(True)
+            self._slider.setValue(frame.begin().date().year() - run.shift if frame.begin().isValid() else run.years[-1])
+            self._slider.blockSignals(False)
+            self._show_figures()
+
+    def _show_figures(self) -> None:
+        run, form = self._run(), QWidget()
+        grid = QGridLayout(form)
+        grid.setContentsMargins(0, 4, 0, 0)
+        notes = ["Press Run. The layers come into the project, and their headline figures here."]
+        if run is not None:
+            index = max(number for number, year in enumerate(run.years) if year <= self._slider.value())
+            self._year.setText(f"Year {run.years[index]}")
+            notes = run.notes
+            for row, (title, figure, unit) in enumerate(run.headlines[index]):
+                grid.addWidget(label(title, wrap=True), row, 0)
+                grid.addWidget(label(figure, bold=True), row, 1, Qt.AlignmentFlag.AlignRight)
+                grid.addWidget(label(unit, quiet=True), row, 2)
+        grid.setColumnStretch(0, 1)
+        for note in notes:
+            grid.addWidget(label(note, wrap=True, quiet=True), grid.rowCount(), 0, 1, 3)
+        grid.setRowStretch(grid.rowCount(), 1)
+        self._figures.show_form(form)
+
+    def _open(self) -> None:
+        if run := self._run():
+            QDesktopServices.openUrl(QUrl.fromLocalFile(run.page))

@@ -1,0 +1,189 @@
+"""Making what-ifs on the canvas."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any, Callable
+
+from qgis.core import QgsGeometry
+from qgis.PyQt.QtCore import Qt, pyqtSignal
+from qgis.PyQt.QtGui import QIntValidator
+from qgis.PyQt.QtWidgets import (
+    QDialog,
+    QDialogButtonBox,
+    QFormLayout,
+    QGridLayout,
+    QHBoxLayout,
+    QLineEdit,
+    QVBoxLayout,
+    QWidget,
+)
+from qgis.utils import iface
+
+from spatialforest_qgis.description import Role
+from spatialforest_qgis.panel.canvas import Marks, Sketching
+from spatialforest_qgis.panel.session import Session
+from spatialforest_qgis.panel.widgets import Page, button, label, tip, wrapping_list
+from spatialforest_qgis.project import what_ifs
+from spatialforest_qgis.state import WhatIf
+from spatialforest_qgis.values import parsed, unit_in
+from spatialforest_qgis.work import PluginError
+
+
+class WhatIfTab(Page):
+    """The layers themselves are never changed."""
+
+    said = pyqtSignal(str)
+    counted = pyqtSignal(int)
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session, self._canvas = session, iface.mapCanvas()
+        self._marks, self._tool = Marks(self._canvas), Sketching(self._canvas)
+        self._when_drawn: Callable[[QgsGeometry], object] = lambda _: None
+        self._tool.drawn.connect(lambda shape: self._when_drawn(QgsGeometry(shape)))
+        self._canvas.destinationCrsChanged.connect(self._mark)
+        session.replaced.connect(self._fill)
+
+    def shut(self) -> None:
+        """Leave the canvas as it was."""
+        self._canvas.destinationCrsChanged.disconnect(self._mark)
+        self._tool.end()
+        self._marks.show([])
+
+    def _fill(self) -> None:
+        self._tool.end()
+        roles = [role for role in self._session.model.roles.values() if role.has_ids]
+        hint = "Close what is selected in the study's layers, or in a result's."
+        buttons = [button("Close selected", "/mActionDeleteSelected.svg", hint, self._close)] if roles else []
+        for role in roles:
+            if role.geometry == "point" and role.required:
+                buttons.append(
+                    button(
+                        f"Add a {role.noun}", "/mActionCapturePoint.svg", "Click the map.", partial(self._place, role)
+                    )
+                )
+            if role.protectable:
+                buttons.append(
+                    button(
+                        "Protect an area",
+                        "/mActionCapturePolygon.svg",
+                        "Draw it on the map.",
+                        partial(self._outline, role),
+                    )
+                )
+        form = QWidget()
+        layout, grid, last = QVBoxLayout(form), QGridLayout(), QHBoxLayout()
+        about = "Run then maps the difference that these changes make. Your layers stay as they are."
+        layout.addWidget(
+            label(about if roles else "This model has no sites to change on the map.", wrap=True, quiet=True)
+        )
+        for number, widget in enumerate(buttons):
+            grid.addWidget(widget, *divmod(number, 2))
+        layout.addLayout(grid)
+        self._list = wrapping_list("What-ifs")
+        self._list.currentRowChanged.connect(lambda _: self._show_year())
+        layout.addWidget(self._list, 1)
+        self._year = QLineEdit(placeholderText="the first", accessibleName="From year")
+        self._year.setValidator(QIntValidator(1, 9999, self._year))
+        self._year.textEdited.connect(self._set_year)
+        self._remove = button("Remove", "", "Take this what-if off the list.", self._take_off)
+        for widget in (label("From year"), self._year, self._remove):
+            last.addWidget(widget)
+        layout.addLayout(last)
+        self.show_form(form)
+        self._list_all()
+
+    def _list_all(self) -> None:
+        self._list.clear()
+        self._list.addItems(list(map(_words, self._session.draft.what_ifs)))
+        self._list.setCurrentRow(self._list.count() - 1)
+        self._show_year()
+        self._mark()
+        self.counted.emit(self._list.count())
+
+    def _mark(self) -> None:
+        self._marks.show(self._session.draft.what_ifs)
+
+    def _chosen(self) -> WhatIf | None:
+        made, row = self._session.draft.what_ifs, self._list.currentRow()
+        return made[row] if 0 <= row < len(made) else None
+
+    def _show_year(self) -> None:
+        chosen = self._chosen()
+        self._year.setText(str(chosen.edit.get("from_year", "")) if chosen else "")
+        for widget in (self._year, self._remove):
+            widget.setEnabled(chosen is not None)
+
+    def _set_year(self, text: str) -> None:
+        if chosen := self._chosen():
+            chosen.edit.pop("from_year", None)
+            chosen.edit |= {"from_year": parsed(text)} if text else {}
+            self._list.currentItem().setText(_words(chosen))
+            self._session.store()
+
+    def _take_off(self) -> None:
+        del self._session.draft.what_ifs[self._list.currentRow()]
+        self._session.store()
+        self._list_all()
+
+    def _add(self, make: Callable[[], list[WhatIf]]) -> None:
+        try:
+            self._session.draft.what_ifs += make()
+        except PluginError as error:
+            self.said.emit(str(error))
+            return
+        self._session.store()
+        self._list_all()
+        self.said.emit("Press Run to see the difference.")
+
+    def _close(self) -> None:
+        self._add(lambda: what_ifs.closings(self._session.model, self._session.draft))
+
+    def _place(self, role: Role) -> None:
+        def ask(point: QgsGeometry) -> None:
+            crs, dialog = self._canvas.mapSettings().destinationCrs(), _SiteDialog(self, role, self._session.currency)
+            dialog.accepted.connect(lambda: self._add(lambda: [what_ifs.addition(role, point, crs, dialog.values())]))
+            dialog.open()
+
+        self._when_drawn = ask
+        self._tool.begin(area=False)
+        self.said.emit(f"Click the map where the {role.noun} is to stand.")
+
+    def _outline(self, role: Role) -> None:
+        crs = self._canvas.mapSettings().destinationCrs
+        self._when_drawn = lambda area: self._add(lambda: [what_ifs.protection(role, area, crs())])
+        self._tool.begin(area=True)
+        self.said.emit("Click the area's corners, and end with a right click.")
+
+
+def _words(what_if: WhatIf) -> str:
+    return what_if.words + (f", from year {what_if.edit['from_year']}" if "from_year" in what_if.edit else "")
+
+
+class _SiteDialog(QDialog):
+    """The fields of a new site. OK waits for those that it cannot do without."""
+
+    def __init__(self, parent: QWidget, role: Role, currency: str) -> None:
+        super().__init__(parent, windowTitle=f"A new {role.noun}")
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        layout = QFormLayout(self)
+        fields = [field for field in role.fields if field.name != "id" and not field.setting]
+        self._boxes = [(field, QLineEdit(accessibleName=field.name, toolTip=tip(field.meaning))) for field in fields]
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
+        buttons.accepted.connect(self.accept)
+        buttons.rejected.connect(self.reject)
+        self._ok = buttons.button(QDialogButtonBox.StandardButton.Ok)
+        for field, box in self._boxes:
+            title = ", ".join(filter(None, [field.title, unit_in(field.unit, currency)]))
+            layout.addRow(label(title, bold=field.need != "optional"), box)
+            box.textChanged.connect(lambda _: self._allow())
+        layout.addRow(buttons)
+        self._allow()
+
+    def _allow(self) -> None:
+        self._ok.setEnabled(all(box.text().strip() for field, box in self._boxes if field.needed))
+
+    def values(self) -> dict[str, Any]:
+        typed = [(field, text) for field, box in self._boxes if (text := box.text().strip())]
+        return {field.name: parsed(text) if field.numeric else text for field, text in typed}

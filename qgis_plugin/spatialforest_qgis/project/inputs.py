@@ -1,0 +1,106 @@
+"""Putting an opened study's layers into the project."""
+
+from __future__ import annotations
+
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsApplication,
+    QgsCoordinateReferenceSystem,
+    QgsFillSymbol,
+    QgsLayerTreeGroup,
+    QgsLineSymbol,
+    QgsMarkerSymbol,
+    QgsProject,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtCore import QTimer
+from qgis.utils import iface
+
+from spatialforest_qgis.compat import GEOMETRY
+from spatialforest_qgis.description import Model
+from spatialforest_qgis.project.pointing import zoom_to
+from spatialforest_qgis.project.snapshot import last_change
+from spatialforest_qgis.state import Draft, Pick
+from spatialforest_qgis.work import PluginError
+
+# Quiet, so that results stand out. Point layers take the markers in turn.
+_MARKERS = [("circle", "1.8", "#8a6a4f"), ("square", "2.4", "#5b7fa6"), ("circle", "0.8", "#a9a9a9")]
+_LINE = {"line_color": "#b4b4b4", "line_width": "0.2"}
+_FILL = {"color": "#d9e8cf", "outline_color": "#ffffff", "outline_width": "0.1"}
+_LAND = {"color": "#f1f0ea", "outline_color": "#d2d0c6", "outline_width": "0.15"}
+
+
+def add_study(model: Model, opened: dict[str, Any]) -> Draft:
+    """Add a group with the study's layers, and go to them."""
+    draft = Draft(settings=opened["settings"], kept=opened["kept"], folder=opened["folder"])
+    loaded = []
+    for source in opened["sources"]:  # in the file's order, since the first layer gives the result its CRS
+        role = model.roles[source["role"]]
+        alone = sum(other["role"] == role.name for other in opened["sources"]) == 1
+        name = role.title if alone else f"{role.title}, {source['name']}"
+        layer = QgsVectorLayer(f"{source['path']}|layername={source['layer']}", name, "ogr")
+        if not layer.isValid():
+            raise PluginError(
+                f"QGIS cannot open {source['path']}. Save it as a GeoPackage, and name that in the study."
+            )
+        original = source.get("original", {})
+        stamp = last_change(Path(source["path"])) if original else ""
+        draft.picks.setdefault(role.name, []).append(Pick(layer.id(), name, source["options"], original, stamp))
+        loaded.append((list(model.roles).index(role.name), layer))
+    layers = [layer for _, layer in sorted(loaded, key=lambda pair: pair[0])]
+
+    project = QgsProject.instance()
+    first = not project.mapLayers()
+    group = project.layerTreeRoot().insertGroup(0, f"{draft.settings.get('name', 'Study')}: input")
+    _add_styled(group, layers)
+    if first:
+        _add_backdrop()
+    # Later, since QGIS itself is about to zoom to the first layers of a project, and to take their CRS.
+    QTimer.singleShot(0, partial(_go_to, [layer.id() for layer in layers], first=first))
+    return draft
+
+
+def _go_to(layer_ids: list[str], *, first: bool) -> None:
+    project, canvas = QgsProject.instance(), iface.mapCanvas()
+    layers = [
+        layer for layer in map(project.mapLayer, layer_ids) if layer and layer.crs().isValid() and layer.featureCount()
+    ]
+    if not layers:
+        return
+    if first:  # degrees would squash the north
+        project.setCrs(QgsCoordinateReferenceSystem("EPSG:3857") if layers[0].crs().isGeographic() else layers[0].crs())
+    sites = [layer for layer in layers if layer.geometryType() != GEOMETRY["line"]] or layers
+    zoom_to(canvas, [canvas.mapSettings().layerExtentToOutputExtent(layer, layer.extent()) for layer in sites], 1.08)
+
+
+def _add_styled(group: QgsLayerTreeGroup, layers: list[QgsVectorLayer]) -> None:
+    kinds = list(GEOMETRY.values())
+    stacked = sorted(layers, key=lambda layer: [*kinds, layer.geometryType()].index(layer.geometryType()))
+    for number, layer in enumerate(stacked):
+        if layer.geometryType() in kinds and not layer.listStylesInDatabase()[1]:
+            shape, size, colour = _MARKERS[min(number, len(_MARKERS) - 1)]
+            symbols = [
+                QgsMarkerSymbol.createSimple({"name": shape, "size": size, "color": colour, "outline_style": "no"}),
+                QgsLineSymbol.createSimple(_LINE),
+                QgsFillSymbol.createSimple(_FILL),
+            ]
+            if hasattr(layer.renderer(), "setSymbol"):
+                layer.renderer().setSymbol(symbols[kinds.index(layer.geometryType())])
+        group.addLayer(QgsProject.instance().addMapLayer(layer, addToLegend=False))
+    group.setExpanded(False)
+
+
+def _add_backdrop() -> None:
+    """The countries that come with QGIS."""
+    path = Path(QgsApplication.pkgDataPath(), "resources", "data", "world_map.gpkg")
+    options = QgsVectorLayer.LayerOptions(loadDefaultStyle=False)
+    if (
+        path.exists()
+        and (layer := QgsVectorLayer(f"{path}|layername=countries", "Countries", "ogr", options)).isValid()
+    ):
+        layer.renderer().setSymbol(QgsFillSymbol.createSimple(_LAND))
+        layer.setReadOnly(True)
+        QgsProject.instance().layerTreeRoot().addLayer(QgsProject.instance().addMapLayer(layer, addToLegend=False))

@@ -1,0 +1,75 @@
+"""What-ifs, from selections and from shapes drawn on the canvas."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from qgis.core import QgsCoordinateReferenceSystem, QgsFeature, QgsGeometry, QgsProject, QgsVectorLayer
+
+from spatialforest_qgis.compat import GEOMETRY
+from spatialforest_qgis.description import Model, Role
+from spatialforest_qgis.mapping import mapped
+from spatialforest_qgis.project.results import ROLE
+from spatialforest_qgis.project.shapes import in_degrees, spot_on
+from spatialforest_qgis.project.snapshot import Snapshot, digest
+from spatialforest_qgis.state import Closing, Draft, Pick, WhatIf
+from spatialforest_qgis.work import PluginError
+
+_NAMED = 3  # features that a what-if's words name
+_EDGE_PIECES = 20  # so that an edge keeps, in degrees, the course that it was drawn with
+
+
+def closings(model: Model, draft: Draft) -> list[WhatIf]:
+    """A what-if for the selection in each of the study's layers, and in each result that shows one. It is cleared."""
+    found = []
+    for role, layer, pick in _selections(model, draft):
+        features = layer.selectedFeatures()
+        columns = Snapshot(layer).columns
+        headers = mapped(role, columns, pick.options.get("columns", {}) if pick else {})
+        naming = [headers[name] for name in ("name", "id") if name in headers]
+        shapes = [in_degrees(each.geometry(), layer.crs()).asWkt(6) for each in features if each.hasGeometry()]
+        what_if = WhatIf(
+            _words(role, features, naming), {"layer": role.name, "remove": True}, list(dict.fromkeys(shapes))
+        )
+        if pick:
+            telling = naming or columns
+            what_if.closing = Closing(layer.id(), telling, [digest(each, telling) for each in features])
+        else:
+            what_if.edit["ids"] = sorted({str(each["id"]) for each in features})
+            if shapes and layer.geometryType() != GEOMETRY["area"]:
+                what_if.areas["within"] = sorted({spot_on(each.geometry(), layer.crs()) for each in features})
+        found.append(what_if)
+        layer.removeSelection()
+    if not found:
+        raise PluginError("Nothing is selected. Select some features in a layer of the study or of a result.")
+    return found
+
+
+def _selections(model: Model, draft: Draft) -> Iterator[tuple[Role, QgsVectorLayer, Pick | None]]:
+    picks = {pick.layer_id: (role, pick) for role, picks in draft.picks.items() for pick in picks}
+    for layer in QgsProject.instance().mapLayers().values():
+        name, pick = picks.get(layer.id(), (layer.customProperty(ROLE), None))
+        if name in model.roles and model.roles[name].has_ids and layer.selectedFeatureCount():
+            yield model.roles[name], layer, pick
+
+
+def _words(role: Role, features: list[QgsFeature], naming: list[str]) -> str:
+    count = len({bytes(each.geometry().asWkb()) + repr([each[name] for name in naming]).encode() for each in features})
+    names = list(dict.fromkeys(next((str(each[name]) for name in naming if each[name]), "") for each in features))
+    some = f": {', '.join(names)}" if all(names) and len(names) <= _NAMED else ""
+    return f"Close {count:,} {role.noun}{'s' * (count != 1)}{some}"
+
+
+def addition(role: Role, point: QgsGeometry, crs: QgsCoordinateReferenceSystem, values: dict[str, Any]) -> WhatIf:
+    """A new site at `point`."""
+    place = in_degrees(point, crs)
+    row = values | {"lon": round(place.asPoint().x(), 6), "lat": round(place.asPoint().y(), 6)}
+    words = f"Add a {role.noun}" + (f": {values['name']}" if "name" in values else "")
+    return WhatIf(words, {"layer": role.name, "add": [row]}, [place.asWkt(6)])
+
+
+def protection(role: Role, polygon: QgsGeometry, crs: QgsCoordinateReferenceSystem) -> WhatIf:
+    """An area in which nothing is cut."""
+    area = in_degrees(polygon.densifyByCount(_EDGE_PIECES), crs).asWkt(6)
+    return WhatIf("Protect an area", {"layer": role.name}, [area], {"protect": [area]})

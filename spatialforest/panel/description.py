@@ -1,0 +1,73 @@
+"""All that the plugin's forms are generated from: each model's layers, fields and settings."""
+
+from collections.abc import Iterator
+from typing import Any, Literal, get_args, get_origin
+
+from spatialforest.examples import titles
+from spatialforest.inputs import units
+from spatialforest.inputs.fields import spellings
+from spatialforest.models import MODELS
+from spatialforest.models.model import Model
+from spatialforest.schema import Layer
+from spatialforest.settings import Described, describe, flattened
+from spatialforest.version import VERSION
+
+SHOWPIECE = "siberia"
+
+
+def description() -> dict[str, Any]:
+    """The first model and the first example are the default ones."""
+    examples = {SHOWPIECE: ""} | titles()
+    return {"version": VERSION, "examples": examples, "models": [_model(name, model) for name, model in MODELS.items()]}
+
+
+def _model(name: str, model: Model[Any]) -> dict[str, Any]:
+    return {
+        "name": name,
+        "title": model.title,
+        "question": model.question,
+        "roles": list(map(_role, model.schema.inputs.values())),
+        "results": {layer.name: layer.title for layer in model.schema.results.values()},
+        "settings": [_setting(each) for each in describe(model.settings) if each.key != "model"],
+        "defaults": flattened(model.settings().model_dump(mode="json")),
+        "foremost": dict(model.foremost),
+    }
+
+
+def _role(layer: Layer) -> dict[str, Any]:
+    others = spellings(layer)
+    fields = [
+        field.model_dump(include={"name", "meaning", "unit", "need", "default", "setting"})
+        | {
+            "title": field.title,
+            "numeric": field.numeric,
+            "spellings": [name, *others[name]],
+            "units": units.EXAMPLES[field.unit].split(", ") if field.unit in units.EXAMPLES else [],
+        }
+        for name, field in layer.fields.items()
+    ]
+    own = layer.model_dump(include={"name", "title", "meaning", "noun", "geometry", "required"})
+    return own | {"fields": fields, "protectable": any(field.by_area for field in layer.fields.values())}
+
+
+def _setting(setting: Described) -> dict[str, Any]:
+    kinds = list(_leaves(setting.info.annotation))
+    return {
+        "key": setting.key,
+        "meaning": setting.info.description or "",
+        "unit": setting.note("unit"),
+        "origin": setting.note("origin"),
+        "choices": [True, False] if bool in kinds else [kind for kind in kinds if isinstance(kind, str)],
+        "takes": "number" if int in kinds or float in kinds else "text" if str in kinds else "choice",
+    }
+
+
+def _leaves(annotation: object) -> Iterator[object]:
+    """The types and literal values in an annotation."""
+    if get_origin(annotation) is Literal:
+        yield from get_args(annotation)
+    elif parts := get_args(annotation):
+        for part in parts:
+            yield from _leaves(part)
+    else:
+        yield annotation

@@ -1,0 +1,44 @@
+"""Messages for someone who has forms and a map, and no study file."""
+
+import re
+from typing import Any
+
+import shapely
+
+from spatialforest.errors import Located
+from spatialforest.inputs.geometry import LONLAT
+
+MOST_SHAPES = 500  # that the map flashes for one message
+
+_REWORDED = {
+    r"(?:with |use )?columns = \{ (\w+) = false \}": r'by choosing "none" for \1 under Fields',
+    r"Name their columns with columns = \{[^}]*\}": "Pick a layer that has geometry",
+    r'Confirm that with columns = \{ (\w+) = "[^"]*" \}': r"Confirm that by choosing it for \1 under Fields",
+    r'Name one with columns = \{ \w+ = "[^"]*" \}': "Choose one under Fields",
+    r"use defaults = \{[^}]*\}": "give a default under Fields",
+    r"with (?:defaults|units) = \{[^}]*\}": "under Fields",
+    r"give a factor with scale = \{[^}]*\}": "convert the column with the field calculator",
+    r'Give the decimal mark with decimal = "." or decimal = ","': "Store the column as numbers",
+    r'(?:Give it, as in|Confirm that with) crs = "[^"]*"': "Set the layer's CRS in its properties",
+    r"give the right crs": "set the layer's CRS in its properties",
+    r'Add \w+ = "[^"]*" under \[layers\]': "Pick a layer for them",
+    r"Add one of them under \[layers\]": "Pick a layer for one of them",
+    r'Give the whole file one of these with mode = "road", or add \[transport\.modes\.(.*)\]': (
+        r"Under Fields, choose another column or a default for mode, or add the mode \1 under Settings"
+    ),
+    r"^columns maps|(?<=: )columns maps": "Fields maps",
+}
+
+
+def for_panel(message: str, *, reworded: bool) -> dict[str, Any]:
+    """The text of a message, and where it points: rows of a source, or shapes as WKT in degrees."""
+    text = str(message)
+    for pattern, words in _REWORDED.items() if reworded else ():
+        text = re.sub(pattern, words, text)
+    if not isinstance(message, Located):
+        return {"text": text}
+    place, shapes = message.place, []
+    if place.shapes is not None:
+        degrees = place.shapes.dropna().iloc[:MOST_SHAPES].to_crs(LONLAT).array
+        shapes = shapely.to_wkt(degrees[shapely.is_valid(degrees)]).tolist()
+    return {"text": text, "layer": place.layer, "source": place.source, "rows": list(place.rows), "shapes": shapes}

@@ -1,0 +1,116 @@
+"""A study file as the panel holds it: layers that QGIS can open, and flat settings."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import pandas as pd
+
+from spatialforest.errors import Report, StudyError
+from spatialforest.examples import copy_example
+from spatialforest.inputs.edits import parse_scenarios
+from spatialforest.inputs.fields import FieldReader, find_fields
+from spatialforest.inputs.files import gdal_layer, local_path
+from spatialforest.inputs.geometry import find_coordinates, read_geometry
+from spatialforest.inputs.layers import as_typed, open_sheet
+from spatialforest.inputs.numbers import parse_numbers
+from spatialforest.inputs.source import COORDINATES, Source, parse_sources
+from spatialforest.output.folder import writing_to
+from spatialforest.output.geopackage import write_table
+from spatialforest.progress import tracked
+from spatialforest.schema import Layer
+from spatialforest.settings import changed, flattened
+from spatialforest.study_file import read_document, split_document
+from spatialforest.study_setup import model_of
+from spatialforest.wording import suggestion
+
+_OF_THE_FILE = {"path", "data", "layer", "crs", "encoding", "mode"}  # options that a layer in QGIS has no need of
+
+
+def open_example(name: str, copies: str) -> dict[str, Any]:
+    """Copy an example into the folder `copies`, and open it."""
+    copy_example(name, Path(copies))
+    return open_study(str(Path(copies, "study.toml")), copies) | {"warnings": []}
+
+
+def open_study(path: str, copies: str) -> dict[str, Any]:
+    """A faulty value does not stop this, so that it can be mended in QGIS. Tables are copied into `copies`."""
+    file, report = Path(path), Report()
+    given, rest = split_document(read_document(file), file, report)
+    layers = model_of(rest).schema.inputs
+    sources: list[dict[str, Any]] = []
+    parse_scenarios(rest.get("scenarios", {}), report)
+    for name in tracked("Reading layers", list(given)):
+        if name not in layers:
+            report.problem(f"layers.{name}: the model has no such layer. {suggestion(name, layers)}")
+            continue
+        for source in parse_sources(layers[name], given[name], report) or []:
+            with report.gathering():
+                copy = Path(copies, f"{name}-{len(sources) + 1}.gpkg")
+                sources.append(_opened(layers[name], source, file.parent, copy, report))
+    report.stop_on_problems()
+    kept = {key: rest.pop(key) for key in ("scenarios", "edits") if key in rest}
+    return {
+        "model": rest.pop("model", ""),
+        "folder": str(file.parent.absolute()),
+        "settings": flattened(changed({}, rest)),
+        "kept": kept,
+        "sources": sources,
+        "warnings": report.warnings,
+    }
+
+
+def _opened(layer: Layer, source: Source, folder: Path, copy: Path, report: Report) -> dict[str, Any]:
+    path = local_path(str(source.path), folder)
+    options = source.model_dump(exclude=_OF_THE_FILE, exclude_defaults=True)
+    opened = {"role": layer.name, "name": source.layer or path.stem, "options": options}
+    adapted = source.crs or source.encoding or set(COORDINATES) & set(source.columns)
+    if not adapted and (name := gdal_layer(layer.name, path, source)):
+        return opened | {"path": str(path), "layer": name}
+
+    table = _as_layer(layer, source, folder, report)
+    with writing_to(copy.parent):
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        write_table(copy, layer.name, table, layer_options={"FID": "sf_row", "GEOMETRY_NAME": "sf_shape"})
+    report.warn(f"{path.name} is opened as a copy. If you change that file, open the study again.")
+    placing = {name: column for name, column in source.columns.items() if name in COORDINATES}
+    options["columns"] = {name: column for name, column in source.columns.items() if name not in placing}
+    original = source.model_dump(include={"layer", "crs", "encoding"}, exclude_none=True)
+    return opened | {
+        "path": str(copy),
+        "layer": layer.name,
+        "original": original | {"path": str(path), "columns": placing},
+    }
+
+
+def _as_layer(layer: Layer, source: Source, folder: Path, report: Report) -> pd.DataFrame:
+    """The source's own columns and units, with its numbers as numbers, and its coordinates as geometry."""
+    own = Report(warnings=report.warnings)
+    sheet = open_sheet(layer, source, folder, own)
+    placing = find_coordinates(sheet, source) if layer.geometry != "none" else {}
+    fields = find_fields(sheet, source, layer)
+    reader = FieldReader(sheet, source, layer, fields | placing)
+    table = pd.DataFrame({header: as_typed(sheet.cells[header]) for header in reader.further}, index=sheet.cells.index)
+    for name, header in fields.items():
+        table[header] = cells = sheet.cells[header]
+        if layer.fields[name].numeric and not pd.api.types.is_numeric_dtype(cells):
+            table[header] = _as_numbers(reader, name, cells)
+    table = table[[header for header in sheet.cells.columns if header in table]]
+    if layer.geometry != "none" and (placing or isinstance(sheet.cells, gpd.GeoDataFrame)):
+        table = gpd.GeoDataFrame(table, geometry=read_geometry(reader, needed=False))
+    if own.problems:
+        raise StudyError(own.problems)
+    return table
+
+
+def _as_numbers(reader: FieldReader, name: str, cells: pd.Series) -> pd.Series:
+    """Numbers, or text if some cell is none, or is in per cent. Even then, no other cell is left to be guessed at."""
+    kept = parse_numbers(cells).unreadable | cells.astype("str").str.endswith("%")
+    numbers = reader.numbers(name, cells.mask(kept))[0]
+    return numbers.map(_unmistakable, na_action="ignore").mask(kept, cells) if kept.any() else numbers
+
+
+def _unmistakable(number: float) -> str:
+    """`1.2340`, since `1.234` could be read as thousands."""
+    return re.sub(r"(\.\d{3})$", r"\g<1>0", f"{number:.15g}")

@@ -1,0 +1,117 @@
+"""Checking and running for the plugin, and what it needs to know to show a result."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from spatialforest.inputs.edits import Edit, parsed
+from spatialforest.output.comparison import compared
+from spatialforest.output.contents import Contents
+from spatialforest.output.folder import GEOPACKAGE, PAGE, write_result, write_together
+from spatialforest.output.geopackage import write_table
+from spatialforest.output.qgis_style import calendar_shift
+from spatialforest.result import compare_saved
+from spatialforest.settings import changed, parse_assignment
+from spatialforest.study import Study
+from spatialforest.study_file import read_document, setup_of, study_file
+from spatialforest.study_setup import Setup, model_of
+from spatialforest.version import STUDY_FORMAT
+
+WHAT_IF = "what_if"
+_TOP_DOWN = ["point", "line", "area", "none"]
+
+
+def document_of(study: Mapping[str, Any]) -> dict[str, Any]:
+    """What the panel holds, as a study file would say it, less the what-ifs."""
+    settings = changed({}, study["settings"])
+    return {"format": STUDY_FORMAT, "model": study["model"], **settings, "layers": study["layers"], **study["kept"]}
+
+
+def check(study: dict[str, Any]) -> dict[str, Any]:
+    """The warnings of the study with its scenario and its what-ifs."""
+    return {"warnings": Study._of(_setups(study)[-1]).check()}  # noqa: SLF001
+
+
+def run(study: dict[str, Any], out: str) -> dict[str, Any]:
+    """Run the study. With what-ifs, run it with them too, and give that result and then the difference."""
+    *before, after = (setup.run() for setup in _setups(study))
+    if not before:
+        return {"results": [_written(after, Path(out))], "warnings": after.warnings}
+    changed_study = _written(after, Path(out, "what-if")) | {"title": f"{after.title}, with the what-ifs"}
+    results = [changed_study, _written(compared(before[0], after), Path(out, "difference"))]
+    return {"results": results, "warnings": after.warnings}
+
+
+def _setups(study: Mapping[str, Any]) -> list[Setup]:
+    """The study in its scenario, and then with its what-ifs if it has any."""
+    setup = setup_of(document_of(study), Path(study["folder"], "study.toml"))
+    if study["scenario"]:
+        setup = setup.in_scenario(study["scenario"])
+    if not study["what_if"]:
+        return [setup]
+    edits = [parsed(Edit, edit, f"What-if {number}") for number, edit in enumerate(study["what_if"], 1)]
+    return [setup, setup.edited(edits, "What-if {}", Path(study["folder"]))]
+
+
+def run_file(
+    *, path: str, layers: dict[str, Any], settings: dict[str, Any], assignments: list[str], scenario: str, out: str
+) -> dict[str, Any]:
+    """Run a study file, if `path` names one, with `layers` in place of its own. The settings have the last word."""
+    file = study_file(Path(path)) if path else Path(out, "study.toml")
+    changes = dict(map(parse_assignment, assignments)) | settings
+    document = changed(read_document(file) if path else {}, changes)
+    if isinstance(own := document.get("layers", {}), dict):
+        document["layers"] = own | layers
+    setup = setup_of(document, file)
+    if scenario:
+        setup = setup.in_scenario(scenario).set({key: changes[key] for key in changes if not key.startswith("layers")})
+    contents = setup.run()
+    return {"results": [_written(contents, Path(out))], "warnings": contents.warnings}
+
+
+def routes(layers: dict[str, Any], assignments: list[str], out: str) -> dict[str, Any]:
+    """Write the route from each mill to each market. Any points will do, since only their ids and names are read."""
+    inputs = model_of({}).schema.inputs
+    for name in ("mills", "markets"):
+        unread = {field.name: field for field in inputs[name].fields.values() if field.name not in {"id", "name"}}
+        needed = {name: 1 for name, field in unread.items() if field.need in {"required", "essential"}}
+        for source in layers[name]:
+            source |= {"columns": dict.fromkeys(unread, False) | source.get("columns", {}), "defaults": needed}
+    document = changed({"layers": layers}, dict(map(parse_assignment, assignments)))
+    study, file = Study._of(setup_of(document, Path(out))), Path(out)  # noqa: SLF001
+    warnings, table = study.check(), study.routes().drop(columns="product")
+    write_together(
+        file.parent, {file.name: lambda path: write_table(path, "routes", table, geometry_type="LineString")}
+    )
+    return {"warnings": warnings}
+
+
+def compare(a: str, b: str, out: str) -> dict[str, Any]:
+    """Compare two saved results."""
+    contents = compare_saved(Path(a), Path(b), Path(out))._contents  # noqa: SLF001
+    return {"results": [_written(contents, Path(out))], "warnings": contents.warnings}
+
+
+def _written(contents: Contents, folder: Path) -> dict[str, Any]:
+    write_result(contents, folder)
+    shown = contents.styles_shown()
+    stored = [contents.layers[name] for name, table in contents.tables.items() if len(table)]
+    layers = [
+        {
+            "name": layer.name,
+            "title": layer.title,
+            "shown": layer.style in shown,
+            "role": layer.carries or layer.part_of,
+        }
+        for layer in sorted(stored, key=lambda layer: (_TOP_DOWN.index(layer.geometry), layer.order))
+    ]
+    return {
+        "title": contents.title,
+        "file": str(folder / GEOPACKAGE),
+        "page": str(folder / PAGE),
+        "layers": layers,
+        "years": contents.years,
+        "shift": calendar_shift(contents.years),
+        "headlines": [contents.headlines(year) for year in contents.years],
+        "notes": list(filter(None, [*contents.settings.get("edits", []), contents.settings["description"]])),
+    }

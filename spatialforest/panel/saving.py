@@ -1,0 +1,78 @@
+"""Writing what the panel holds as `study.toml`."""
+
+import os
+import shutil
+from collections.abc import Callable, Iterator
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from spatialforest.output.folder import write_together, writing_to
+from spatialforest.panel.running import WHAT_IF, document_of
+
+_HEADING = "# Saved from the QGIS panel.\n"
+_NAMING_FILES = ("add", "within", "protect", "candidates")  # the keys of edits, scenarios and sitings
+
+
+def save_study(study: dict[str, Any], path: str) -> dict[str, Any]:
+    """The what-ifs become a scenario. A file that someone has written or commented by hand is kept beside it."""
+    file, document, warnings = Path(path), document_of(study), []
+    if study["what_if"]:
+        scenarios = document.setdefault("scenarios", {})
+        name = next(name for name in _numbered(WHAT_IF) if name not in scenarios)
+        scenarios[name] = ({"based_on": study["scenario"]} if study["scenario"] else {}) | {"edits": study["what_if"]}
+        warnings.append(f"The what-ifs are saved as the scenario {name}.")
+
+    def moved(written: str) -> str:
+        return _relative(Path(study["folder"], written.replace("\\", "/")), file.parent)
+
+    document["layers"] = {name: _source(sources, moved) for name, sources in document["layers"].items()}
+    for table in _tables_naming_files(document):
+        table |= {key: _source(table[key], moved) for key in _NAMING_FILES if key in table}
+    text = _HEADING + tomli_w.dumps(document)
+    with writing_to(file.parent):
+        if file.is_file() and _is_by_hand(file.read_text("utf-8", "replace")):
+            spare = next(
+                each for name in _numbered("earlier") if not (each := file.with_suffix(f".{name}.toml")).exists()
+            )
+            shutil.copyfile(file, spare)
+            warnings.append(f"The earlier {file.name}, with its comments, is kept as {spare.name}.")
+    write_together(file.parent, {file.name: lambda target: target.write_text(text, encoding="utf-8")})
+    return {"warnings": warnings}
+
+
+def _is_by_hand(text: str) -> bool:
+    return not text.startswith(_HEADING) or "#" in text.removeprefix(_HEADING)
+
+
+def _numbered(stem: str) -> Iterator[str]:
+    yield stem
+    yield from (f"{stem}_{number}" for number in count(2))
+
+
+def _tables_naming_files(document: dict[str, Any]) -> Iterator[dict[str, Any]]:
+    yield from document.get("edits", [])
+    for scenario in document.get("scenarios", {}).values():
+        yield from (scenario, *scenario.get("edits", []), scenario.get("site", {}))
+
+
+def _source(given: object, moved: Callable[[str], str]) -> object:
+    """A source in its shortest form, with its paths moved. A box, and rows that are written out, stay as they are."""
+    if isinstance(given, str):
+        return moved(given)
+    if isinstance(given, list):
+        sources = [_source(each, moved) for each in given]
+        return sources[0] if len(sources) == 1 else sources
+    if isinstance(given, dict) and "path" in given:
+        options = {key: value for key, value in given.items() if key != "path" and value != {}}
+        return {"path": moved(given["path"]), **options} if options else moved(given["path"])
+    return given
+
+
+def _relative(path: Path, folder: Path) -> str:
+    try:
+        return Path(os.path.relpath(path.resolve(), folder.resolve())).as_posix()
+    except ValueError:  # on another drive
+        return path.resolve().as_posix()
