@@ -15,7 +15,7 @@ lint: .venv/.test .venv/.lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	PYTHONPATH=qgis_plugin $(BIN)/lint-imports
-	$(BIN)/flake8 --select=QGS --extend-ignore=QGS202 qgis_plugin
+	$(BIN)/flake8 --extend-ignore=E,W,F,C,QGS202 qgis_plugin
 
 plugin: .venv/.core
 	$(BIN)/python qgis_plugin/build.py
@@ -26,6 +26,7 @@ bench: .venv/.core
 docs: .venv/.test
 	$(BIN)/python docs/build_reference.py
 	$(BIN)/python docs/build_pictures.py
+	$(BIN)/python -m docs.build_panel_pictures
 
 .venv/.core: pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -24,6 +24,7 @@ def qml(contents: Contents, layer: Layer, style: Style, kind: str) -> str:
             "fieldName": 'coalesce("name", "id")',
             "isExpression": "1",
             "fontSize": "8",
+            "fontWeight": "50",
             "textColor": _rgba(OUTLINE),
         }
         buffer = {"bufferDraw": "1", "bufferSize": "0.7", "bufferColor": _rgba("#ffffff")}

@@ -38,6 +38,11 @@ def missing():
     return [name for name in ("qgis", "qgis_process", "xvfb-run", "xauth") if not shutil.which(name)]
 
 
+def qgis_process():
+    """Debian's `qgis_process` is a script that passes on an option which the program lacks."""
+    return shutil.which("qgis_process.bin") or shutil.which("qgis_process")
+
+
 def environment(folder):
     """QGIS must find its own Python, and not that of a virtual environment."""
     kept = {name: value for name, value in os.environ.items() if not name.startswith(("PYTEST", "VIRTUAL_ENV", "QT_"))}

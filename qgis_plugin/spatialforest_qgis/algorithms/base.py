@@ -60,8 +60,16 @@ class Call:
 
 
 class _Styler(QgsProcessingLayerPostProcessorInterface):
+    """Processing opens a layer with no style."""
+
+    alive: ClassVar[list[_Styler]] = []  # it would lose its Python half if only C++ held it
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.alive.append(self)
+
     def postProcessLayer(self, layer: QgsVectorLayer, *_: object) -> None:
-        layer.loadDefaultStyle()  # for the years
+        layer.loadDefaultStyle()
 
 
 class Algorithm(QgsProcessingAlgorithm):

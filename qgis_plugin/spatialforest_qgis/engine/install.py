@@ -18,7 +18,7 @@ _PYTHON = "Python {}.{} or later".format(*OLDEST)
 _MAKING = "Making the environment"
 _CAUSES = {
     r"No space left|not enough space": "The disk is full. Free 1 GB, and try again.",
-    r"(?i)proxy|\b407\b": "The proxy refused. Check it under Settings, Options, Network, and try again.",
+    r"(?i)proxy": "The proxy refused. Check it under Settings, Options, Network, and try again.",
     r"(?i)certificate": "The connection is not trusted. Ask who runs your network for its certificate, and name that "
     "file in the variable PIP_CERT under Settings, Options, System.",
     r"(?i)connect|timed out|from versions: none|failed to fetch": "The packages could not be downloaded. Check that "

@@ -62,9 +62,7 @@ class LayersTab(Page):
 
     def _add_details(self, grid: QGridLayout, row: int, role: Role, pick: Pick | None, *, first: bool) -> None:
         layer = QgsProject.instance().mapLayer(pick.layer_id) if pick else None
-        fields = button(
-            "Fields", "", "Columns, units and defaults.", lambda: pick and self._edit(role, pick), flat=True
-        )
+        fields = button("Fields", "", "Columns, units and defaults.", partial(self._edit, role, pick), flat=True)
         fields.setAutoRaise(False)
         further = button(
             "Another layer", "/symbologyAdd.svg", "Add a further layer.", partial(self._more, role), flat=True
@@ -106,11 +104,11 @@ class LayersTab(Page):
         self._further = role.name
         self.fill()
 
-    def _edit(self, role: Role, pick: Pick) -> None:
-        layer = QgsProject.instance().mapLayer(pick.layer_id)
-        dialog = FieldsDialog(self, role, pick, layer, self._session.currency)
-        dialog.accepted.connect(self._changed)
-        dialog.open()
+    def _edit(self, role: Role, pick: Pick | None) -> None:
+        if pick and (layer := QgsProject.instance().mapLayer(pick.layer_id)):
+            dialog = FieldsDialog(self, role, pick, layer, self._session.currency)
+            dialog.accepted.connect(self._changed)
+            dialog.open()
 
     def _changed(self) -> None:
         self._session.store()

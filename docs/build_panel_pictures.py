@@ -1,0 +1,14 @@
+"""Take the screenshots of the plugin's page, in the real QGIS under Xvfb: `make docs`."""
+
+import sys
+import tempfile
+from pathlib import Path
+
+from tests.qgis_plugin.launch import drive
+
+HERE = Path(__file__).parent
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        faults, _ = drive(HERE / "panel_scenes.py", Path(folder), pictures=HERE / "pictures")
+    sys.exit("\n".join(map(str, filter(None, faults.values()))) or None)

@@ -1,0 +1,78 @@
+"""What `build_panel_pictures.py` does inside QGIS."""
+
+from pathlib import Path
+
+import user
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtGui import QPainter, QPixmap
+from qgis.PyQt.QtWidgets import QDockWidget
+
+PICTURES = Path(user.GIVEN["pictures"])
+GAP = 12  # pixels
+
+
+def _side_by_side(name: str, pictures: list[QPixmap]) -> None:
+    sheet = QPixmap(sum(each.width() + GAP for each in pictures) - GAP, max(each.height() for each in pictures))
+    sheet.fill(Qt.GlobalColor.white)
+    painter, left = QPainter(sheet), 0
+    for picture in pictures:
+        painter.drawPixmap(left, 0, picture)
+        left += picture.width() + GAP
+    painter.end()
+    sheet.save(str(PICTURES / name))
+
+
+def step_example() -> None:
+    """The forms, and Siberia's result."""
+    if not user.dock():
+        user.install_zip()
+    user.window.findChild(QDockWidget, "Browser").hide()
+    user.open_panel()
+    user.pause(0.3)
+    forms = [user.dock().grab()]
+    if user.find("Install the engine"):
+        user.do("Install the engine", 600)
+    user.do("Load example")
+    for title in ("Layers", "Settings"):
+        user.tab(title)
+        forms.append(user.dock().grab())
+    _side_by_side("qgis-forms.png", forms)
+    user.do("Run")
+    user.shoot(PICTURES / "qgis-result.png")
+
+
+def step_what_if() -> None:
+    """The valley, with a mill closed, one added, and a forest protected."""
+    user.new_project()
+    user.load_example("Three mills")
+    user.click("Mills: fields")
+    user.shoot(PICTURES / "qgis-fields.png", user.dialog())
+    user.dialog().reject()
+    user.tab("What if")
+    user.layer("Mills").selectByExpression("name = 'Millbrook'")
+    user.click("Close selected")
+    user.click("Add a mill")
+    user.click_map(25.12, 62.7)
+    for field, text in {"name": "Riverside", "capacity": "40000"}.items():
+        user.type_in(field, text, user.dialog())
+    user.dialog().accept()
+    user.click("Protect an area")
+    for corner in ((24.4, 63.4), (25.2, 63.42), (25.3, 63.6), (24.6, 63.6)):
+        user.click_map(*corner)
+    user.click_map(24.6, 63.6, Qt.MouseButton.RightButton)
+    user.do("Run")
+    user.tab("What if")
+    user.shoot(PICTURES / "qgis-what-if.png")
+
+
+def step_problem() -> None:
+    """A faulty cell, and where its message leads."""
+    user.new_project()
+    user.load_example("Three mills")
+    mills = user.layer("Mills")
+    mills.startEditing()
+    mills.changeAttributeValue(2, mills.fields().indexOf("capacity"), -50_000)
+    user.do("Check")
+    user.click_message("capacity")
+    user.pause(2)
+    user.shoot(PICTURES / "qgis-problem.png", user.dock())

@@ -1,0 +1,105 @@
+"""The engine's side of the plugin, with no QGIS."""
+
+import json
+import shutil
+import tomllib
+
+import geopandas as gpd
+import pytest
+import shapely
+
+import spatialforest as sf
+from spatialforest.panel import answer
+
+
+def ask(verb, **arguments):
+    return json.loads(answer(json.dumps({"verb": verb, **arguments}, default=str)))["answer"]
+
+
+def as_held(opened, **changes):
+    """An opened study, as the panel would hand it back."""
+    layers = {}
+    for source in opened["sources"]:
+        layers.setdefault(source["role"], []).append(
+            {"path": source["path"], "layer": source["layer"]} | source["options"]
+        )
+    own = {key: opened[key] for key in ("folder", "settings", "kept")}
+    return own | {"model": "industry", "layers": layers, "scenario": "", "what_if": []} | changes
+
+
+@pytest.fixture
+def held(valley, tmp_path):
+    return lambda **changes: as_held(ask("open", path=valley / "study.toml", copies=tmp_path / "copies"), **changes)
+
+
+def test_a_faulty_cell_does_not_stop_the_opening_and_no_other_cell_changes_its_meaning(valley, held):
+    rows = ["id;lon;lat;capacity", "007;25,0;63,3;1.234", "008;25,0;62,95;12O", "009;25,55;63,05;1,234"]
+    (valley / "mills.csv").write_text("\n".join(rows))
+    study = held()
+    mills = gpd.read_file(study["layers"]["mills"][0]["path"])
+    assert list(mills["id"]) == ["007", "008", "009"]
+    assert list(mills["capacity"]) == ["1234", "12O", "1.2340"]
+    (problem,) = ask("check", study=study)["problems"]
+    assert (problem["layer"], problem["source"], problem["rows"]) == ("mills", 0, [2])
+    assert shapely.from_wkt(problem["shapes"]).tolist() == [shapely.Point(25, 62.95)]
+
+
+def test_a_warning_from_the_routes_has_its_sites(valley, held):
+    (valley / "mills.csv").write_text("id,lon,lat,capacity\nm1,25.0,63.3,100000\nfar,30,50,1000")
+    warning = next(each for each in ask("check", study=held())["warnings"] if "no route" in each["text"])
+    assert warning["shapes"] == ["POINT (30 50)"]
+
+
+@pytest.mark.parametrize(
+    ("mills", "options"),
+    [
+        ("id,lon,lat,size\nm1,25,63.3,1", {}),
+        ("id,lon,lat,capacity\nm1,25,63.3,1", {"columns": {"cost": "gone"}}),
+        ("id,lon,lat,capacity (t),status,wage\nm1,25,63.3,1,shut,5", {}),
+        ("id,lon,lat,capacity_m3,logging_years\nm1,25,63.3,1,30", {}),
+        ("id,capacity\nm1,1", {}),
+        ("id,x,y,capacity\nm1,500000,7000000,1", {}),
+        ("id;lon;lat;capacity\nm1;25;63;1,234", {}),
+    ],
+)
+def test_no_cure_is_in_the_study_files_words(valley, held, mills, options):
+    study = held()
+    (valley / "mills.csv").write_text(mills)
+    study["layers"]["mills"] = [{"path": "mills.csv", **options}]
+    found = ask("check", study=study)
+    texts = [message["text"] for kind in ("problems", "warnings") for message in found[kind]]
+    assert texts
+    assert not [text for text in texts if " = " in text or "[layers]" in text]
+
+
+def test_saving_elsewhere_moves_every_path(valley, held, tmp_path):
+    (valley / "new.csv").write_text("name,lon,lat,capacity\nNew,25.3,62.45,40000")
+    gpd.GeoSeries([shapely.box(25.3, 62, 27, 64)], crs=4326).to_file(valley / "park.geojson")
+    with (valley / "study.toml").open("a") as file:
+        file.write(
+            '[scenarios.a]\nprotect = "park.geojson"\nedits = [{ layer = "mills", add = { path = "new.csv" } }]\n'
+        )
+        file.write("[costs]\nwage = { 1 = 700, 2 = 900 }\n")
+    what_if = [{"layer": "mills", "ids": ["m1"], "remove": True}]
+    (tmp_path / "elsewhere").mkdir()
+    assert not ask("save", study=held(scenario="a", what_if=what_if), path=tmp_path / "elsewhere" / "study.toml")[
+        "problems"
+    ]
+    expected = sf.load(valley).scenario("a").edit("mills", ids=["m1"], remove=True).run(years=2).summary
+
+    moved = shutil.copytree(tmp_path, tmp_path.with_name("moved"))
+    shutil.rmtree(valley)
+    assert (
+        tomllib.loads((moved / "elsewhere" / "study.toml").read_text())["scenarios"]["a"]["protect"]
+        == "../valley/park.geojson"
+    )
+    assert sf.load(moved / "elsewhere").scenario("what_if").run(years=2).summary.equals(expected)
+
+
+def test_a_located_message_is_plain_text_to_a_script(valley):
+    (valley / "mills.csv").write_text("id,lon,lat,capacity\nm1,25,63.3,x")
+    with pytest.raises(sf.StudyError) as raised:
+        sf.load(valley)
+    assert json.loads(json.dumps(raised.value.problems)) == [
+        'mills.csv, row 2 (m1): capacity is "x", which is not a number.'
+    ]

@@ -1,0 +1,57 @@
+"""The built zip, in the real QGIS desktop, in a new profile whose path has a space and Cyrillic letters."""
+
+import json
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.qgis_plugin import launch
+
+STEPS = launch.INSIDE / "steps.py"
+pytestmark = pytest.mark.xdist_group("desktop")
+
+
+@pytest.fixture(scope="module")
+def profile(tmp_path_factory):
+    if missing := launch.missing():
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs QGIS and Xvfb, and lacks {', '.join(missing)}")
+    return tmp_path_factory.mktemp("qgis") / "мой профиль"
+
+
+@pytest.fixture(scope="module")
+def driven(profile):
+    return launch.drive(STEPS, profile, command=Path(sys.executable).with_name("spatialforest"))
+
+
+@pytest.mark.parametrize("step", [*re.findall(r"^def (step_\w+)", STEPS.read_text("utf-8"), re.MULTILINE), "exit"])
+def test_step(driven, step):
+    faults, log = driven
+    assert step in faults, f"QGIS never got there:\n{log}"
+    assert not faults[step], f"{faults[step]}\n{log}"
+
+
+@pytest.mark.usefixtures("driven")
+def test_qgis_process(profile, valley):
+    def qgis_process(*words):
+        variables = launch.environment(profile) | {"QT_QPA_PLATFORM": "offscreen"}
+        return subprocess.run(
+            [launch.qgis_process(), *words], env=variables, capture_output=True, text=True, check=False
+        )
+
+    qgis_process("plugins", "enable", "spatialforest_qgis")
+    ran = qgis_process(
+        "--json",
+        "run",
+        "spatialforest:run",
+        "--",
+        f"STUDY={valley / 'study.toml'}",
+        "YEARS=2",
+        f"OUTPUT={valley / 'мой'}",
+    )
+    assert ran.returncode == 0, ran.stdout + ran.stderr
+    assert Path(json.loads(ran.stdout)["results"]["PAGE"]).exists()
+    assert len((valley / "мой" / "summary.csv").read_text("utf-8").splitlines()) == 3
