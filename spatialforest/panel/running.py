@@ -37,8 +37,10 @@ def run(study: dict[str, Any], out: str) -> dict[str, Any]:
     *before, after = (setup.run() for setup in _setups(study))
     if not before:
         return {"results": [_written(after, Path(out))], "warnings": after.warnings}
-    changed_study = _written(after, Path(out, "what-if")) | {"title": f"{after.title}, with the what-ifs"}
-    results = [changed_study, _written(compared(before[0], after), Path(out, "difference"))]
+    results = [
+        _written(after, Path(out, "what-if")) | {"title": f"What if: {after.title}"},
+        _written(compared(before[0], after), Path(out, "difference")) | {"title": f"Difference: {after.title}"},
+    ]
     return {"results": results, "warnings": after.warnings}
 
 

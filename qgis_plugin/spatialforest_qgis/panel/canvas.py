@@ -23,8 +23,9 @@ def _band(canvas: QgsMapCanvas, kind: object, colour: str) -> QgsRubberBand:
     band.setStrokeColor(QColor(colour))
     band.setFillColor(fill)
     band.setWidth(2 if kind == GEOMETRY["area"] else 3)
+    band.setSecondaryStrokeColor(QColor("white"))  # so that it shows on a symbol of its own colour
     band.setIcon(QgsRubberBand.IconType.ICON_X if colour == _RED else QgsRubberBand.IconType.ICON_CROSS)
-    band.setIconSize(14)
+    band.setIconSize(16)
     return band
 
 
