@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
 if TYPE_CHECKING:
@@ -56,12 +57,28 @@ class InfeasibleError(RuntimeError):
     """The input is well formed, but no solution was found that meets all its limits."""
 
 
+@dataclass(frozen=True)
+class Reading:
+    """What was read from one source, and how."""
+
+    layer: str
+    label: str
+    path: Path | None
+    facts: dict[str, str]
+
+
 @dataclass
 class Report:
     """Problems, which stop a run, and warnings, which go with its result."""
 
     problems: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    readings: list[Reading] = field(default_factory=list)
+
+    @property
+    def paths(self) -> tuple[Path, ...]:
+        """The files that were read."""
+        return tuple(reading.path for reading in self.readings if reading.path)
 
     def problem(self, message: str) -> None:
         """Note something that must be mended."""

@@ -67,12 +67,14 @@ class Result:
 
     def to_excel(self, path: str | os.PathLike[str]) -> None:
         """Write a workbook, with a sheet for each table and for the units, the settings and the warnings."""
-        from spatialforest.output.folder import write_together
+        from spatialforest.output.ownership import check_not_input
         from spatialforest.output.spreadsheets import write_workbook
+        from spatialforest.output.staging import write_file
 
         if Path(path).suffix.lower() != ".xlsx":
             raise StudyError(f"{path}: a workbook's name must end in .xlsx.")
-        write_together(Path(path).parent, {Path(path).name: lambda file: write_workbook(self._contents, file)})
+        check_not_input([Path(path)], self._contents.inputs)
+        write_file(Path(path), lambda file: write_workbook(self._contents, file))
 
     def __repr__(self) -> str:
         rows = self._contents.headlines()

@@ -35,6 +35,7 @@ class Field(_Declared):
     lower_case: bool = False
     default: float | str | bool | None = None
     aliases: list[str] = []
+    hints: list[str] = []  # parts of headers that are too loose for an alias, but that `init` may suggest
     # A blank `required` cell is refused. A row with a blank `essential` cell is left out. An `expected` one may be
     # blank, which means `if_blank`, and is said in a warning.
     need: Literal["required", "essential", "expected", "optional"] = "optional"
@@ -68,7 +69,7 @@ class Field(_Declared):
     def limits(self) -> str:
         """Its range in words."""
         bounds = {"at least": self.min, "above": self.above, "at most": self.max, "below": self.below}
-        return " and ".join(f"{words} {bound:,.12g}" for words, bound in bounds.items() if bound is not None)
+        return " and ".join(f"{words} {bound:,.15g}" for words, bound in bounds.items() if bound is not None)
 
     def unit_in(self, currency: str) -> str:
         """Its unit for a reader."""
@@ -128,6 +129,8 @@ class Layer(_Declared):
     fields: dict[str, Field]
     key: list[str] = []  # the fields that tell one row from another
     required: bool = False
+    most_rows: int = 10_000_000
+    hints: list[str] = []  # parts of the names of files that are likely to hold it, for `init`
     placed_with: list[str] = []  # its rows need geometry if the study has one of these layers
     settings: list[str] = []  # tables of settings that a row may override
     carries: str = ""  # the input layer whose further columns this result keeps

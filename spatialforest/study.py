@@ -119,12 +119,8 @@ class Study:
 
     def check(self) -> list[str]:
         """The warnings that the input and its routes give, with nothing allocated. Every scenario is checked too."""
-        case, report = self._setup.case()
-        for name in self._setup.scenarios:
-            with report.gathering():
-                self._setup.in_scenario(name).case()
-        with report.gathering():
-            self._setup.model.survey(case, report)
+        report = Report()
+        self._setup.survey(report)
         report.stop_on_problems()
         return report.warnings
 

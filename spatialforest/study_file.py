@@ -1,17 +1,21 @@
 """`study.toml`."""
 
 import os
+import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from spatialforest.errors import Report, StudyError
-from spatialforest.inputs.delimited import decoded
+from spatialforest.inputs.formats.readers import SUFFIXES
+from spatialforest.inputs.formats.text import decoded, encoding_of
 from spatialforest.settings import changed
 from spatialforest.study import Study
 from spatialforest.study_setup import Setup
 from spatialforest.version import STUDY_FORMAT
+
+_COMMENT_OR_STRING = re.compile(r'''#.*|"""(?s:.*?)"""|\'\'\'(?s:.*?)\'\'\'|'.*?'|"(?P<basic>(?:\\.|[^"\\\n])*)"''')
 
 
 def load(path: str | os.PathLike[str]) -> Study:
@@ -30,17 +34,16 @@ def study_file(path: Path) -> Path:
 
 def load_changed(path: Path, changes: Mapping[str, Any], scenario: str | None = None) -> Study:
     """Read a study with some keys changed, so that faults in the file and in `changes` are reported together."""
-    file = study_file(path)
-    study = Study._of(setup_of(changed(read_document(file), changes), file))  # noqa: SLF001
+    file, report = study_file(path), Report()
+    study = Study._of(setup_of(changed(read_document(file, report), changes), file, report))  # noqa: SLF001
     if scenario is None:
         return study
     # The command line has the last word, over the scenario too.
     return study.scenario(scenario).set({key: value for key, value in changes.items() if not key.startswith("layers")})
 
 
-def setup_of(document: Mapping[str, Any], file: Path) -> Setup:
+def setup_of(document: Mapping[str, Any], file: Path, report: Report) -> Setup:
     """Read and check the study that `file` would be if it held `document`."""
-    report = Report()
     layers, rest = split_document(document, file, report)
     return Setup.read(layers, rest, file.parent, report)
 
@@ -59,17 +62,20 @@ def split_document(document: Mapping[str, Any], file: Path, report: Report) -> t
     return layers, rest
 
 
-def read_document(file: Path) -> dict[str, Any]:
+def read_document(file: Path, report: Report) -> dict[str, Any]:
     """What a study file says, unchecked."""
     try:
-        return tomllib.loads(
-            decoded(file.read_bytes(), None, "Save it as UTF-8.").replace("\r\n", "\n").replace("\r", "\n")
-        )
+        content = file.read_bytes()
+        encoding = encoding_of(content, None)
+        if encoding.remark:
+            report.warn(f"{file.name}: {encoding.remark} Save it as UTF-8.")
+        text = decoded(content, encoding.name, "Save it as UTF-8.").replace("\r\n", "\n").replace("\r", "\n")
+        return tomllib.loads(_COMMENT_OR_STRING.sub(_as_a_path, text))
     except OSError as error:
         raise StudyError(f"{file}: cannot be read: {error.strerror}. Give a study.toml or its folder.") from error
     except StudyError as error:
         raise StudyError(f"{file}: {error}") from error
-    except tomllib.TOMLDecodeError as error:
+    except (ValueError, RecursionError) as error:
         backslash = "\\" in str(error) or "hex value" in str(error)
         cure = (
             "Write a Windows path with / or in 'single quotes'."
@@ -77,3 +83,11 @@ def read_document(file: Path) -> dict[str, Any]:
             else "Text needs straight quotes, and numbers a decimal point."
         )
         raise StudyError(f"{file} is not valid TOML: {error}. {cure}") from error
+
+
+def _as_a_path(found: re.Match[str]) -> str:
+    r"""Keep the backslashes in `"data\towns.csv"`, where TOML would see a tab."""
+    text = found["basic"] or ""
+    if text.lower().endswith(SUFFIXES) and "\\" in re.sub(r'\\[\\"]|\\u[0-9A-Fa-f]{4}', "", text):
+        return '"' + text.replace("\\", "\\\\") + '"'
+    return found[0]

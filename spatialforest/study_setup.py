@@ -42,6 +42,7 @@ class Setup:
     warnings: tuple[str, ...]
     folder: Path  # of the files that scenarios name
     scenarios: Mapping[str, Scenario]
+    paths: tuple[Path, ...]  # of the files that it has read, which no result may overwrite
     applied: tuple[str, ...] = ()  # scenarios
 
     @classmethod
@@ -64,7 +65,15 @@ class Setup:
             raise StudyError(report.problems)
         read = Edited(model.schema.inputs, inputs.tables, settings.first.start_year)
         setup = cls(
-            model, values, settings, read, inputs.checksums, tuple(report.warnings), folder.absolute(), scenarios
+            model,
+            values,
+            settings,
+            read,
+            inputs.checksums,
+            tuple(report.warnings),
+            folder.absolute(),
+            scenarios,
+            report.paths,
         )
         return setup.edited(edits, "edit {}", folder)
 
@@ -89,7 +98,7 @@ class Setup:
             with report.gathering(place.replace("{}", str(number))):
                 inputs = inputs.after(edit, folder, report)
         report.stop_on_problems()
-        return replace(self, inputs=inputs, warnings=tuple(report.warnings))
+        return replace(self, inputs=inputs, warnings=tuple(report.warnings), paths=self.paths + report.paths)
 
     def in_scenario(self, name: str) -> Self:
         """With a scenario, and those that it is based on. None is applied twice."""
@@ -105,9 +114,24 @@ class Setup:
         report.stop_on_problems()
         return setup
 
-    def case(self) -> tuple[Case[Any], Report]:
+    def survey(self, report: Report) -> Case[Any] | None:
+        """Report every fault that can be found short of solving, in the scenarios too. Give the case, if sound."""
+        case = None
+        with report.gathering():
+            case = self.case(report)[0]
+        for name in self.scenarios:
+            with report.gathering():
+                self.in_scenario(name).case()
+        if case is not None:
+            with report.gathering():
+                self.model.survey(case, report)
+        return case
+
+    def case(self, report: Report | None = None) -> tuple[Case[Any], Report]:
         """What the model is given, checked across layers and settings, and the warnings so far."""
-        report, years = Report(warnings=list(self.warnings)), self.settings.years
+        report, years = report or Report(), self.settings.years
+        for warning in self.warnings:
+            report.warn(warning)
         later = [change for change in self.inputs.changes if change.year > years[0]]
         for edit in self.inputs.edits:
             if edit.from_year is not None and edit.from_year < years[0] - 100:
@@ -136,7 +160,9 @@ class Setup:
         case, report = self.case()
         schema = self.model.schema
         tables = finished(schema, self.model.run(case, report), self.inputs.every_row())
-        return Contents(schema.results, tables, self.record(), tuple(report.warnings), self.checksums, VERSION)
+        return Contents(
+            schema.results, tables, self.record(), tuple(report.warnings), self.checksums, VERSION, self.paths
+        )
 
     def record(self) -> dict[str, Any]:
         """Every setting, and in words the scenarios and edits."""

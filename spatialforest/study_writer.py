@@ -12,8 +12,9 @@ import tomli_w
 from spatialforest.errors import StudyError
 from spatialforest.inputs.edits import Edit
 from spatialforest.inputs.sheet import plain
-from spatialforest.output.folder import write_together
 from spatialforest.output.geopackage import write_table
+from spatialforest.output.ownership import check_replaceable
+from spatialforest.output.staging import write_together
 from spatialforest.schema import Layer
 from spatialforest.settings import changed
 from spatialforest.study_setup import Setup
@@ -52,6 +53,7 @@ def write_study(setup: Setup, folder: Path) -> None:
     """Write the layers as they were read, and then the edits and scenarios, each with the shapes that it needs."""
     if (folder / STUDY).is_file() and not (folder / STUDY).read_text("utf-8", "replace").startswith(_HEADING):
         raise StudyError(f"{folder} already holds a {STUDY} that was written by hand. Choose another folder.")
+    check_replaceable(folder, [LAYERS], ())  # its own earlier layers may be its input, since they are all read by now
     store = _Store(setup.inputs.layers)
     document = {
         "format": STUDY_FORMAT,

@@ -81,7 +81,7 @@ def test_studies_results_and_errors_survive_pickling(valley_result):
     [
         ("format = 2", "Upgrade spatialforest"),
         ("name = oops", "is not valid TOML"),
-        ('[layers]\nmills = "C:\\Users\\me\\mills.csv"', "Write a Windows path with /"),
+        ('name = "C:\\Users\\me"', "Write a Windows path with /"),
         ("layers = 3", "layers must be a table"),
         ("", "The study has no network and no freight"),
         ('[layers]\nmill = "mills.csv"', "Did you mean mills?"),

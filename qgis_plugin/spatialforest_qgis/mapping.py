@@ -11,7 +11,7 @@ from spatialforest_qgis.description import Role
 
 def _plain(header: str) -> str:
     """A header without its case, spaces, punctuation and bracketed unit."""
-    bracketed = re.fullmatch(r"(.+?)\s*[(\[][^()\[\]]*[)\]]\s*", header)
+    bracketed = re.fullmatch(r"(.+)[(\[][^()\[\]]*[)\]]", header.strip(), re.DOTALL)
     return re.sub(r"[\W_]+", "", (bracketed[1] if bracketed else header).casefold())
 
 
@@ -33,3 +33,13 @@ def mapped(role: Role, headers: list[str], columns: Mapping[str, Any]) -> dict[s
         if matches:
             found[field.name] = matches[0]
     return found
+
+
+def by_alias(role: Role, headers: list[str], columns: Mapping[str, Any], aliases: Mapping[str, str]) -> dict[str, str]:
+    """The headers of further fields, by the `aliases` that those have in QGIS. One with a unit is passed over."""
+    found = mapped(role, headers, columns)
+    free = {
+        alias: name for name, alias in aliases.items() if name not in found.values() and alias and alias[-1] not in ")]"
+    }
+    matches = mapped(role, list(free), {})
+    return {name: free[alias] for name, alias in matches.items() if name not in found and name not in columns}

@@ -21,6 +21,7 @@ class Pick:
     options: dict[str, Any] = field(default_factory=dict)  # as a source has them in study.toml
     original: dict[str, Any] = field(default_factory=dict)  # the source that the layer is a copy of, if it is one
     stamp: str = ""  # the copy's last change, when it was made
+    checksum: str = ""  # the original's then
 
 
 @dataclass
@@ -39,7 +40,8 @@ class WhatIf:
     words: str
     edit: dict[str, Any]  # as in study.toml, less what `closing` and `areas` stand for
     shapes: list[str]  # to draw, as WKT in degrees
-    areas: dict[str, list[str]] = field(default_factory=dict)  # for `within` or `protect`, likewise
+    areas: dict[str, list[str]] = field(default_factory=dict)  # for `within` or `protect`, as WKT in `crs`
+    crs: str = "EPSG:4326"
     closing: Closing | None = None
 
 

@@ -58,16 +58,44 @@ def example(
 
 
 @app.command()
-def check(study: StudyPath, assignments: Assignments = None, progress: ProgressStyle = Progress.AUTO) -> None:
-    """List every problem and warning in a study's input."""
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="The folder that holds your files.")],
+    progress: ProgressStyle = Progress.AUTO,
+) -> None:
+    """Guess what the files in a folder are, and write a study.toml to correct."""
     with working(progress):
-        from spatialforest.study_file import load_changed
+        from spatialforest.drafting.draft import draft_study
 
-        loaded = load_changed(study, _changes(assignments))
-        warnings = loaded.check()
-    warn(warnings)
+        said = draft_study(folder)
     if progress is not Progress.JSON:
-        typer.echo(f"{loaded}\nNo problems, and {counted(len(warnings), 'warning')}.")
+        typer.echo("\n".join(said))
+        typer.echo(f"\nCorrect the lines of {folder / 'study.toml'} that say GUESS or MISSING. Then:")
+        typer.echo(f'  spatialforest check "{folder}"')
+
+
+@app.command()
+def check(
+    study: StudyPath,
+    assignments: Assignments = None,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write the problems as map layers there.")] = None,
+    progress: ProgressStyle = Progress.AUTO,
+) -> None:
+    """Show what was read and how, and list every problem and warning in a study's input."""
+    with working(progress):
+        from spatialforest.checking import check_study
+
+        checked = check_study(study, _changes(assignments))
+        report, lines = checked.report, list(checked.lines())
+        if out is not None:
+            with report.gathering():
+                lines.append(f"\nLayers: {checked.write(out).resolve()}")
+    if progress is not Progress.JSON and lines:
+        typer.echo("\n".join([*lines, ""]).lstrip("\n"))
+    warn(report.warnings)
+    with working():
+        report.stop_on_problems()
+    if progress is not Progress.JSON:
+        typer.echo(f"No problems, and {counted(len(report.warnings), 'warning')}.")
 
 
 @app.command()
@@ -83,13 +111,15 @@ def run(
 ) -> None:
     """Run a study, and write results.gpkg, map.html and summary.csv."""
     with working(progress):
+        from spatialforest.output.folder import reserved
         from spatialforest.study_file import load_changed, study_file
 
         flags = {"allocation.solver": solver, "years": years, "seed": seed}
         changes = _changes(assignments) | {key: value for key, value in flags.items() if value is not None}
-        result = load_changed(study, changes, scenario).run()
-        out = out or study_file(study).parent / "out"
-        result.save(out)
+        loaded, out = load_changed(study, changes, scenario), out or study_file(study).parent / "out"
+        with reserved(out, loaded._setup.paths):  # noqa: SLF001
+            result = loaded.run()
+            result.save(out)
     _report(result, out, progress)
 
 

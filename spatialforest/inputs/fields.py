@@ -43,7 +43,17 @@ def spellings(layer: Layer) -> dict[str, list[str]]:
 def find_fields(sheet: Sheet, source: Source, layer: Layer) -> dict[str, str]:
     """The header of each field that the sheet has."""
     found = {name: find_column(sheet, source, name, others) for name, others in spellings(layer).items()}
-    return {name: header for name, header in found.items() if header}
+    headers = {name: header for name, header in found.items() if header}
+    for header in sheet.cells.columns.difference(list(headers.values())):
+        meant = [
+            name for name in layer.fields if name[:_SHAPEFILE_HEADER] == header.lower() and name not in source.columns
+        ]
+        if len(meant) > 1 and header not in source.columns.values():
+            sheet.warn(
+                f"the column {header} is not read, since it could be any of {listing(meant)}. "
+                f'Name one with columns = {{ {meant[0]} = "{header}" }}.'
+            )
+    return headers
 
 
 @dataclass
@@ -153,11 +163,24 @@ class FieldReader:
                 )
             return 1.0
         self.sheet.currencies |= units.currencies(unit)
+        self.sheet.units |= {field.name: unit} if unit else {}
+        if header and not stated and field.unit == SHARE and factor != 1:
+            self._check_per_cent(field, header)
         if units.is_board_feet(unit):
             self.sheet.warn(f"{field.name} is converted from {unit} at the nominal {units.M3_PER_MBF} m³ per MBF.")
         elif factor != 1 and not stated:
             self.sheet.warn(f"{field.name} is converted from {unit}, as its header says.")
         return factor
+
+    def _check_per_cent(self, field: Field, header: str) -> None:
+        """A workbook stores 15% as 0.15, and under a header with `%` that could as well mean 0.15%."""
+        cells = self.sheet.cells[header]
+        if self.sheet.formatted and pd.api.types.is_numeric_dtype(cells) and 0 < cells.abs().max() < 1:
+            top = cells.abs().max()
+            self.sheet.problem(
+                f"{header} holds {top:g}, which could be {top:g}% or a cell that shows {100 * top:g}%. "
+                f'Give its unit with units = {{ {field.name} = "%" }} for the first, or "share" for the second.'
+            )
 
     def _check_range(self, field: Field, values: pd.Series) -> None:
         wrong = values.abs() == np.inf

@@ -138,14 +138,30 @@ def _check_on_earth(sheet: Sheet, shapes: gpd.GeoSeries) -> None:
     sheet.refuse(pd.Series(np.isin(np.arange(len(shapes)), owner[off]), index=shapes.index), message)
 
 
+def _gathered(collection: shapely.GeometryCollection, layer: Layer) -> shapely.Geometry:
+    """A collection's lines, or else its polygons or points, as one shape. KML adds a point for the label."""
+    parts = shapely.get_parts(shapely.get_parts(collection))
+    joins = (
+        {1: shapely.multilinestrings}
+        if layer.geometry == "line"
+        else {2: shapely.multipolygons, 0: shapely.multipoints}
+    )
+    for dimension, join in joins.items():
+        if len(own := parts[(shapely.get_dimensions(parts) == dimension) & (shapely.get_type_id(parts) < 4)]):
+            return join(own)
+    return collection
+
+
 def _of_right_kind(sheet: Sheet, layer: Layer, shapes: gpd.GeoSeries) -> gpd.GeoSeries:
     wanted, accepted = _ACCEPTED[layer.geometry]
+    shapes = shapes.copy()
+    if (mixed := shapes.geom_type == "GeometryCollection").any():
+        shapes[mixed] = [_gathered(shape, layer) for shape in shapes[mixed]]
     kind = pd.Series(shapely.get_type_id(shapes.array), index=shapes.index)
     sheet.refuse(
         shapes.notna() & ~kind.isin(accepted),
         lambda row: f"it is a {shapes[row].geom_type}, but {layer.name} needs {wanted}.",
     )
-    shapes = shapes.copy()
     broken = kind.isin(_POLYGONS) & ~shapes.is_valid
     if broken.any():
         sheet.warn(f"repaired {counted(int(broken.sum()), 'invalid polygon')}: {sheet.rows(broken)}.", broken)

@@ -14,6 +14,7 @@ from spatialforest.inputs import geometry
 from spatialforest.inputs.fields import FieldReader, find_fields
 from spatialforest.inputs.files import read_sheet
 from spatialforest.inputs.grid import grid_points
+from spatialforest.inputs.readings import reading_of
 from spatialforest.inputs.sheet import Sheet, as_text
 from spatialforest.inputs.source import Source, parse_sources
 from spatialforest.inputs.where import matches
@@ -71,6 +72,8 @@ def read_layers(
 def _checked_together(layers: dict[str, Layer], parts: dict[str, list[_Part]], report: Report, currency: str) -> Inputs:
     inputs = Inputs()
     for name, read in parts.items():
+        with report.gathering():
+            _check_count(layers[name], name, sum(len(part.rows) for part in read))
         _check_keys(layers[name], read)
         _check_currencies(read, currency)
         table = _joined([part.rows[_with_references(layers[name], part, parts)] for part in read])
@@ -84,7 +87,7 @@ def _checked_together(layers: dict[str, Layer], parts: dict[str, list[_Part]], r
 
 def read_rows(layer: Layer, given: object, folder: Path, report: Report, *, placed: bool) -> pd.DataFrame:
     """Read one layer by itself. Its warnings go to `report`, its problems are raised, and blank ids stay blank."""
-    own = Report(warnings=report.warnings)
+    own = Report(warnings=report.warnings, readings=report.readings)
     parts = _read_parts(layer, given, folder, own, placed=placed, numbered=False) or []
     _check_keys(layer, parts)
     own.stop_on_problems()
@@ -98,7 +101,7 @@ def open_sheet(layer: Layer, source: Source, folder: Path, report: Report) -> Sh
     """The cells of one of the layer's sources."""
     known = [word for name, declared in layer.fields.items() for word in (name, *declared.aliases)]
     known += [word for name, aliases in geometry.ALIASES.items() for word in (name, *aliases)]
-    return read_sheet(layer.name, source, folder, [*known, *filter(None, source.columns.values())], report)
+    return read_sheet(layer, source, folder, [*known, *source.where, *filter(None, source.columns.values())], report)
 
 
 def _read_parts(
@@ -132,6 +135,7 @@ def _read_part(layer: Layer, source: Source, sheet: Sheet, rows_before: int | No
     if naming := headers.get("name") or headers.get("id"):
         sheet.names = as_text(sheet.cells[naming])
     _keep_where(sheet, source, headers)
+    _check_count(layer, sheet.label, len(sheet.cells))
 
     reader = FieldReader(sheet, source, layer, headers)
     wanted = {*headers, *source.defaults, *source.units, *source.scale}
@@ -145,14 +149,25 @@ def _read_part(layer: Layer, source: Source, sheet: Sheet, rows_before: int | No
     )
     if "id" in rows and rows_before is not None:
         rows["id"] = rows["id"].fillna(numbers.astype("str"))
-    for header in reader.further:
-        rows[f"input_{header}" if header.lower() in layer.fields else header] = as_typed(sheet.cells[header])
+    further = {
+        f"input_{each}" if each.lower() in layer.fields else each: as_typed(sheet.cells[each])
+        for each in reader.further
+    }
+    rows = pd.concat([rows, pd.DataFrame(further, index=rows.index)], axis=1)
     kept = rows[[name for name, declared in layer.fields.items() if declared.need == "essential"]].notna().all(axis=1)
     if layer.geometry != "none":
         rows = gpd.GeoDataFrame(rows, geometry=geometry.read_geometry(reader, needed=placed))
         if placed:
             kept &= ~_reported_placeless(layer, sheet, rows)
+    sheet.report.readings.append(reading_of(reader, rows, kept, len(numbers)))
     return _Part(sheet, rows, kept, len(numbers))
+
+
+def _check_count(layer: Layer, label: str, count: int) -> None:
+    if count > layer.most_rows:
+        raise StudyError(
+            f"{label}: {counted(count, layer.noun)}, and the limit is {layer.most_rows:,}. Keep fewer with where."
+        )
 
 
 def _keep_where(sheet: Sheet, source: Source, headers: dict[str, str]) -> None:

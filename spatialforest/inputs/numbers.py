@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from decimal import Decimal
+from numbers import Real
 
 import numpy as np
 import pandas as pd
@@ -53,12 +55,27 @@ class Parsed:
     ambiguous: pd.Series
 
 
+def _stored_numbers(cells: pd.Series) -> pd.Series:
+    """Those cells of a mixed column that are numbers already, to which no decimal mark applies."""
+    if cells.dtype != object:
+        return pd.Series(np.nan, index=cells.index)
+    numbers = [
+        _as_float(cell) if isinstance(cell, Real | Decimal) and not isinstance(cell, bool) else np.nan for cell in cells
+    ]
+    return pd.Series(numbers, index=cells.index, dtype=float)
+
+
+def _as_float(number: Real | Decimal) -> float:
+    return float(str(number)) if isinstance(number, int) and abs(number) > 1e300 else float(number)
+
+
 def parse_numbers(cells: pd.Series, stated: str | None = None, of_file: Iterable[str] = ()) -> Parsed:
     """Read a column. The decimal mark of `1,234` is the `stated` one, else its column's, else its file's."""
     nowhere = pd.Series(data=False, index=cells.index)
     if pd.api.types.is_numeric_dtype(cells) and not pd.api.types.is_bool_dtype(cells):
         return Parsed(cells.astype(float), nowhere, nowhere)
-    text = as_text(cells)
+    stored = _stored_numbers(cells)
+    text = as_text(cells.mask(stored.notna()))
     text = text.mask(text.str.lower().isin(BLANKS))
     marks = {stated} if stated else decimal_marks([text]) or set(of_file)
     values: dict[str, float] = {}
@@ -73,6 +90,6 @@ def parse_numbers(cells: pd.Series, stated: str | None = None, of_file: Iterable
             values[cell] = found["."]
         elif found:
             ambiguous.append(cell)
-    numbers = pd.Series([values.get(cell, np.nan) for cell in text], index=cells.index, dtype=float)
+    numbers = text.map(values).astype(float).fillna(stored)
     unsettled = text.isin(ambiguous)
     return Parsed(numbers, text.notna() & numbers.isna() & ~unsettled, unsettled)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
@@ -21,8 +22,8 @@ def plain(header: str) -> str:
 
 def split_unit(header: str) -> tuple[str, str]:
     """`Capacity (1000 m3)` as its name and its unit."""
-    found = re.fullmatch(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]]\s*", header)
-    return (found[1], found[2].strip()) if found else (header, "")
+    found = re.fullmatch(r"(.+)[(\[]([^()\[\]]*)[)\]]", header.strip(), re.DOTALL)
+    return (found[1].strip(), found[2].strip()) if found else (header, "")
 
 
 def as_text(cells: pd.Series) -> pd.Series:
@@ -36,7 +37,11 @@ def as_text(cells: pd.Series) -> pd.Series:
 def _spelled(cell: object) -> object:
     if isinstance(cell, float | np.floating) and float(cell).is_integer():
         return f"{cell:.0f}"
-    return cell.hex() if isinstance(cell, bytes) else cell
+    if isinstance(cell, bytes):
+        return cell.hex()
+    if isinstance(cell, str):  # half a character, which a slip in some program has left, cannot be stored
+        return cell if cell.isascii() else cell.encode("utf-8", "replace").decode()
+    return cell if pd.api.types.is_scalar(cell) else str(cell)
 
 
 @dataclass
@@ -50,6 +55,10 @@ class Sheet:
     checksum: str = ""
     names: pd.Series = field(default_factory=lambda: pd.Series(dtype="str"))
     semicolons: bool = False  # such a table may well have decimal commas
+    formatted: bool = False  # a cell that holds 0.15 may be shown as 15%
+    path: Path | None = None
+    how: list[str] = field(default_factory=list)  # it was read
+    units: dict[str, str] = field(default_factory=dict)  # that its fields were converted from
     currencies: set[str] = field(default_factory=set)  # that its units name
     faulty: bool = False
     origin: Place = field(default_factory=lambda: Place(""))  # the layer and source that it is read for

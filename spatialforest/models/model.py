@@ -1,7 +1,7 @@
 """What every model is: a function from checked tables and settings to result tables."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import pandas as pd
@@ -30,6 +30,17 @@ class Case(Generic[Kind]):
     cache: Cache
 
 
+Fact = tuple[str, str, str]  # a name, a figure, and what follows that
+
+
+@dataclass(frozen=True)
+class Findings:
+    """What `check` shows of a study, besides its faults."""
+
+    facts: Mapping[str, list[Fact]] = field(default_factory=dict)  # by heading
+    tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)  # as `layers/check` declares them
+
+
 @dataclass(frozen=True)
 class Model(Generic[Kind]):
     """A model reads no file, draws nothing and prints nothing. It puts its warnings in the report."""
@@ -42,6 +53,7 @@ class Model(Generic[Kind]):
     one_of: tuple[str, ...]  # input layers of which a study needs at least one
     check: Callable[[Tables, Kind, Report], None]  # the quick checks across layers; faulty layers are absent
     survey: Callable[[Case[Kind], Report], None]  # the slow ones, short of solving
+    inspect: Callable[[Case[Kind]], Findings]
     run: Callable[[Case[Kind], Report], dict[str, pd.DataFrame]]
     graph: Callable[[Case[Kind]], "nx.MultiDiGraph[Any]"]
     routes: Callable[[Case[Kind]], pd.DataFrame]

@@ -55,7 +55,7 @@ def compared(a: Contents, b: Contents) -> Contents:
     checksums = {
         f"{side}, {key}": value for side, own in zip(SIDES, (a, b), strict=True) for key, value in own.checksums.items()
     }
-    return Contents(layers, tables, settings, tuple(warnings), checksums, VERSION)
+    return Contents(layers, tables, settings, tuple(warnings), checksums, VERSION, a.inputs + b.inputs)
 
 
 def _differences(a: Contents, b: Contents) -> Iterator[str]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, TypeVar
 
 import geopandas as gpd
@@ -30,11 +31,13 @@ class Contents:
     warnings: tuple[str, ...]
     checksums: Mapping[str, str]
     version: str
+    inputs: tuple[Path, ...] = ()  # the files that it was made from. They are not stored.
 
     @property
     def years(self) -> list[int]:
         """The years of the summary. In a comparison, those that both sides have."""
-        return list(self.settings.get("compared", {}).get("years") or map(int, self.tables["summary"]["year"]))
+        own: list[int] = self.tables["summary"]["year"].tolist() if "summary" in self.tables else []
+        return list(self.settings.get("compared", {}).get("years") or own)
 
     @property
     def title(self) -> str:

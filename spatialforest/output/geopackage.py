@@ -1,6 +1,8 @@
 """`results.gpkg`: writing it, and reading it back."""
 
 import json
+import re
+import warnings
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
@@ -11,24 +13,38 @@ import pyogrio
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from spatialforest.errors import StudyError
+from spatialforest.gdal_paths import for_gdal
 from spatialforest.output.contents import Contents, typed
+from spatialforest.output.ownership import MARK
 from spatialforest.output.qgis_style import qml
 from spatialforest.schema import Layer, Style
 from spatialforest.version import RESULT_FORMAT
 
-_TYPES = {"point": "Point", "line": "LineString", "area": "MultiPolygon"}
+_TYPES = {"point": "Point", "line": "LineString", "area": "Polygon"}
 
 
-def write_table(path: Path, name: str, table: pd.DataFrame, **options: object) -> None:
-    """Add a layer to a GeoPackage of version 1.3, since QGIS 3.22 warns of any later one."""
+def write_table(
+    path: Path, name: str, table: pd.DataFrame, *, keys: Mapping[str, str] | None = None, **options: object
+) -> None:
+    """Add a layer to a GeoPackage of version 1.3, since QGIS 3.22 warns of any later one. `keys` are GDAL's options."""
+    options |= {"dataset_options": {"VERSION": "1.3"}, "layer_options": {"DESCRIPTION": MARK, **(keys or {})}}
     try:
-        pyogrio.write_dataframe(table, path, layer=name, driver="GPKG", dataset_options={"VERSION": "1.3"}, **options)
+        with for_gdal(path) as named, warnings.catch_warnings():
+            warnings.simplefilter("ignore", RuntimeWarning)  # GDAL's running commentary on a failure
+            pyogrio.write_dataframe(table, named, layer=name, driver="GPKG", **options)
     except (DataSourceError, DataLayerError) as error:
-        raise OSError(str(error)) from error
+        full = re.search("disk is full|disk I/O", str(error))
+        raise OSError("the disk is full, or failing" if full else str(error)[-300:]) from error
 
 
 def write_geopackage(contents: Contents, path: Path) -> None:
     """Write a new file."""
+    write_layers(contents, path)
+    write_table(path, "run", _run_table(contents))
+
+
+def write_layers(contents: Contents, path: Path) -> None:
+    """Write the tables and their styles."""
     styles = []
     for name, table in contents.tables.items():
         layer = contents.layers[name]
@@ -36,10 +52,10 @@ def write_geopackage(contents: Contents, path: Path) -> None:
             write_table(path, name, table)
             continue
         kind, mixed = _kind_of(layer, table)
-        multi = kind == "area" and not mixed
-        write_table(path, name, table, geometry_type="Unknown" if mixed else _TYPES[kind], promote_to_multi=multi)
+        multi = not mixed and (kind == "area" or bool(table.geom_type.eq("MultiLineString").any()))
+        shape = "Unknown" if mixed else "Multi" * multi + _TYPES[kind]
+        write_table(path, name, table, geometry_type=shape, promote_to_multi=multi)
         styles += [_style_row(name, style, qml(contents, layer, style, kind)) for style in layer.styles]
-    write_table(path, "run", _run_table(contents))
     if styles:
         write_table(path, "layer_styles", pd.DataFrame(styles))
 
@@ -71,18 +87,23 @@ def _run_table(contents: Contents) -> pd.DataFrame:
 
 def read_geopackage(path: Path, layers_of: Callable[[Mapping[str, Any]], Mapping[str, Layer]]) -> Contents:
     """Read a result. `layers_of` gives the result layers of a study with the stored settings."""
+    with for_gdal(path) as named:
+        return _read(path, named, layers_of)
+
+
+def _read(path: Path, named: Path, layers_of: Callable[[Mapping[str, Any]], Mapping[str, Layer]]) -> Contents:
     try:
-        run = pyogrio.read_dataframe(path, layer="run").iloc[0]
+        run = pyogrio.read_dataframe(named, layer="run").iloc[0]
         if run["format"] > RESULT_FORMAT:
             raise StudyError(
                 f"{path} is of format {run['format']}, from version {run['version']}. Upgrade spatialforest."
             )
-        settings, stored = json.loads(run["settings"]), pyogrio.list_layers(path)[:, 0]
+        settings, stored = json.loads(run["settings"]), pyogrio.list_layers(named)[:, 0]
         layers = layers_of(settings)
         tables = {
-            name: typed(layers[name], pyogrio.read_dataframe(path, layer=name)) for name in layers if name in stored
+            name: typed(layers[name], pyogrio.read_dataframe(named, layer=name)) for name in layers if name in stored
         }
-        warnings, checksums = json.loads(run["warnings"]), json.loads(run["checksums"])
+        said, checksums = json.loads(run["warnings"]), json.loads(run["checksums"])
     except (DataSourceError, DataLayerError, KeyError, IndexError, json.JSONDecodeError) as error:
         raise StudyError(f"{path} is not a result of spatialforest. Give the folder that a run wrote.") from error
-    return Contents(layers, tables, settings, tuple(warnings), checksums, run["version"])
+    return Contents(layers, tables, settings, tuple(said), checksums, run["version"])

@@ -14,7 +14,7 @@ MOST_ROWS = 1_048_575  # under a header, on one sheet of Excel's
 def write_csv(table: pd.DataFrame, path: Path) -> None:
     """A text that a spreadsheet would run gets an apostrophe before it."""
     texts: pd.DataFrame = table.select_dtypes("str")
-    safe = {name: texts[name].str.replace(r"^(?=[=+\-@\t\r])", "'", regex=True) for name in texts.columns}
+    safe = {name: texts[name].str.replace(r"^([=+\-@\t\r])", r"'\1", regex=True) for name in texts.columns}
     table.assign(**safe).to_csv(path, index=False, float_format="%.12g")
 
 

@@ -16,6 +16,7 @@ _REWORDED = {
     r'Confirm that with columns = \{ (\w+) = "[^"]*" \}': r"Confirm that by choosing it for \1 under Fields",
     r'Name one with columns = \{ \w+ = "[^"]*" \}': "Choose one under Fields",
     r"use defaults = \{[^}]*\}": "give a default under Fields",
+    r"Give the right one with units = \{[^}]*\}": "Give the right one under Fields",
     r"with (?:defaults|units) = \{[^}]*\}": "under Fields",
     r"give a factor with scale = \{[^}]*\}": "convert the column with the field calculator",
     r'Give the decimal mark with decimal = "." or decimal = ","': "Store the column as numbers",

@@ -1,5 +1,6 @@
 """A study file as the panel holds it: layers that QGIS can open, and flat settings."""
 
+import hashlib
 import re
 from pathlib import Path
 from typing import Any
@@ -11,13 +12,15 @@ from spatialforest.errors import Report, StudyError
 from spatialforest.examples import copy_example
 from spatialforest.inputs.edits import parse_scenarios
 from spatialforest.inputs.fields import FieldReader, find_fields
-from spatialforest.inputs.files import gdal_layer, local_path
+from spatialforest.inputs.files import local_path
+from spatialforest.inputs.formats.gdal import plain_layer
+from spatialforest.inputs.formats.reading import Request
 from spatialforest.inputs.geometry import find_coordinates, read_geometry
 from spatialforest.inputs.layers import as_typed, open_sheet
 from spatialforest.inputs.numbers import parse_numbers
 from spatialforest.inputs.source import COORDINATES, Source, parse_sources
-from spatialforest.output.folder import writing_to
 from spatialforest.output.geopackage import write_table
+from spatialforest.output.staging import writing_to
 from spatialforest.progress import tracked
 from spatialforest.schema import Layer
 from spatialforest.settings import changed, flattened
@@ -37,7 +40,7 @@ def open_example(name: str, copies: str) -> dict[str, Any]:
 def open_study(path: str, copies: str) -> dict[str, Any]:
     """A faulty value does not stop this, so that it can be mended in QGIS. Tables are copied into `copies`."""
     file, report = Path(path), Report()
-    given, rest = split_document(read_document(file), file, report)
+    given, rest = split_document(read_document(file, report), file, report)
     layers = model_of(rest).schema.inputs
     sources: list[dict[str, Any]] = []
     parse_scenarios(rest.get("scenarios", {}), report)
@@ -66,19 +69,20 @@ def _opened(layer: Layer, source: Source, folder: Path, copy: Path, report: Repo
     options = source.model_dump(exclude=_OF_THE_FILE, exclude_defaults=True)
     opened = {"role": layer.name, "name": source.layer or path.stem, "options": options}
     adapted = source.crs or source.encoding or set(COORDINATES) & set(source.columns)
-    if not adapted and (name := gdal_layer(layer.name, path, source)):
+    if not adapted and (name := plain_layer(Request(path, layer.name, source.layer))):
         return opened | {"path": str(path), "layer": name}
 
     table = _as_layer(layer, source, folder, report)
     with writing_to(copy.parent):
         copy.parent.mkdir(parents=True, exist_ok=True)
-        write_table(copy, layer.name, table, layer_options={"FID": "sf_row", "GEOMETRY_NAME": "sf_shape"})
+        write_table(copy, layer.name, table, keys={"FID": "sf_row", "GEOMETRY_NAME": "sf_shape"})
     report.warn(f"{path.name} is opened as a copy. If you change that file, open the study again.")
     placing = {name: column for name, column in source.columns.items() if name in COORDINATES}
     options["columns"] = {name: column for name, column in source.columns.items() if name not in placing}
     original = source.model_dump(include={"layer", "crs", "encoding"}, exclude_none=True)
     return opened | {
         "path": str(copy),
+        "checksum": hashlib.sha256(path.read_bytes()).hexdigest() if path.is_file() else "",
         "layer": layer.name,
         "original": original | {"path": str(path), "columns": placing},
     }

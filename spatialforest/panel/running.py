@@ -4,18 +4,23 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from spatialforest.errors import Report, StudyError
 from spatialforest.inputs.edits import Edit, parsed
+from spatialforest.inputs.source import COORDINATES
 from spatialforest.output.comparison import compared
 from spatialforest.output.contents import Contents
-from spatialforest.output.folder import GEOPACKAGE, PAGE, write_result, write_together
+from spatialforest.output.folder import PAGE, write_result
 from spatialforest.output.geopackage import write_table
+from spatialforest.output.ownership import GEOPACKAGE
 from spatialforest.output.qgis_style import calendar_shift
+from spatialforest.output.staging import write_file
 from spatialforest.result import compare_saved
 from spatialforest.settings import changed, parse_assignment
 from spatialforest.study import Study
 from spatialforest.study_file import read_document, setup_of, study_file
 from spatialforest.study_setup import Setup, model_of
 from spatialforest.version import STUDY_FORMAT
+from spatialforest.wording import listing
 
 WHAT_IF = "what_if"
 _TOP_DOWN = ["point", "line", "area", "none"]
@@ -46,7 +51,7 @@ def run(study: dict[str, Any], out: str) -> dict[str, Any]:
 
 def _setups(study: Mapping[str, Any]) -> list[Setup]:
     """The study in its scenario, and then with its what-ifs if it has any."""
-    setup = setup_of(document_of(study), Path(study["folder"], "study.toml"))
+    setup = setup_of(document_of(study), Path(study["folder"], "study.toml"), Report())
     if study["scenario"]:
         setup = setup.in_scenario(study["scenario"])
     if not study["what_if"]:
@@ -61,14 +66,35 @@ def run_file(
     """Run a study file, if `path` names one, with `layers` in place of its own. The settings have the last word."""
     file = study_file(Path(path)) if path else Path(out, "study.toml")
     changes = dict(map(parse_assignment, assignments)) | settings
-    document = changed(read_document(file) if path else {}, changes)
+    report = Report()
+    document = changed(read_document(file, report) if path else {}, changes)
     if isinstance(own := document.get("layers", {}), dict):
-        document["layers"] = own | layers
-    setup = setup_of(document, file)
+        document["layers"] = own | {name: _in_place_of(own.get(name), name, layers[name], report) for name in layers}
+    setup = setup_of(document, file, report)
     if scenario:
         setup = setup.in_scenario(scenario).set({key: changes[key] for key in changes if not key.startswith("layers")})
     contents = setup.run()
     return {"results": [_written(contents, Path(out))], "warnings": contents.warnings}
+
+
+def _in_place_of(own: object, name: str, sources: list[dict[str, Any]], report: Report) -> list[dict[str, Any]]:
+    """Layers take over the options of the sources that they stand in for, so that no unit is lost."""
+    former = [each if isinstance(each, dict) else {} for each in (own if isinstance(own, list) else [own])]
+    options = [
+        {key: value for key, value in each.items() if key not in {"path", "layer", "crs", "encoding"}}
+        for each in former
+    ]
+    for each in options:
+        if isinstance(each.get("columns"), dict):
+            each["columns"] = {key: column for key, column in each["columns"].items() if key not in COORDINATES}
+    if not (used := listing(dict.fromkeys(key for each in options for key in each if each[key]))):
+        return sources
+    if len(options) not in {1, len(sources)}:
+        raise StudyError(
+            f"The study reads its {len(options)} sources of {name} in ways of their own. Give as many layers."
+        )
+    report.warn(f"The layers given for {name} are read with the study's own options: {used}.")
+    return [options[number % len(options)] | source for number, source in enumerate(sources)]
 
 
 def routes(layers: dict[str, Any], assignments: list[str], out: str) -> dict[str, Any]:
@@ -80,11 +106,9 @@ def routes(layers: dict[str, Any], assignments: list[str], out: str) -> dict[str
         for source in layers[name]:
             source |= {"columns": dict.fromkeys(unread, False) | source.get("columns", {}), "defaults": needed}
     document = changed({"layers": layers}, dict(map(parse_assignment, assignments)))
-    study, file = Study._of(setup_of(document, Path(out))), Path(out)  # noqa: SLF001
+    study, file = Study._of(setup_of(document, Path(out), Report())), Path(out)  # noqa: SLF001
     warnings, table = study.check(), study.routes().drop(columns="product")
-    write_together(
-        file.parent, {file.name: lambda path: write_table(path, "routes", table, geometry_type="LineString")}
-    )
+    write_file(file, lambda path: write_table(path, "routes", table, geometry_type="LineString"))
     return {"warnings": warnings}
 
 

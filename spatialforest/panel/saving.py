@@ -9,7 +9,7 @@ from typing import Any
 
 import tomli_w
 
-from spatialforest.output.folder import write_together, writing_to
+from spatialforest.output.staging import write_file, writing_to
 from spatialforest.panel.running import WHAT_IF, document_of
 
 _HEADING = "# Saved from the QGIS panel.\n"
@@ -39,7 +39,7 @@ def save_study(study: dict[str, Any], path: str) -> dict[str, Any]:
             )
             shutil.copyfile(file, spare)
             warnings.append(f"The earlier {file.name}, with its comments, is kept as {spare.name}.")
-    write_together(file.parent, {file.name: lambda target: target.write_text(text, encoding="utf-8")})
+    write_file(file, lambda target: target.write_text(text, encoding="utf-8"))
     return {"warnings": warnings}
 
 

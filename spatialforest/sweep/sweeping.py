@@ -3,13 +3,14 @@
 import json
 import shutil
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
-from dataclasses import asdict
+from contextlib import nullcontext, suppress
+from dataclasses import asdict, replace
 from pathlib import Path
 
 from spatialforest.cache import digest
 from spatialforest.errors import Report, StudyError
 from spatialforest.output.contents import Contents
+from spatialforest.output.staging import writing_to
 from spatialforest.progress import tracked
 from spatialforest.study_setup import Setup
 from spatialforest.sweep.plan import BASE, SCENARIO, Run
@@ -22,16 +23,20 @@ PARTS = ".sweep-runs"  # in the output folder, until every run is done
 
 def sweep(setup: Setup, runs: Sequence[Run], jobs: int | None, scheduler: str | None, out: Path | None) -> Contents:
     """Make the runs, and write the result into `out` if there is one."""
-    from spatialforest.output.folder import write_result, writing_to
+    from spatialforest.output.folder import reserved
 
     if jobs is not None and jobs < 1:
         raise StudyError("The number of jobs must be at least 1.")
+    with reserved(out, setup.paths) if out else nullcontext():
+        return _swept(setup, runs, jobs, scheduler, out)
+
+
+def _swept(setup: Setup, runs: Sequence[Run], jobs: int | None, scheduler: str | None, out: Path | None) -> Contents:
+    from spatialforest.output.folder import write_result
+
     names = dict.fromkeys(str(run.varied.get(SCENARIO, BASE)) for run in runs)
-    setups = {
-        name: setup if name == BASE and BASE not in setup.scenarios else setup.in_scenario(name) for name in names
-    }
-    if SCENARIO not in runs[0].varied:
-        setups = {BASE: setup}
+    plain = SCENARIO not in runs[0].varied or BASE not in setup.scenarios
+    setups = {name: setup if name == BASE and plain else setup.in_scenario(name) for name in names}
     _try_one(setups, runs)
 
     files = _part_files(setups, runs, out / PARTS) if out else {}
@@ -47,7 +52,7 @@ def sweep(setup: Setup, runs: Sequence[Run], jobs: int | None, scheduler: str | 
             with writing_to(out):
                 files[run.number].write_text(json.dumps(asdict(outcome)), encoding="utf-8")
 
-    contents = sweep_contents(setups, [(run, done[run.number]) for run in runs])
+    contents = replace(sweep_contents(setups, [(run, done[run.number]) for run in runs]), inputs=setup.paths)
     if out:
         write_result(contents, out)
         if not any(outcome.error for outcome in done.values()):

@@ -17,9 +17,10 @@ from spatialforest.transport.plane import Plane
 from spatialforest.transport.polylines import at
 from spatialforest.transport.segments import Hits, Segments
 from spatialforest.transport.settings import Transport
-from spatialforest.wording import counted
+from spatialforest.wording import counted, figure
 
 _TOUCHING_KM = 0.001
+_ODD_LENGTH = 100  # times the drawn one
 _MENDABLE_KM = 0.25  # a wider gap between two lines is taken to be real
 
 
@@ -65,7 +66,13 @@ class Network:
         """A digest of all that routes depend on, but the rates."""
         rules, links = self.settings, self.links
         drawn = self.plane.crs.to_wkt(), self.xy, self.line, self.link, self.mode, self.modes, self.link_km
-        joined = rules.tolerance_m, rules.node_crossings, rules.transfer_km, floats(links["join_km"])
+        joined = (
+            rules.tolerance_m,
+            rules.node_crossings,
+            rules.transfer_km,
+            floats(links["join_km"]),
+            floats(links["exact_ends"]),
+        )
         reach = [rules.modes[mode].max_snap_km for mode in self.modes]
         hubs = (
             ()
@@ -133,7 +140,9 @@ class Network:
         """
         ends, tolerance = self._distinct(self.ends, mode), self.settings.tolerance_m / 1000
         dead_end = np.bincount(self.node)[self.node] == 1
-        reach = np.fmax(floats(self.links["join_km"])[self.link[ends]] * dead_end[ends], tolerance)
+        extra = floats(self.links["join_km"])[self.link[ends]] * dead_end[ends]
+        loose = ~self.links["exact_ends"].to_numpy(dtype=bool)[self.link[ends]] | (extra > 0)
+        ends, reach = ends[loose], np.fmax(extra[loose], tolerance)
         hits = self.segments[mode].within(self.xy[ends], reach).renumbered(ends)
         lines = self.line[-1] + 1
         meeting = self.node[self.junctions] * lines + self.line[self.junctions]
@@ -223,15 +232,15 @@ class Network:
         return km
 
     def advice(self) -> list[str]:
-        """Warnings about modes that are in pieces which a setting would join."""
-        warnings = []
+        """Warnings about lengths in the wrong unit, and about modes in pieces which a setting would join."""
+        warnings, exact = self._odd_lengths(), self.links["exact_ends"].to_numpy(dtype=bool)[self.link]
         for mode, segments in self.segments.items():
             pieces = np.unique(self.piece[segments.first])
-            if len(pieces) == 1:
+            if len(pieces) == 1 or exact[segments.first].all():
                 continue
             stray = self.piece != pieces[self.piece_km[pieces].argmax()]
             here, there = segments.crossings(Segments(self.plane, self.xy, segments.first[stray[segments.first]]))
-            ends = self._distinct(self.ends[stray[self.ends]], mode)
+            ends = self._distinct(self.ends[stray[self.ends] & ~exact[self.ends]], mode)
             gaps = segments.within(self.xy[ends], _MENDABLE_KM).renumbered(ends)
             gaps = gaps[self.piece[gaps.point] != self.piece[gaps.segment]]
             cures = []
@@ -245,3 +254,11 @@ class Network:
             if cures:
                 warnings.append(f"The {mode} network is in {counted(len(pieces), 'piece')}. {' '.join(cures)}")
         return warnings
+
+    def _odd_lengths(self) -> list[str]:
+        given, drawn = floats(self.links["km"]), total_by(self.link, self.step_km, len(self.links))
+        times = (given / np.where(drawn > 0, drawn, np.nan))[(given > 0) & (drawn > 0)]
+        if not len(times) or 1 / _ODD_LENGTH < np.median(times) < _ODD_LENGTH:
+            return []
+        found = f"network: km is typically {figure(float(np.median(times)))} times the length of the line as drawn."
+        return [found + ' If it is in another unit, give that with units = { km = "m" }.']

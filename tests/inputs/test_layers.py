@@ -20,7 +20,9 @@ def read(tmp_path):
             mills = tmp_path / "mills.csv"
         source = {"data" if isinstance(mills, pd.DataFrame) else "path": mills, **options}
         return sf.Study(
-            mills=source, markets=points((0, 0), demand=1e9, price=999), network=lines([(0, 0), (99, 0)])
+            mills=source,
+            markets={"data": points((0, 0), price=999), "columns": {"demand": False}},
+            network=lines([(0, 0), (99, 0)]),
         ).run()
 
     return run
@@ -74,11 +76,7 @@ def test_gis_files_keep_their_crs_for_the_result(read, tmp_path, suffix):
         (MILLS.replace("Östra", '"Östra'), {}, "never closed"),
         (MILLS.replace("name", "id"), {}, "two columns are named id"),
         (MILLS.replace("capacity", "capacity (tons)"), {}, "cannot be converted"),
-        (
-            MILLS.encode("cp1252"),
-            {},
-            'line 2 is not UTF-8 text. Save it as UTF-8, or name its encoding: encoding = "cp1252"',
-        ),
+        (MILLS.encode("cp1252"), {"encoding": "utf-8"}, "line 2 is not UTF-8 text. Save it as UTF-8, or name its"),
         ('lon,lat,capacity\n0,0,"1,234"\n', {}, "could be thousands or decimals"),
         ("lon,lat,capacity,status\n0,0,1,operating\n", {}, "ignore it with columns = { status = false }"),
         ("lon,lat,capacity\n", {}, "it has no rows"),

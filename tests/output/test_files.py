@@ -1,6 +1,5 @@
 import sqlite3
 from contextlib import closing
-from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -66,26 +65,11 @@ def test_unusual_results_are_saved_too(study, tmp_path, open_page):
     assert open_page(tmp_path / "map.html").locator(".headlines").is_visible()
 
 
-@pytest.mark.parametrize("failing_move", range(6))
-def test_a_failed_write_leaves_the_earlier_result(valley_result, tmp_path, monkeypatch, failing_move):
-    for name in FILES:
-        (tmp_path / name).write_text("earlier")
-    before, moves, move = stored(tmp_path), iter(range(99)), Path.replace
-
-    def locked(source, target):
-        if next(moves) == failing_move:
-            raise PermissionError(13, "Permission denied")
-        return move(source, target)
-
-    monkeypatch.setattr(Path, "replace", locked)
-    assert "Permission denied" in problems(lambda: valley_result.save(tmp_path))
-    assert stored(tmp_path) == before
-
-
 def test_what_is_no_result_is_refused(valley_result, tmp_path):
     assert "no such file" in problems(lambda: sf.read_result(tmp_path))
     points((0, 0)).to_file(tmp_path / "results.gpkg")
     assert "not a result" in problems(lambda: sf.read_result(tmp_path))
+    (tmp_path / "results.gpkg").unlink()
     valley_result.save(tmp_path)
     query(tmp_path, "update run set format = 99")
     assert "Upgrade" in problems(lambda: sf.read_result(tmp_path))

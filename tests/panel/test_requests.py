@@ -103,3 +103,15 @@ def test_a_located_message_is_plain_text_to_a_script(valley):
     assert json.loads(json.dumps(raised.value.problems)) == [
         'mills.csv, row 2 (m1): capacity is "x", which is not a number.'
     ]
+
+
+def test_a_layer_in_place_of_the_studys_keeps_its_units(valley, tmp_path):
+    text = (valley / "study.toml").read_text()
+    (valley / "study.toml").write_text(
+        text.replace('"mills.csv"', '{ path = "gone.csv", units = { capacity = "1000 m3" } }')
+    )
+    (valley / "new.csv").write_text("lon,lat,capacity\n25,63.3,7")
+    layers = {"mills": [{"path": valley / "new.csv"}]}
+    found = ask("run_file", path=valley, layers=layers, settings={}, assignments=[], scenario="", out=tmp_path / "out")
+    assert sf.read_result(tmp_path / "out").summary["capacity"].tolist() == [7000]
+    assert "own options: units" in found["warnings"][0]["text"]

@@ -39,7 +39,7 @@ def missing():
 
 
 def qgis_process():
-    """Debian's `qgis_process` is a script that passes on an option which the program lacks."""
+    """Debian's `qgis_process` is a script that adds `--noversioncheck`, which the program may not know."""
     return shutil.which("qgis_process.bin") or shutil.which("qgis_process")
 
 

@@ -232,7 +232,7 @@ def test_settings_for_a_mode_that_no_link_has_are_a_warning():
 
 
 def test_forests_and_terminals_that_reach_nothing_are_named():
-    forests = points((0, 1), (50, 66), name=["Near", "Lost"], stock=150, allowable_cut=1e6)
+    forests = points((0, 1), (50, 66), name=["Near", "Lost"], stock=150, allowable_cut=100)
     study = between([(0, 0)], [(100, 0)], lines(ROAD), forests=forests, terminals=points((9, 0), name="Depot"))
     terminal, forest = study.check()
     assert "Depot (1)" in terminal

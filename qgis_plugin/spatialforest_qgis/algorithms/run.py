@@ -20,7 +20,7 @@ from spatialforest_qgis.description import description
 
 class RunStudy(Algorithm):
     """Runs a study.toml, which the spatialforest panel can save. A layer that you give here takes the place of the
-    study's own, and its columns are matched by name. With no file, the layers are the whole study.
+    study's own, and is read with the same columns and units. With no file, the layers are the whole study.
     """  # noqa: D205
 
     ID, TITLE = "run", "Run study"

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Callable
 
 from spatialforest_qgis.description import description
+from spatialforest_qgis.engine.client import Engine
 from spatialforest_qgis.engine.install import install
 from spatialforest_qgis.panel.job import Answer
 from spatialforest_qgis.panel.session import Session
@@ -40,13 +41,19 @@ def install_engine(python: str) -> Command:
     return Command(work, lambda _: "Ready. Load an example, or pick your own layers.")
 
 
+def _ask(engine: Engine, watcher: Watcher, verb: str, handover: Handover, folder: Path, **arguments: object) -> Answer:
+    answer = engine.ask(watcher, verb, study=handover.write(folder, watcher), **arguments)
+    answer["warnings"][:0] = handover.warnings()
+    return answer
+
+
 def _with_layers(verb: str, handover: Handover, **arguments: object) -> Callable[[Watcher], Answer]:
     engine = profile.engine()
 
     def work(watcher: Watcher) -> Answer:
         scratch = Path(tempfile.mkdtemp(prefix="spatialforest-"))
         try:
-            return engine.ask(watcher, verb, study=handover.write(scratch, watcher), **arguments)
+            return _ask(engine, watcher, verb, handover, scratch, **arguments)
         finally:
             shutil.rmtree(scratch, ignore_errors=True)
 
@@ -88,7 +95,7 @@ def save_study(session: Session, path: Path) -> Command:
     engine, handover = profile.engine(), Handover(session.model, session.draft, saving=True)
     folder = path.with_name(f"{path.stem}-layers")
     return Command(
-        lambda watcher: engine.ask(watcher, "save", study=handover.write(folder, watcher), path=path),
+        lambda watcher: _ask(engine, watcher, "save", handover, folder, path=path),
         lambda _: f"Saved {path.name}.",
     )
 

@@ -8,11 +8,12 @@ from typing import Callable
 
 from qgis.core import QgsProject
 from qgis.gui import QgsDockWidget
-from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtCore import QCoreApplication, QEventLoop, Qt
 from qgis.PyQt.QtWidgets import (
     QFileDialog,
     QHBoxLayout,
     QMenu,
+    QMessageBox,
     QProgressBar,
     QSplitter,
     QStackedWidget,
@@ -59,7 +60,7 @@ class Dock(QgsDockWidget):
         self._tabs = QTabWidget(documentMode=True)
         for tab, title in titles.items():
             self._tabs.addTab(tab, title)
-        self._setup = SetupPage(lambda python: self._start(partial(commands.install_engine, python)))
+        self._setup = SetupPage(lambda python: self._start(partial(commands.install_engine, python)), self._show_idle)
         self._header, self._study, self._pages = self._make_header(), QWidget(), QStackedWidget()
         middle = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
         for part in (self._tabs, self._messages):
@@ -68,6 +69,7 @@ class Dock(QgsDockWidget):
         _stack(QVBoxLayout(self._study), self._header, middle).setStretch(1, 1)
         for page in (self._setup, self._study):
             self._pages.addWidget(page)
+        self._pages.currentChanged.connect(lambda _: self._show_buttons())
         self._status, body = label(wrap=True), QWidget()
         _stack(QVBoxLayout(body), self._pages, self._status, self._make_footer(), margin=6)
         self.setWidget(body)
@@ -87,7 +89,8 @@ class Dock(QgsDockWidget):
         if self._job is not None:
             self._job.finished.disconnect()
             self._cancel()
-            self._job.wait()
+            while not self._job.wait(20):  # a layer's expressions may be waiting for this thread
+                QCoreApplication.processEvents(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
         for part in (self._session, self._layers, self._what_if, self._results):
             part.shut()
 
@@ -99,7 +102,7 @@ class Dock(QgsDockWidget):
         self._model.activated.connect(lambda _: self._choose_model())
 
         def load(name: str) -> None:
-            self._start(partial(commands.open_example, self._session, name))
+            self._replace(partial(commands.open_example, self._session, name))
 
         first = next(iter(examples))
         example = button(
@@ -165,9 +168,21 @@ class Dock(QgsDockWidget):
         dialog.setFileMode(QFileDialog.FileMode.AnyFile if saving else QFileDialog.FileMode.ExistingFile)
         dialog.setDefaultSuffix("toml")
         dialog.selectFile("study.toml")
-        command = partial(commands.save_study, self._session) if saving else partial(commands.open_study, self._session)
-        dialog.fileSelected.connect(lambda path: self._start(partial(command, Path(path))))
+        start, command = (self._start, commands.save_study) if saving else (self._replace, commands.open_study)
+        dialog.fileSelected.connect(lambda path: start(partial(command, self._session, Path(path))))
         dialog.open()
+
+    def _replace(self, prepare: Callable[[], Command]) -> None:
+        """Start what puts another study into the panel, once the user has agreed to lose this one."""
+        if not any(self._session.draft.picks.values()):
+            self._start(prepare)
+            return
+        text = "This replaces the panel's choice of layers, its settings and its what-ifs. The layers themselves stay."
+        buttons = QMessageBox.StandardButton.Ok | QMessageBox.StandardButton.Cancel
+        question = QMessageBox(QMessageBox.Icon.Question, "Replace the study?", text, buttons, self)
+        question.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        question.button(QMessageBox.StandardButton.Ok).clicked.connect(lambda: self._start(prepare))
+        question.open()
 
     def _start(self, prepare: Callable[[], Command]) -> None:
         if self._job is not None:
@@ -218,6 +233,7 @@ class Dock(QgsDockWidget):
 
     def _show_idle(self) -> None:
         self._pages.setCurrentWidget(self._study if profile.engine().installed else self._setup)
+        self._setup.back.setHidden(not profile.engine().installed)
         self._show_buttons()
 
     def _show_buttons(self) -> None:

@@ -20,7 +20,7 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from spatialforest_qgis.description import Field, Role
-from spatialforest_qgis.mapping import mapped
+from spatialforest_qgis.mapping import by_alias, mapped
 from spatialforest_qgis.panel.widgets import Page, drop_down, label, tip
 from spatialforest_qgis.state import Pick
 from spatialforest_qgis.values import parsed, shown, unit_in
@@ -50,13 +50,17 @@ class FieldsDialog(QDialog):
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setWindowTitle(f"{role.title}: fields of {layer.name()}")
         self._role, self._pick, self._headers = role, pick, layer.fields().names()
+        self._aliases = layer.attributeAliases()
         self._rows = [self._row(field, currency) for field in role.fields]
         self._name_guesses()
 
         layout, page = QVBoxLayout(self), Page()
         page.show_form(self._form())
         layout.addWidget(page)
-        used = {*self._found(), *(name for option in _IN_THE_FORM for name in pick.options.get(option, {}))}
+        used = {
+            *self._found(self._columns()),
+            *(name for option in _IN_THE_FORM for name in pick.options.get(option, {})),
+        }
         if rare := [row for row in self._rows if row.field.setting and row.field.name not in used]:
             switch = QCheckBox(f"Show the settings that a {role.noun} may have its own value of")
             for widget in (widget for row in rare for widget in row.widgets):
@@ -120,14 +124,14 @@ class FieldsDialog(QDialog):
         chosen = [row for row in self._rows if row.column.currentIndex() != _AUTOMATIC]
         return {row.field.name: row.column.currentIndex() != _NONE and row.column.currentText() for row in chosen}
 
-    def _found(self) -> dict[str, str]:
-        return mapped(self._role, self._headers, self._columns())
+    def _found(self, columns: dict[str, Any]) -> dict[str, str]:
+        return mapped(self._role, self._headers, columns) | by_alias(self._role, self._headers, columns, self._aliases)
 
     def _name_guesses(self) -> None:
         columns = self._columns()
         for row in self._rows:
             others = {name: column for name, column in columns.items() if name != row.field.name}
-            guess = mapped(self._role, self._headers, others).get(row.field.name)
+            guess = self._found(others).get(row.field.name)
             row.column.setItemText(_AUTOMATIC, f"{guess} (automatic)" if guess else "")
 
     def accept(self) -> None:

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from functools import partial
 
 from qgis.core import QgsIconUtils, QgsProject, QgsVectorLayer
-from qgis.PyQt.QtCore import QTimer
+from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtWidgets import QComboBox, QGridLayout, QLabel, QWidget
 
 from spatialforest_qgis.compat import GEOMETRY
 from spatialforest_qgis.description import Role
-from spatialforest_qgis.mapping import mapped
+from spatialforest_qgis.mapping import by_alias, mapped
 from spatialforest_qgis.panel.fields_dialog import FieldsDialog
 from spatialforest_qgis.panel.session import Session
 from spatialforest_qgis.panel.widgets import Page, button, drop_down, label, tip
@@ -27,6 +28,7 @@ class LayersTab(Page):
         super().__init__()
         self._session = session
         self._further = ""  # the input that shows an empty row for one more layer
+        self._former: dict[tuple[str, str], Pick] = {}  # so that going back to a layer finds its fields as they were
         self._soon = QTimer(self, singleShot=True, timeout=self.fill)
         tree = QgsProject.instance().layerTreeRoot()
         self._signals = [tree.addedChildren, tree.removedChildren, tree.nameChanged]
@@ -71,7 +73,10 @@ class LayersTab(Page):
             widget.setEnabled(layer is not None)
             widget.setAccessibleName(f"{role.title}: {widget.text().lower()}")
             grid.addWidget(widget, row, column)
-        if pick and layer and (remark := _remark(role, pick, layer)):
+        if layer is not None:
+            with suppress(TypeError):  # it is connected already
+                layer.updatedFields.connect(self._soon.start, Qt.ConnectionType.UniqueConnection)
+        if pick and layer is not None and (remark := _remark(role, pick, layer)):
             grid.addWidget(remark, row + 1, 1, 1, 3)
 
     def _chooser(self, role: Role, index: int, pick: Pick | None) -> QComboBox:
@@ -96,7 +101,10 @@ class LayersTab(Page):
         picks = self._session.draft.picks.setdefault(role.name, [])
         if [pick.layer_id for pick in picks[index : index + 1]] != [layer_id]:
             layer = QgsProject.instance().mapLayer(layer_id)
-            picks[index : index + 1] = [Pick(layer_id, layer.name())] if layer else []
+            self._former |= {(role.name, pick.layer_id): pick for pick in picks}
+            picks[index : index + 1] = (
+                [self._former.get((role.name, layer_id), Pick(layer_id, layer.name()))] if layer is not None else []
+            )
             self._further = ""
             self._changed()
 
@@ -105,7 +113,7 @@ class LayersTab(Page):
         self.fill()
 
     def _edit(self, role: Role, pick: Pick | None) -> None:
-        if pick and (layer := QgsProject.instance().mapLayer(pick.layer_id)):
+        if pick and (layer := QgsProject.instance().mapLayer(pick.layer_id)) is not None:
             dialog = FieldsDialog(self, role, pick, layer, self._session.currency)
             dialog.accepted.connect(self._changed)
             dialog.open()
@@ -118,7 +126,8 @@ class LayersTab(Page):
 def _remark(role: Role, pick: Pick, layer: QgsVectorLayer) -> QLabel | None:
     """What is missing, or else what is not plain from the layer itself."""
     options = pick.options
-    headers = mapped(role, layer.fields().names(), options.get("columns", {}))
+    names, chosen = layer.fields().names(), options.get("columns", {})
+    headers = mapped(role, names, chosen) | by_alias(role, names, chosen, layer.attributeAliases())
     settled = {*headers, *options.get("defaults", {})}
     settled |= {field.name for field in role.fields if not field.needed and field.name in options.get("columns", {})}
     if missing := [field.name for field in role.fields if field.need != "optional" and field.name not in settled]:

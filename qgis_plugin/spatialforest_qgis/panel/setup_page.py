@@ -18,9 +18,10 @@ _CHOSEN = f"{NAME}/python"
 class SetupPage(QWidget):
     """One button, and a way to choose the Python."""
 
-    def __init__(self, install: Callable[[str], object]) -> None:
+    def __init__(self, install: Callable[[str], object], back: Callable[[], object]) -> None:
         super().__init__()
         logo, self.fault = QLabel(), label(wrap=True)
+        self.back = button("Back to the study", "", "", back)
         logo.setPixmap(QIcon(str(ICON)).pixmap(56, 56))
         self.fault.setStyleSheet("color: #c0392b")
         python = QgsFileWidget(accessibleName="Python")
@@ -43,6 +44,7 @@ class SetupPage(QWidget):
             button("Install the engine", "/mActionArrowDown.svg", "", lambda: install(python.filePath().strip())),
             self.fault,
             choice,
+            self.back,
         ):
             layout.addWidget(widget)
         layout.addStretch()

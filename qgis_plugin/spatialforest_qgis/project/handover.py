@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
+import hashlib
 from copy import deepcopy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsFeature, QgsProject
+from qgis.core import QgsProject
 
-from spatialforest_qgis.compat import GEOMETRY
 from spatialforest_qgis.description import Model, Role
-from spatialforest_qgis.mapping import mapped
-from spatialforest_qgis.project.shapes import spot_on, write_areas
+from spatialforest_qgis.mapping import by_alias, mapped
+from spatialforest_qgis.project.shapes import crs_name, spot_on, write_areas
 from spatialforest_qgis.project.snapshot import Snapshot, digest, file_of, last_change
 from spatialforest_qgis.state import Closing, Draft, Pick, WhatIf
 from spatialforest_qgis.work import PluginError, Watcher, new_path
@@ -58,42 +58,47 @@ class Handover:
         }
 
     def _edit(self, what_if: WhatIf, folder: Path, watcher: Watcher) -> dict[str, Any]:
-        edit, areas = dict(what_if.edit), dict(what_if.areas)
-        if what_if.closing:
-            edit["ids"], spots = self._closed(self._model.roles[edit["layer"]], what_if.closing, watcher)
-            if not edit["ids"]:
-                raise PluginError(
-                    f'The features of the what-if "{what_if.words}" have changed, or are no longer in the study. '
-                    "Remove that what-if, and make it again."
-                )
-            areas |= {"within": spots} if spots else {}
-        for key, polygons in areas.items():
-            path = new_path(folder, "area", ".geojson")
-            write_areas(polygons, path)
-            edit[key] = str(path)
-        return edit
+        if what_if.closing and "ids" not in what_if.edit:
+            what_if = self._found(what_if, what_if.closing, watcher)
+        areas = what_if.areas.items()
+        return what_if.edit | {
+            key: write_areas(wkt, what_if.crs, new_path(folder, "area", ".csv")) for key, wkt in areas
+        }
 
-    def _closed(self, role: Role, closing: Closing, watcher: Watcher) -> tuple[list[object], list[str]]:
-        """The engine's ids of the features, or none if any is missing. For lines, which may share ids, spots too."""
-        wanted, rows_before = set(closing.digests), 0
+    def _found(self, what_if: WhatIf, closing: Closing, watcher: Watcher) -> WhatIf:
+        """With the engine's ids for its features. Links may share ids, so they get spots too."""
+        role, wanted, rows_before = self._model.roles[what_if.edit["layer"]], set(closing.digests), 0
         for source in self.sources.get(role.name, []):
-            features = enumerate(source.snapshot.features(watcher), rows_before + 1)
+            snapshot = source.snapshot
+            features = enumerate(snapshot.features(watcher), rows_before + 1)
             if source.pick.layer_id != closing.layer_id:
                 rows_before += sum(1 for _ in features)
                 continue
-            column = mapped(role, source.snapshot.columns, source.pick.options.get("columns", {})).get("id")
+            column = mapped(role, snapshot.columns, source.pick.options.get("columns", {})).get("id")
             found = [(row, each, key) for row, each in features if (key := digest(each, closing.columns)) in wanted]
-            if {key for *_, key in found} != wanted:
-                break
-            lines = [each.geometry() for _, each, _ in found if column and each.geometry().type() == GEOMETRY["line"]]
-            ids = dict.fromkeys(_id(each, column, row) for row, each, _ in found)
-            return list(ids), [spot_on(line, source.snapshot.crs) for line in lines]
-        return [], []
+            if {key for *_, key in found} == wanted:
+                ids = dict.fromkeys(_id(column and snapshot.value(each, column), row) for row, each, _ in found)
+                spots = [spot_on(each.geometry(), snapshot.crs) for _, each, _ in found if role.geometry == "line"]
+                edit = what_if.edit | {"ids": list(ids)}
+                return replace(what_if, edit=edit, areas={"within": spots} if spots else {}, crs=crs_name(snapshot.crs))
+        raise PluginError(
+            f'The features of the what-if "{what_if.words}" have changed, or are no longer in the study. '
+            "Remove that what-if, and make it again."
+        )
+
+    def warnings(self) -> list[dict[str, str]]:
+        """Of copies whose originals have changed. It reads those, so it too is for another thread."""
+        picks = [source.pick for sources in self.sources.values() for source in sources if source.pick.checksum]
+        paths = [(Path(pick.original["path"]), pick) for pick in picks]
+        return [
+            {"text": f"{path.name} has changed since the layer {pick.name} was copied from it. Open the study again."}
+            for path, pick in paths
+            if path.is_file() and hashlib.sha256(path.read_bytes()).hexdigest() != pick.checksum
+        ]
 
 
-def _id(feature: QgsFeature, column: str | None, row: int) -> object:
+def _id(value: object, row: int) -> object:
     """As in the engine, a feature with no id has its row's number."""
-    value = feature[column] if column else None
     return value if isinstance(value, (str, int, float)) and str(value).strip() else str(row)
 
 
@@ -102,6 +107,8 @@ def _source(role: Role, pick: Pick, *, saving: bool) -> Source:
     if layer is None or not layer.isValid():
         fault = "is no longer in the project" if layer is None else "cannot be read by QGIS"
         raise PluginError(f"{role.title}: the layer {pick.name} {fault}. Pick another under Layers.")
+    chosen = pick.options.get("columns", {})
+    pick.options["columns"] = by_alias(role, layer.fields().names(), chosen, layer.attributeAliases()) | chosen
     named = [*pick.options.get("columns", {}).values(), *pick.options.get("where", {})]
     file = file_of(layer, named) if saving else None
     if file and pick.original and last_change(Path(file["path"])) == pick.stamp:

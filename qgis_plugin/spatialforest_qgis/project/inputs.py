@@ -48,7 +48,9 @@ def add_study(model: Model, opened: dict[str, Any]) -> Draft:
             )
         original = source.get("original", {})
         stamp = last_change(Path(source["path"])) if original else ""
-        draft.picks.setdefault(role.name, []).append(Pick(layer.id(), name, source["options"], original, stamp))
+        draft.picks.setdefault(role.name, []).append(
+            Pick(layer.id(), name, source["options"], original, stamp, source.get("checksum", ""))
+        )
         loaded.append((list(model.roles).index(role.name), layer))
     layers = [layer for _, layer in sorted(loaded, key=lambda pair: pair[0])]
 

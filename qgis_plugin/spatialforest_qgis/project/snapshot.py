@@ -37,6 +37,7 @@ class Snapshot:
         self.name, self.crs, self._shape_type = layer.sourceName(), layer.sourceCrs(), layer.wkbType()
         self._fields, self._count = layer.fields(), max(layer.featureCount(), 0)
         self._source = QgsVectorLayerFeatureSource(layer) if isinstance(layer, QgsVectorLayer) else layer
+        self._last_keys = _last_keys(layer) if isinstance(layer, QgsVectorLayer) and layer.isModified() else {}
         self.columns: list[str] = [name for name in self._fields.names() if name not in _ROW_NUMBERS - set(named)]
 
     def features(self, watcher: Watcher) -> Iterator[QgsFeature]:
@@ -44,10 +45,17 @@ class Snapshot:
         # The engine repairs faulty shapes and says so, where Processing would stop or skip them.
         flags = [UNCHECKED_SHAPES] * isinstance(self._source, QgsProcessingFeatureSource)
         for number, feature in enumerate(self._source.getFeatures(QgsFeatureRequest(), *flags)):
+            watcher.stop_if_cancelled()
             if number % _STEP == 0:
-                watcher.stop_if_cancelled()
                 watcher.report(f"Reading {self.name}", number, self._count)
             yield feature
+
+    def value(self, feature: QgsFeature, column: str) -> object:
+        """An unsaved feature has a word such as `Autogenerate` where its key will be. It gets a number that is free."""
+        value = feature[column]
+        if feature.id() < 0 and column in self._last_keys and not isinstance(value, int):
+            return self._last_keys[column] - feature.id()
+        return value
 
     def write(self, folder: Path, watcher: Watcher) -> tuple[Path, list[int]]:
         """A new GeoPackage in `folder`, named after the layer, and the feature id of each of its rows."""
@@ -67,7 +75,11 @@ class Snapshot:
             for feature in self.features(watcher):
                 row = QgsFeature(fields)
                 row.setGeometry(feature.geometry())
-                row.setAttributes([_stored(feature, index) for index in indices])
+                row.setAttributes(
+                    [self.value(feature, name) for name in self.columns]
+                    if feature.id() < 0
+                    else [feature.attribute(index) for index in indices]
+                )
                 if not writer.addFeature(row):
                     self._stop_on_error(writer)
                 feature_ids.append(feature.id())
@@ -80,11 +92,10 @@ class Snapshot:
             raise PluginError(f"{self.name} could not be handed to the engine: {writer.errorMessage()}")
 
 
-def _stored(feature: QgsFeature, index: int) -> object:
-    """An unsaved feature has a word such as `Autogenerate` where its key will be."""
-    value = feature.attribute(index)
-    pending = feature.id() < 0 and isinstance(value, str) and feature.fields().at(index).isNumeric()
-    return None if pending and value.startswith(("Autogenerate", "nextval(")) else value
+def _last_keys(layer: QgsVectorLayer) -> dict[str, int]:
+    provider = layer.dataProvider()
+    keys = [index for index in provider.pkAttributeIndexes() if provider.fields().at(index).isNumeric()]
+    return {provider.fields().at(index).name(): int(provider.maximumValue(index) or 0) for index in keys}
 
 
 def digest(feature: QgsFeature, columns: list[str]) -> str:

@@ -7,11 +7,10 @@ from typing import Any
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsFeature, QgsGeometry, QgsProject, QgsVectorLayer
 
-from spatialforest_qgis.compat import GEOMETRY
 from spatialforest_qgis.description import Model, Role
 from spatialforest_qgis.mapping import mapped
 from spatialforest_qgis.project.results import ROLE
-from spatialforest_qgis.project.shapes import in_degrees, spot_on
+from spatialforest_qgis.project.shapes import crs_name, in_degrees, simplified, spot_on
 from spatialforest_qgis.project.snapshot import Snapshot, digest
 from spatialforest_qgis.state import Closing, Draft, Pick, WhatIf
 from spatialforest_qgis.work import PluginError
@@ -24,25 +23,27 @@ def closings(model: Model, draft: Draft) -> list[WhatIf]:
     """A what-if for the selection in each of the study's layers, and in each result that shows one. It is cleared."""
     found = []
     for role, layer, pick in _selections(model, draft):
-        features = layer.selectedFeatures()
         columns = Snapshot(layer).columns
         headers = mapped(role, columns, pick.options.get("columns", {}) if pick else {})
         naming = [headers[name] for name in ("name", "id") if name in headers]
-        shapes = [in_degrees(each.geometry(), layer.crs()).asWkt(6) for each in features if each.hasGeometry()]
-        what_if = WhatIf(
-            _words(role, features, naming), {"layer": role.name, "remove": True}, list(dict.fromkeys(shapes))
-        )
-        if pick:
-            telling = naming or columns
-            what_if.closing = Closing(layer.id(), telling, [digest(each, telling) for each in features])
-        else:
-            what_if.edit["ids"] = sorted({str(each["id"]) for each in features})
-            if shapes and layer.geometryType() != GEOMETRY["area"]:
-                what_if.areas["within"] = sorted({spot_on(each.geometry(), layer.crs()) for each in features})
-        found.append(what_if)
+        keyed = {digest(feature, naming or columns): feature for feature in layer.selectedFeatures()}
+        closed = {key for earlier in draft.what_ifs if earlier.closing for key in earlier.closing.digests}
         layer.removeSelection()
+        if not (keyed := {key: feature for key, feature in keyed.items() if key not in closed}):
+            continue
+        placed = [feature.geometry() for feature in keyed.values() if feature.hasGeometry()]
+        shapes = [in_degrees(simplified(shape), layer.crs()).asWkt(6) for shape in placed]
+        what_if = WhatIf(_words(role, list(keyed.values()), naming), {"layer": role.name, "remove": True}, shapes)
+        what_if.closing = Closing(layer.id(), naming or columns, list(keyed))
+        if not pick:  # a result has the engine's ids, but those may be row numbers, which a filter would change
+            what_if.edit["ids"] = sorted({str(feature["id"]) for feature in keyed.values()})
+            what_if.areas = {"within": [spot_on(shape, layer.crs()) for shape in placed]} if placed else {}
+            what_if.crs = crs_name(layer.crs())
+        found.append(what_if)
     if not found:
-        raise PluginError("Nothing is selected. Select some features in a layer of the study or of a result.")
+        raise PluginError(
+            "Nothing is selected that is not closed already. Select features of the study or of a result."
+        )
     return found
 
 
@@ -55,7 +56,7 @@ def _selections(model: Model, draft: Draft) -> Iterator[tuple[Role, QgsVectorLay
 
 
 def _words(role: Role, features: list[QgsFeature], naming: list[str]) -> str:
-    count = len({bytes(each.geometry().asWkb()) + repr([each[name] for name in naming]).encode() for each in features})
+    count = len(features)
     names = list(dict.fromkeys(next((str(each[name]) for name in naming if each[name]), "") for each in features))
     some = f": {', '.join(names)}" if all(names) and len(names) <= _NAMED else ""
     return f"Close {count:,} {role.noun}{'s' * (count != 1)}{some}"

@@ -1,6 +1,7 @@
 """The industry model (Obersteiner 1998): which mill serves which market, from which forest, at what cost."""
 
 from spatialforest.models.industry.checks import check
+from spatialforest.models.industry.inspection import inspect
 from spatialforest.models.industry.run import run
 from spatialforest.models.industry.settings import IndustrySettings
 from spatialforest.models.industry.views import graph, routes, survey
@@ -21,6 +22,7 @@ INDUSTRY = Model(
     one_of=("network", "freight"),
     check=check,
     survey=survey,
+    inspect=inspect,
     run=run,
     graph=graph,
     routes=routes,

@@ -11,7 +11,11 @@ from spatialforest.inputs.layers import Tables
 from spatialforest.models.industry.settings import IndustrySettings
 from spatialforest.models.industry.sites import about, named
 from spatialforest.transport.settings import MODES
-from spatialforest.wording import listing, suggestion
+from spatialforest.wording import figure, listing, suggestion
+
+MOST_PAIRS = 20_000_000  # each table of them takes 160 MB
+MOST_SITE_YEARS = 10_000_000
+_FAR_APART = 100
 
 
 def check(tables: Tables, settings: IndustrySettings, report: Report) -> None:
@@ -28,6 +32,8 @@ def check(tables: Tables, settings: IndustrySettings, report: Report) -> None:
         used = set(tables["network"]["mode"].unique())
         for mode in sorted(set(settings.transport.modes) - set(MODES) - used):
             report.warn(f"No link has the mode {mode}, so its settings do nothing. {suggestion(mode, sorted(used))}")
+    _check_size(tables, settings, report)
+    _check_totals(tables, report)
     if "markets" in tables:
         _check_markets(tables, settings, report)
     if "mills" in tables:
@@ -38,6 +44,52 @@ def check(tables: Tables, settings: IndustrySettings, report: Report) -> None:
         if thin.any():
             message = f"harvesting.bark_loss leaves no wood in a stem, in {named(forests[thin])}. Lower it."
             report.problem(about("forests", forests[thin], message))
+
+
+def totals(tables: Tables) -> dict[str, float]:
+    """The volumes that should be of one order of magnitude. Demand counts only if every market for lumber has one."""
+    found = {}
+    if "mills" in tables:
+        found["capacity"] = tables["mills"]["capacity"].sum()
+    if "markets" in tables:
+        demand = tables["markets"].loc[tables["markets"]["product"] == "lumber", "demand"]
+        found |= {"demand": demand.sum()} if len(demand) and demand.notna().all() else {}
+    if "forests" in tables:
+        found["allowable cut"] = tables["forests"]["allowable_cut"].sum()
+    return found
+
+
+def _check_totals(tables: Tables, report: Report) -> None:
+    sums = {name: total for name, total in totals(tables).items() if total > 0}
+    if sums and max(sums.values()) >= _FAR_APART * min(sums.values()):
+        report.warn(
+            f"The totals are {figure(max(sums.values()) / min(sums.values()))} times apart: "
+            f"{listing(f'{name} {figure(total)}' for name, total in sums.items())} m³/year. "
+            'That usually means a wrong unit. Give the right one with units = { capacity = "1000 m3" }.'
+        )
+
+
+def _check_size(tables: Tables, settings: IndustrySettings, report: Report) -> None:
+    mills, markets, forests = (len(tables.get(name, ())) for name in ("mills", "markets", "forests"))
+    log_markets = int((tables["markets"]["product"] == "roundwood").sum()) if markets else 0
+    if (pairs := mills * (markets - log_markets) + forests * log_markets) > MOST_PAIRS:
+        report.problem(
+            f"The study has {pairs:,} pairs of a seller and a market, and the limit is {MOST_PAIRS:,}. "
+            "Merge the markets that lie near one another, or keep fewer with where."
+        )
+    if (rows := (mills + markets + forests) * settings.years) > MOST_SITE_YEARS:
+        report.problem(f"The study has {rows:,} sites × years, and the limit is {MOST_SITE_YEARS:,}. Run fewer years.")
+
+
+def _check_rates(network: pd.DataFrame, markets: pd.DataFrame, report: Report) -> None:
+    """Such a rate is a code for "no data", or in another unit. Taken as it stands, it would close its link."""
+    if len(absurd := network[network["cost_per_km"] > (price := markets["price"].max())]) and price > 0:
+        message = (
+            f"network: cost_per_km is up to {figure(absurd['cost_per_km'].max())} in {named(absurd, most=20)}, so that "
+            f"one km costs more than any market pays for a m³ ({figure(price)}). "
+            "Correct it or its unit, or leave it blank."
+        )
+        report.problem(about("network", absurd, message))
 
 
 def _check_mills(mills: pd.DataFrame, settings: IndustrySettings, report: Report) -> None:
@@ -58,6 +110,8 @@ def _check_mills(mills: pd.DataFrame, settings: IndustrySettings, report: Report
 
 def _check_markets(tables: Tables, settings: IndustrySettings, report: Report) -> None:
     markets = tables["markets"]
+    if "network" in tables:
+        _check_rates(tables["network"], markets, report)
     if "freight" in tables:
         listed = markets[(markets["product"] == "roundwood") & markets["id"].isin(tables["freight"]["market"])]
         if len(listed):

@@ -1,10 +1,12 @@
 """Warnings that name the sites which the map cuts off."""
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 
 from spatialforest.arrays import Floats, floats
 from spatialforest.errors import Report, StudyError
+from spatialforest.inputs.geometry import LONLAT
 from spatialforest.models.industry.reach import Reach
 from spatialforest.models.industry.settings import IndustrySettings
 from spatialforest.models.industry.sites import Sites, about, named
@@ -52,8 +54,27 @@ def _cut_off(routing: Routing | None, layer: str, sites: pd.DataFrame, noun: str
         layer,
         sites,
         f"{opening}, each with its distance to the network: {named(sites, _distances(km))}. "
-        "One that is near the network stands on a piece that leads nowhere.",
+        + (_swapped(routing, sites, km) or "One that is near the network stands on a piece that leads nowhere."),
     )
+
+
+def _swapped(routing: Routing, sites: pd.DataFrame, km: Floats) -> str:
+    """A sentence on those of `sites`, each `km` from the network, that would be on it with x and y swapped."""
+    network = routing.network
+    reach = max(network.settings.modes[mode].max_snap_km for mode in network.modes)
+    far = sites[km > reach]
+    if far.empty:
+        return ""
+    points = far["geometry"].representative_point()
+    turned = gpd.GeoSeries.from_xy(points.y, points.x, crs=points.crs)
+    turned = turned[np.abs(turned.to_crs(LONLAT).y) <= 90]
+    near = (
+        turned.index[routing.distance_km(network.plane.points(turned), network.modes) <= reach] if len(turned) else []
+    )
+    if not len(near):
+        return ""
+    who = "They" if len(near) == len(sites) > 1 else named(far.loc[near], most=10)
+    return f"{who} would be near it with x and y the other way round, so the coordinates are probably swapped."
 
 
 def _idle_terminals(routing: Routing | None) -> list[str]:
@@ -92,7 +113,8 @@ def _without_wood(reach: Reach, sites: Sites, settings: IndustrySettings) -> lis
             units = sites.forests.iloc[unused[off]]
             message = (
                 f"{counted(len(units), 'forest unit')} that no mill can cut in, being further from a road than "
-                f"transport.modes.road.max_snap_km: {named(units, _distances(km[off]), most=20)}."
-            )
+                f"transport.modes.road.max_snap_km: {named(units, _distances(km[off]), most=20)}. "
+                f"{_swapped(reach.routing, units, km[off])}"
+            ).rstrip()
             warnings.append(about("forests", units, message))
     return warnings

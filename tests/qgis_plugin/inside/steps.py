@@ -14,17 +14,20 @@ from qgis.core import (
     QgsExpressionContextUtils,
     QgsFeature,
     QgsFeatureRequest,
+    QgsField,
     QgsGeometry,
     QgsPointXY,
     QgsProcessingException,
     QgsRenderContext,
+    QgsVectorFileWriter,
     QgsVectorLayer,
     QgsVectorLayerTemporalContext,
+    QgsVectorLayerUtils,
 )
 from qgis.gui import QgsRubberBand
-from qgis.PyQt.QtCore import QObject, Qt, QTimer, QUrl, pyqtSlot
+from qgis.PyQt.QtCore import QObject, Qt, QTimer, QUrl, QVariant, pyqtSlot
 from qgis.PyQt.QtGui import QDesktopServices
-from qgis.PyQt.QtWidgets import QDialogButtonBox
+from qgis.PyQt.QtWidgets import QComboBox, QDialogButtonBox
 from user import (
     FOLDER,
     GIVEN,
@@ -395,6 +398,78 @@ def step_a_link_closes_alone_though_others_share_its_id():
     assert rounded(column(layer("Markets"), "slack_change")) == {"town": 100_000, "port": 0}
 
 
+def step_closing_never_takes_a_feature_that_was_not_selected():
+    inputs = valley()
+    layer("Network", inputs).setSubsetString("mode = 'road'")
+    rows = [
+        ("LINESTRING (25.0 62.95, 25.03 62.78, 25.23 62.62, 25.3 62.45)", "r3", "road"),
+        ("LINESTRING (25 63.3, 21.65 63.1)", "r3", "rail"),
+    ]
+    scratch("Bypass", "LineString?crs=EPSG:4326&field=id:string&field=mode:string", rows)
+    click("Network: another layer")
+    last = [each for each in dock().findChildren(QComboBox) if each.isVisible() and each.accessibleName() == "Network"][
+        -1
+    ]
+    last.setCurrentText("Bypass")
+    last.activated.emit(last.currentIndex())
+    tab("What if")
+    for _ in range(2):
+        layer("Network", inputs).selectByExpression("name = 'River road'")
+        click("Close selected")
+    assert find("What-ifs").count() == 1
+    do("Run")
+    assert rounded(column(layer("Markets"), "slack_change")) == {"town": 0, "port": 0}
+
+    # With no ids, the result calls Vale forest 2. Once the first unit is filtered out, Fell forest is.
+    tab("Layers")
+    click("Forest units: fields")
+    choose("id: column", "none", dialog())
+    accept(dialog())
+    do("Run")
+    layer("Forest units", group(1)).selectByExpression("name = 'Vale forest'")
+    tab("What if")
+    click("Close selected")
+    do("Check")
+    assert texts()[-1].startswith("No problems")
+    layer("Forest units", inputs).setSubsetString("name <> 'North forest'")
+    do("Check")
+    assert messages()[0].startswith("What-if 2: it matches no forest unit.")
+
+
+def step_a_key_an_alias_and_a_second_thought_lose_nothing():
+    valley()
+    made = scratch("made", "Point?crs=EPSG:4326&field=KAP:double", [("POINT (25 63.3)", 100.0)])
+    options, path = QgsVectorFileWriter.SaveVectorOptions(), str(FOLDER / "case keyed.gpkg")
+    options.layerOptions = ["FID=id"]
+    QgsVectorFileWriter.writeAsVectorFormatV3(made, path, project.transformContext(), options)
+    keyed = project.addMapLayer(QgsVectorLayer(path, "Keyed"))
+    keyed.setFieldAlias(1, "Capacity")
+    keyed.startEditing()
+    keyed.addFeature(QgsVectorLayerUtils.createFeature(keyed, QgsGeometry.fromWkt("POINT (25 62.95)"), {1: 50.0}))
+    pause()
+    choose("Mills", "Keyed")
+    click("Mills: fields")
+    choose("capacity: unit", "1000 m3", dialog())
+    accept(dialog())
+    choose("Mills", "Mills")
+    choose("Mills", "Keyed")
+    click("Load example")
+    dialog().reject()
+    do("Run")
+    assert sorted(column(layer("Mills"), "capacity").values()) == [50_000, 100_000]
+
+
+def step_unloading_does_not_hang_on_a_layer_that_needs_the_main_thread():
+    inputs = valley()
+    slow = scratch("Slow", "Point?crs=EPSG:4326&field=capacity:double", [("POINT (25 63.3)", 1.0)] * 20_000)
+    other = layer("Markets", inputs).id()
+    slow.addExpressionField(f"attribute(get_feature('{other}', 'demand', $id), 'id')", QgsField("x", QVariant.String))
+    choose("Mills", "Slow")
+    click("Check")
+    assert utils.reloadPlugin(PLUGIN) is not False
+    open_panel()
+
+
 def step_a_study_file_opens_and_saves_with_nothing_lost():
     folder = FOLDER / "case открытая"
     command_line("example", "valley", folder)
@@ -430,6 +505,10 @@ def step_a_study_file_opens_and_saves_with_nothing_lost():
     give_file("Save", folder / "study.toml")
     command_line("run", folder)
     assert float(summary(folder / "out")[0]["capacity"]) == 81_000
+
+    (folder / "mills.csv").write_text(rows[0])
+    do("Check")
+    assert messages()[0] == "mills.csv has changed since the layer Mills was copied from it. Open the study again."
 
 
 def step_processing_runs_routes_and_compares():

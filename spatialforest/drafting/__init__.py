@@ -1,0 +1,1 @@
+"""`spatialforest init`: a first `study.toml`, from the files in a folder."""

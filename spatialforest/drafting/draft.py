@@ -1,0 +1,134 @@
+"""Writing the guesses as a commented study file."""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+
+from spatialforest.drafting.guessing import Found, Guess, guesses
+from spatialforest.errors import Report, StudyError
+from spatialforest.inputs.formats.readers import OSM, layers_in, readable_files
+from spatialforest.inputs.layers import open_sheet
+from spatialforest.inputs.sheet import as_text
+from spatialforest.inputs.source import Source
+from spatialforest.output.ownership import is_ours
+from spatialforest.output.staging import write_file
+from spatialforest.progress import tracked
+from spatialforest.schema import Layer
+from spatialforest.study_setup import model_of
+from spatialforest.version import STUDY_FORMAT
+from spatialforest.wording import counted, listing
+
+_DEPTH = 2  # folders below the study's
+
+
+def draft_study(folder: Path) -> list[str]:
+    """Write `study.toml` into `folder`, and say what each file was taken for."""
+    file, model = folder / "study.toml", model_of({})
+    if not folder.is_dir():
+        raise StudyError(f"{folder} is no folder. Give the one that holds your files.")
+    if file.exists():
+        raise StudyError(f"{file} is there already. Rename or remove it to start afresh.")
+    layers, unused = model.schema.inputs, list[str]()
+    chosen: dict[str, list[tuple[Found, Guess]]] = {name: [] for name in layers}
+    ranked = [(found, guesses(found, layers)) for found in _sources(folder, layers, unused)]
+    for found, options in sorted(ranked, key=lambda pair: -max((guess.score for guess in pair[1]), default=0)):
+        if options and _joins(found, options[0], chosen[options[0].layer.name]):
+            chosen[options[0].layer.name].append((found, options[0]))
+        else:
+            why = (
+                f"it could be the {options[0].layer.name}, but another file is likelier"
+                if options
+                else "it is like no layer"
+            )
+            unused.append(f"{found.sheet.label}: {why}. {found.sheet.it_has()}")
+    if not any(chosen.values()):
+        raise StudyError([f"No file in {folder} is like a layer. Put your mills, markets and network there.", *unused])
+
+    lines = [
+        _comment(
+            "A draft by `spatialforest init`. Correct each line that says GUESS or MISSING, and then run `check`."
+        ),
+        f"format = {STUDY_FORMAT}",
+        f"name = {_quoted(folder.resolve().name)}",
+        'currency = "USD"  # GUESS: that of your prices. The default costs are in US dollars of the 1990s.',
+        "years = 1",
+    ]
+    for name, sources in chosen.items():
+        for found, guess in sources:
+            lines += ["", f"[[layers.{name}]]" if len(sources) > 1 else f"[layers.{name}]", *_source(found, guess)]
+        if not sources and (
+            layers[name].required or (name == model.one_of[0] and not any(map(chosen.get, model.one_of)))
+        ):
+            lines += ["", _comment(f"MISSING: {name}. {layers[name].meaning}"), f"# [layers.{name}]", '# path = "…"']
+    lines += ["", "# Not used:", *(_comment(f"  {each}") for each in unused)] * bool(unused)
+    write_file(file, lambda path: path.write_text("\n".join([*lines, ""]), encoding="utf-8"))
+    return [f"{name}: {found.sheet.label}" for name in chosen for found, _ in chosen[name]] + [
+        f"not used: {each}" for each in unused
+    ]
+
+
+def _sources(folder: Path, layers: dict[str, Layer], unused: list[str]) -> Iterator[Found]:
+    fields = {name: field for layer in layers.values() for name, field in layer.fields.items()}
+    anything = Layer(name="", title="", meaning="", order=0, geometry="line", fields=fields)
+    for path in tracked("Reading files", readable_files(folder, _DEPTH)):
+        relative, report = path.relative_to(folder), Report()
+        try:
+            with report.gathering(relative.as_posix()):
+                names = [] if path.name != "study-layers.gpkg" and is_ours(path) else layers_in(path)
+                for name in names:
+                    with Report(problems=unused).gathering():
+                        source = Source(path=relative.as_posix(), layer=name)
+                        yield Found(relative, name, open_sheet(anything, source, folder, Report()))
+        except OSError as error:
+            report.problem(f"{relative}: cannot be read: {error.strerror}.")
+        unused += report.problems
+
+
+def _joins(found: Found, guess: Guess, others: list[tuple[Found, Guess]]) -> bool:
+    """Whether a source can stand beside those that its layer has: any lines, or more rows of the same table."""
+    if not others or guess.layer.geometry == "line":
+        return True
+    first, known = others[0][0].sheet.cells, others[0][1].known
+    same = list(found.sheet.cells.columns) == list(first.columns)
+    return same and not ("id" in known and found.sheet.cells[known["id"]].isin(first[known["id"]]).any())
+
+
+def _source(found: Found, guess: Guess) -> Iterator[str]:
+    sheet, options = found.sheet, dict(guess.options)
+    yield _comment(f"{counted(len(sheet.cells), sheet.row_word)}. {sheet.it_has()}")
+    if guess.known and not found.path.name.lower().endswith(OSM):
+        yield _comment("Found by their names: " + listing(guess.known) + ".")
+    yield f"path = {_quoted(found.path.as_posix())}"
+    if found.layer:
+        yield f"layer = {_quoted(found.layer)}"
+    for warning in sheet.report.warnings:
+        yield _comment(f"GUESS: {warning.removeprefix(f'{sheet.label}: ')}")
+    columns = {axis: options.pop(axis) for axis in "xy" if axis in options} | guess.columns
+    for name, (value, reason) in options.items():
+        yield (
+            f"{name} = {_quoted(value)}  {_comment(f'GUESS, {reason}')}"
+            if value
+            else f'# {name} = "EPSG:…"  # MISSING: {reason}'
+        )
+    for name, (header, reason) in columns.items():
+        written = _quoted(header) if isinstance(header, str) else "false"
+        sample = as_text(sheet.cells[header]).dropna().unique()[:3] if isinstance(header, str) else []
+        unit = guess.units.get(name) or (name in guess.layer.fields and guess.layer.fields[name].unit)
+        about = f". It holds {listing(sample)}" * bool(len(sample)) + f", in {unit}" * bool(len(sample) and unit)
+        yield f"columns.{name} = {written}  {_comment(f'GUESS, {reason}{about}')}"
+    for name, unit in guess.units.items():
+        yield f"units.{name} = {_quoted(unit)}  # GUESS, by the column's name"
+    for field in guess.missing:
+        yield _comment(
+            f"MISSING: {', '.join(filter(None, [field.name, field.unit]))}. {field.meaning} Give one of these:"
+        )
+        yield from (f'# columns.{field.name} = "…"', f"# defaults.{field.name} = …")
+
+
+def _quoted(text: str) -> str:
+    return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
+def _comment(text: str) -> str:
+    """One line, whatever a file's headers hold."""
+    return "# " + "".join(letter if letter.isprintable() else " " for letter in text)

@@ -1,0 +1,157 @@
+"""Guessing which layer a file is, and which of its columns are our fields."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import geopandas as gpd
+import pandas as pd
+
+from spatialforest.errors import Report
+from spatialforest.inputs import units
+from spatialforest.inputs.fields import FieldReader, find_fields
+from spatialforest.inputs.geometry import find_coordinates, read_geometry
+from spatialforest.inputs.numbers import parse_numbers
+from spatialforest.inputs.sheet import Sheet, as_text, plain, split_unit
+from spatialforest.inputs.source import Source
+from spatialforest.schema import Field, Layer
+
+_FITS = {"point": {"point", "area"}, "area": {"point", "area"}, "line": {"line"}, "none": {""}}
+_MODES = {"rail": "rail|rata|järnväg|bahn|желез|жд", "water": "water|river|sea|ferr|ship|vesi|реки"}
+_UNITS_IN_NAMES = {"mmbf": "MMBF", "mbf": "MBF", "1000m3": "1000 m3", "тысм3": "1000 m3"}
+_SAMPLE = 2_000  # rows that guesses rest on
+
+
+@dataclass
+class Guess:
+    """A source, as one of the model's layers. Each option comes with its reason."""
+
+    layer: Layer
+    score: float
+    known: dict[str, str]  # the headers that will be found with no help
+    columns: dict[str, tuple[str | bool, str]] = field(default_factory=dict)
+    units: dict[str, str] = field(default_factory=dict)
+    options: dict[str, tuple[str, str]] = field(default_factory=dict)
+    missing: list[Field] = field(default_factory=list)
+
+
+@dataclass
+class Found:
+    """One file, or one layer or sheet of it."""
+
+    path: Path  # from the study's folder
+    layer: str | None
+    sheet: Sheet
+
+    @property
+    def sample(self) -> Sheet:
+        """Its first rows, whose faults nobody hears of."""
+        return Sheet("", self.sheet.cells.iloc[:_SAMPLE], Report(), semicolons=self.sheet.semicolons)
+
+
+def guesses(found: Found, layers: Mapping[str, Layer]) -> list[Guess]:
+    """What the source could be, the likeliest first."""
+    kind, placing = _shape(found)
+    names = [name.casefold() for name in (found.layer, found.path.name.partition(".")[0]) if name]
+    headers = " ".join(found.sheet.cells.columns).casefold()
+    made = []
+    for layer in layers.values():
+        if kind not in _FITS[layer.geometry] and not (kind == "" and layer.geometry != "line"):
+            continue
+        guess = _fields(found.sample, layer)
+        needed = [each.name for each in layer.fields.values() if each.need != "optional"]
+        named = max(
+            4 - 1.5 * n if any(hint in name for hint in [layer.name, *layer.hints]) else 0
+            for n, name in enumerate(names)
+        )
+        guess.score = 3 * sum(each in guess.known for each in needed) + 2 * sum(
+            each in guess.columns for each in needed
+        )
+        guess.score += (
+            named + 2 * (layer.name in names) + 2.5 * (layer.name.removesuffix("s") in headers and kind != "")
+        )
+        guess.score += 4 * (kind == "line") + (kind == layer.geometry == "area")
+        guess.score -= len(guess.missing) / 2 + 2 * (kind == "" and layer.geometry != "none")
+        if layer.geometry == "none" and any(each.refers_to for each in guess.missing):
+            continue
+        if guess.score > 1:
+            guess.options |= placing | _mode(guess, names[0])
+            made.append(guess)
+    return sorted(made, key=lambda guess: -guess.score)
+
+
+def _shape(found: Found) -> tuple[str, dict[str, tuple[str, str]]]:
+    """`point`, `line`, `area` or nothing; and the options that it needs to be placed."""
+    sheet, options = found.sample, {}
+    headers = find_coordinates(sheet, Source())
+    if not headers and not isinstance(sheet.cells, gpd.GeoDataFrame):
+        ends = {"x": r"(?i)[\W_](lon|long|longitude)$", "y": r"(?i)[\W_](lat|latitude)$"}
+        headers = {
+            axis: header for axis, end in ends.items() for header in sheet.cells.columns if re.search(end, header)
+        }
+        options = {axis: (header, "by its name") for axis, header in headers.items()}
+        if len(headers) < 2:
+            return "", {}
+    anything = Layer(name="", title="", meaning="", order=0, geometry="area", fields={})
+    reader = FieldReader(sheet, Source(), anything, headers)
+    shapes = read_geometry(reader, needed=False).dropna()
+    if any("no CRS, and its coordinates are not degrees" in problem for problem in sheet.report.problems):
+        options["crs"] = ("", "its coordinates are not degrees")
+    kinds = shapes.geom_type.str.removeprefix("Multi").map({"Point": "point", "LineString": "line", "Polygon": "area"})
+    return (str(kinds.mode().iloc[0]) if kinds.notna().any() else ""), options
+
+
+def _fields(sheet: Sheet, layer: Layer) -> Guess:
+    guess = Guess(layer, 0, find_fields(sheet, Source(), layer))
+    for name, header in list(guess.known.items()):
+        if reason := _misfit(sheet, layer, layer.fields[name], header):
+            guess.columns[name] = (False, reason)
+            del guess.known[name]
+    for each in layer.fields.values():
+        if each.name in guess.known or each.name in guess.columns:
+            continue
+        taken = {*guess.known.values(), *(header for header, _ in guess.columns.values())}
+        if likely := next((header for header in _hinted(sheet, each) if header not in taken), None):
+            guess.columns[each.name] = (likely, "by its name")
+            guess.units |= _unit(each, likely)
+        elif each.need != "optional":
+            guess.missing.append(each)
+    return guess
+
+
+def _misfit(sheet: Sheet, layer: Layer, ours: Field, header: str) -> str:
+    """Why a column that shares a field's name is not that field, if it plainly is not."""
+    cells = as_text(sheet.cells[header]).dropna()
+    if [ours.name] == layer.key and cells.duplicated().any():
+        return f"{header} does not tell the rows apart"
+    trial = Sheet("", sheet.cells, Report())
+    FieldReader(trial, Source(), layer, {ours.name: header}).read(ours)
+    if trial.faulty and not ours.numeric and ours.need == "optional":
+        return f"{header} holds other words, such as {cells.iloc[0]}"
+    return ""
+
+
+def _hinted(sheet: Sheet, ours: Field) -> Iterator[str]:
+    for hint in ours.hints:
+        for header in sheet.cells.columns:
+            if hint in header.casefold() and (not ours.numeric or _holds_numbers(sheet.cells[header])):
+                yield header
+
+
+def _holds_numbers(cells: pd.Series) -> bool:
+    parsed = parse_numbers(cells)
+    return bool((parsed.values.notna() | parsed.ambiguous).sum() > 9 * parsed.unreadable.sum())
+
+
+def _unit(ours: Field, header: str) -> dict[str, str]:
+    """A unit in the column's name. One in brackets is read with no help."""
+    spelt = [unit for end, unit in _UNITS_IN_NAMES.items() if plain(header).endswith(end) and not split_unit(header)[1]]
+    return {ours.name: spelt[0]} if spelt and units.factor(spelt[0], ours.unit) else {}
+
+
+def _mode(guess: Guess, name: str) -> dict[str, tuple[str, str]]:
+    if "mode" not in guess.layer.fields or "mode" in guess.known:
+        return {}
+    mode = next((mode for mode, words in _MODES.items() if re.search(words, name)), None)
+    return {"mode": (mode, "by the file's name") if mode else ("road", "for want of any sign of another")}

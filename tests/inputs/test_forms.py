@@ -1,0 +1,388 @@
+"""`valley`, saved in each form that people bring, gives the same result, or a message that names the cause."""
+
+import json
+import shutil
+from zipfile import ZipFile
+
+import geopandas as gpd
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+import shapely
+import xlwt
+
+import spatialforest as sf
+from spatialforest import bundled
+from tests.studies import problems
+
+VALLEY = bundled.folder("sample_data") / "valley"
+FINNISH, RUSSIAN = ["Äänekoski", "Jyväskylä", "Kemi"], ["Братск", "Усть-Илимск", "ООО Тында-Лес"]
+
+
+def layers():
+    found = {name: gpd.read_file(VALLEY / f"{name}.geojson") for name in ("forests", "network")}
+    for name in ("mills", "markets"):
+        table = pd.read_csv(VALLEY / f"{name}.csv")
+        found[name] = gpd.GeoDataFrame(table, geometry=gpd.points_from_xy(table.pop("lon"), table.pop("lat")), crs=4326)
+    return {name: layer.drop(columns="source") for name, layer in found.items()}
+
+
+def flat(layer):
+    """As a table: with coordinates for points, and else with WKT."""
+    table = pd.DataFrame(layer.drop(columns="geometry"))
+    if (layer.geom_type == "Point").all():
+        return table.assign(Longitude=layer.geometry.x, Latitude=layer.geometry.y)
+    return table.assign(WKT=layer.geometry.to_wkt())
+
+
+def run(**sources):
+    return sf.Study(**(layers() | sources)).run()
+
+
+def assert_is_the_valley(result):
+    """The figures that the tutorial works by hand."""
+    mills = result.mills.sort_values("id")
+    assert mills["output"].tolist() == pytest.approx([100_000, 50_000, 10_000])
+    assert mills["cost"].tolist() == pytest.approx([58.11, 59.82, 64.50], abs=0.01)
+    assert result.markets.sort_values("id")["price"].tolist() == pytest.approx([70.70, 71.70], abs=0.01)
+
+
+def cut(layer):
+    return layer.rename(columns=lambda name: name if name == "geometry" else name[:10].upper())
+
+
+def zipped(path, files, folder=""):
+    with ZipFile(path, "w") as archive:
+        for file in files:
+            archive.write(file, folder + file.name)
+        archive.writestr("readme.txt", "From the ministry")
+        archive.writestr("__MACOSX/._mills.shp", "junk")
+
+
+def write_xls(layer, path):
+    book, table = xlwt.Workbook(), flat(layer)
+    sheet = book.add_sheet("Taul1")
+    for row, values in enumerate([list(table.columns), *table.to_numpy().tolist()]):
+        for column, value in enumerate(values):
+            sheet.write(row, column, value)
+    book.save(path)
+
+
+def write_zip(layer, path):
+    cut(layer).to_file(path.with_suffix(".shp"))
+    zipped(path, list(path.parent.glob(f"{path.stem}.*")), "data/2025/")
+
+
+def write_kmz(layer, path):
+    layer.to_file(path.with_suffix(".kml"), driver="LIBKML")
+    zipped(path, [path.with_suffix(".kml")])
+
+
+def write_capitals(layer, path):
+    cut(layer).to_file(path.with_suffix(".shp"))
+    for part in list(path.parent.glob(f"{path.stem}.*")):
+        part.rename(part.with_suffix(part.suffix.upper()))
+
+
+def write_gdb(layer, path):
+    layer.astype(dict.fromkeys(layer.select_dtypes("integer"), float)).to_file(path, driver="OpenFileGDB")
+
+
+FORMATS = {
+    ".gpkg": lambda layer, path: layer.to_file(path),
+    ".shp": lambda layer, path: cut(layer).to_file(path),
+    ".SHP": write_capitals,
+    ".zip": write_zip,
+    ".geojson": lambda layer, path: layer.to_file(path),
+    ".json": lambda layer, path: path.write_text(layer.to_json(drop_id=True), encoding="utf-16"),
+    ".fgb": lambda layer, path: layer.to_file(path),
+    ".kml": lambda layer, path: layer.to_file(path, driver="LIBKML"),
+    ".kmz": write_kmz,
+    ".gdb": write_gdb,
+    ".parquet": lambda layer, path: layer.to_parquet(path),
+    ".csv": lambda layer, path: flat(layer).to_csv(path, index=False, sep=";", decimal=",", lineterminator="\r\n"),
+    ".tsv": lambda layer, path: flat(layer).to_csv(path, index=False, sep="\t", encoding="utf-16-le"),
+    ".txt": lambda layer, path: flat(layer).to_csv(path, index=False, sep="\t", encoding="utf-16"),
+    ".xlsx": lambda layer, path: flat(layer).to_excel(path, index=False, startrow=3, startcol=2),
+    ".ods": lambda layer, path: flat(layer).to_excel(path, index=False),
+    ".xls": write_xls,
+}
+
+
+@pytest.mark.parametrize("suffix", FORMATS)
+def test_every_format(tmp_path, suffix):
+    for name, layer in layers().items():
+        FORMATS[suffix](layer, tmp_path / f"{name}{suffix}")
+    folder = tmp_path.rename(tmp_path.with_name(f"!{tmp_path.name} мой #1"))
+    result = run(**{name: folder / f"{name}{suffix}" for name in layers()})
+    assert_is_the_valley(result)
+    assert [warning for warning in result.warnings if "is read as" not in warning] == []
+    result.save(folder / "out")
+    assert_is_the_valley(sf.read_result(folder / "out"))
+
+
+@pytest.mark.parametrize(
+    "suffix", [suffix for suffix in FORMATS if suffix not in {".gdb", ".SHP", ".csv", ".tsv", ".txt"}]
+)
+@pytest.mark.parametrize("kept", [0, 0.5], ids=["empty", "cut short"])
+def test_a_damaged_file_is_refused_by_name(tmp_path, suffix, kept):
+    path = tmp_path / f"network{suffix}"
+    FORMATS[suffix](layers()["network"], path)
+    path.write_bytes(path.read_bytes()[: int(kept * path.stat().st_size)])
+    assert path.name in problems(lambda: run(network=path))
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".shp", ".geojson"])
+@pytest.mark.parametrize(
+    ("names", "encoding"), [(FINNISH, "cp1252"), (RUSSIAN, "cp1251"), (RUSSIAN, "cp866"), (RUSSIAN, "utf-8")]
+)
+def test_an_unsaid_encoding_is_guessed_aloud(tmp_path, suffix, names, encoding):
+    mills, path = layers()["mills"].assign(name=names), tmp_path / f"mills{suffix}"
+    if suffix == ".shp":
+        mills.to_file(path, encoding=encoding)
+        path.with_suffix(".cpg").unlink()
+    else:
+        path.write_text(
+            flat(mills).to_csv(index=False) if suffix == ".csv" else mills.to_json(ensure_ascii=False), encoding
+        )
+    result = run(mills=path)
+    assert result.mills["name"].tolist() == names
+    assert [f'encoding = "{encoding}"' in warning for warning in result.warnings] == [True] * (encoding != "utf-8")
+    assert run(mills={"path": path, "encoding": encoding}).warnings == []
+
+
+@pytest.mark.parametrize(("encoding", "claim"), [("cp1251", "UTF-8"), ("utf-8", "1251"), ("cp1251", "ANSI 1251")])
+def test_a_shapefile_may_be_wrong_about_its_encoding(tmp_path, encoding, claim):
+    layers()["mills"].assign(name=RUSSIAN).to_file(tmp_path / "mills.shp", encoding=encoding)
+    (tmp_path / "mills.cpg").write_text(claim)
+    assert run(mills=tmp_path / "mills.shp").mills["name"].tolist() == RUSSIAN
+
+
+def test_a_shapefile_without_its_table_is_refused(tmp_path):
+    layers()["mills"].to_file(tmp_path / "mills.shp")
+    (tmp_path / "mills.dbf").unlink()
+    assert "mills.dbf must lie beside it" in problems(lambda: run(mills=tmp_path / "mills.shp"))
+
+
+def test_a_cut_header_that_could_be_two_fields_is_named():
+    warning = run(markets=layers()["markets"].assign(SCALE_WEIG=1.0)).warnings[0]
+    assert "could be any of scale_weight, scale_weight_new" in warning
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1251"])
+def test_a_study_file_from_notepad(valley, encoding):
+    (valley / "данные").mkdir()
+    (valley / "network.geojson").rename(valley / "данные" / "network.geojson")
+    text = (valley / "study.toml").read_text().replace('"network.geojson"', r'"данные\network.geojson"  # "a\b.csv"')
+    (valley / "study.toml").write_text(text, encoding, newline="\r\n")
+    assert_is_the_valley(sf.load(valley).run())
+
+
+def workbook(path, **sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(path)
+    return book
+
+
+MILL_ROWS = [
+    ["Sahat 2025"],
+    [],
+    ["Region", "ID", "lon", "lat", "Capacity\n(1000 m3)"],
+    ["Keski", "m1", 25.0, 63.3, 100],
+    [None, "m2", "25,0", "62,95", "50,0"],
+    [None, "m3", 25.55, 63.05, 30.001],
+    ["Yhteensä", None, None, None, 180],
+    ["Source: the ministry"],
+]
+
+
+def test_a_workbook_as_people_make_them(tmp_path):
+    book = workbook(tmp_path / "mills.xlsx", About=[["Read me"], ["ID", "is a code"]], Data=MILL_ROWS)
+    book["Data"].merge_cells("A4:A6")
+    book.save(tmp_path / "mills.xlsx")
+    result = run(mills=tmp_path / "mills.xlsx")
+    assert_is_the_valley(result)
+    assert result.mills["capacity"].tolist() == pytest.approx([100_000, 50_000, 30_001])
+    assert result.mills["Region"].tolist() == ["Keski"] * 3
+    assert [text in " ".join(result.warnings) for text in ('layer = "Data"', 'row 7 ("Yhteensä")', "row 8")] == [
+        True
+    ] * 3
+
+
+def test_two_sheets_alike_need_one_named(tmp_path):
+    workbook(tmp_path / "mills.xlsx", Old=MILL_ROWS, New=MILL_ROWS)
+    assert "several sheets: Old, New" in problems(lambda: run(mills=tmp_path / "mills.xlsx"))
+    assert_is_the_valley(run(mills={"path": tmp_path / "mills.xlsx", "layer": "New"}))
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "message"),
+    [
+        ("duty", "#DIV/0!", 'row 2: duty is "#DIV/0!", which is not a number'),
+        ("duty", "=1+1", 'row 2: duty is "a formula with no value"'),
+        ("Tariff (%)", 0.15, "could be 0.15% or a cell that shows 15%"),
+    ],
+)
+def test_a_cell_that_would_be_misread_is_refused(tmp_path, header, cell, message):
+    workbook(tmp_path / "markets.xlsx", A=[["lon", "lat", header, "demand", "price"], [25.3, 62.45, cell, 1e5, 110]])
+    assert message in problems(lambda: run(markets=tmp_path / "markets.xlsx"))
+
+
+def test_ids_stay_text_and_match_across_kinds_of_file(tmp_path):
+    workbook(tmp_path / "freight.xlsx", A=[["mill", "market", "cost"], [12.0, "NA", 1], ["007", "NA", 2]])
+    (tmp_path / "mills.csv").write_text("id,capacity,cost\n12,5,1\n007,5,1\n7,5,1")
+    (tmp_path / "markets.csv").write_text("id,demand,price\nNA,20,99")
+    result = sf.Study(**{path.stem: path for path in tmp_path.iterdir()}).run()
+    assert sorted(zip(result.flows["mill"], result.flows["market"], strict=True)) == [("007", "NA"), ("12", "NA")]
+
+
+def test_a_files_own_keys_are_its_ids(tmp_path):
+    mills = layers()["mills"].assign(id=[30, 10, 20])
+    mills.to_file(tmp_path / "mills.gpkg", layer_options={"FID": "id"})
+    (tmp_path / "mills.geojson").write_text(
+        json.dumps(
+            {
+                "type": "FeatureCollection",
+                "features": [each | {"id": int(each["id"])} for each in mills.set_index("id").iterfeatures()],
+            }
+        )
+    )
+    for path in tmp_path.iterdir():
+        read = run(mills=path).mills
+        assert dict(zip(read["id"], read["name"], strict=True)) == {
+            "30": "Pinecross",
+            "10": "Millbrook",
+            "20": "Highfell",
+        }
+
+
+def test_other_units():
+    given = layers()
+    forests = given["forests"].assign(
+        stock=lambda own: own["stock"] * 0.40468564 / 0.028316847, allowable_cut=[300, 150, 80]
+    )
+    result = run(
+        mills={"data": given["mills"].eval("capacity = capacity / 2360"), "units": {"capacity": "MMBF"}},
+        markets={"data": given["markets"].eval("demand = demand / 2.36"), "units": {"demand": "MBF"}},
+        forests={"data": forests, "units": {"stock": "ft3/acre", "allowable_cut": "1000 m3"}},
+        network={"data": given["network"].eval("km = km / 1.609344"), "units": {"km": "mile"}},
+    )
+    assert_is_the_valley(result)
+    assert "nominal 2.36" in result.warnings[0]
+
+
+def test_a_crs_for_each_layer_one_in_feet_and_one_unsaid():
+    given, feet = layers(), "+proj=utm +zone=35 +datum=WGS84 +units=us-ft"
+    bare = given["markets"].set_crs(None, allow_override=True)
+    assert_is_the_valley(run(mills=given["mills"].to_crs(3067), forests=given["forests"].to_crs(feet), markets=bare))
+    assert "Give it, as in crs" in problems(
+        lambda: run(mills=given["mills"].to_crs(3067).set_crs(None, allow_override=True))
+    )
+
+
+def test_lengths_are_geodesic_in_web_mercator():
+    network = layers()["network"].drop(columns="km")
+    km = [run(network=network.to_crs(crs)).routes["km"].sum() for crs in (4326, 3857)]
+    assert km[1] == pytest.approx(km[0], rel=1e-3)
+
+
+def test_across_the_180th_meridian():
+    def moved(layer):
+        shapes = shapely.transform(
+            layer.geometry.array, lambda xy: np.column_stack([(xy[:, 0] + 335.2) % 360 - 180, xy[:, 1]])
+        )
+        return layer.set_geometry(shapes, crs=4326)
+
+    assert_is_the_valley(run(**{name: moved(layer) for name, layer in layers().items()}))
+
+
+@pytest.mark.parametrize("crs", [4326, 3067])
+@pytest.mark.parametrize("name", ["mills", "markets", "network"])
+def test_swapped_coordinates_are_named_as_the_cause(name, crs):
+    given = {key: layer.to_crs(crs) for key, layer in layers().items()}
+    given[name] = given[name].set_geometry(shapely.transform(given[name].geometry.array, np.fliplr), crs=crs)
+    assert "the coordinates are probably swapped" in problems(lambda: run(**given))
+
+
+def test_one_swapped_row_is_named():
+    mills = layers()["mills"]
+    mills.loc[2, "geometry"] = shapely.Point(63.05, 25.55)
+    assert "Highfell (m3) would be near it with x and y the other way round" in run(mills=mills).warnings[0]
+
+
+def test_untidy_geometry(tmp_path):
+    given = layers()
+    network, lines = given["network"], list(given["network"].geometry)
+    corners = list(lines[2].coords)
+    network.loc[2, "geometry"] = shapely.MultiLineString([corners[:2], corners[1:]])
+    network.loc[1, "geometry"] = shapely.GeometryCollection([lines[1], lines[1].centroid])
+    ring = [corners[0], (25.1, 62.9), (25.1, 62.93), corners[0]]
+    extras = [lines[0], shapely.LineString([corners[1]] * 2), shapely.LineString(ring), shapely.LineString(), None]
+    table = flat(pd.concat([network, gpd.GeoDataFrame({"km": [40, 0, 20, 1, 1]}, geometry=extras, crs=4326)]))
+    table.iloc[0, -1] = "LINESTRING ZM (" + ", ".join(f"{x} {y} 120 7" for x, y in lines[0].coords) + ")"
+    table.to_csv(tmp_path / "network.csv", index=False)
+    yards = given["mills"].to_crs(3067).assign(geometry=lambda own: own.buffer(0.1))
+    result = run(network=tmp_path / "network.csv", mills=yards)
+    assert_is_the_valley(result)
+    assert "left out 2 links with no coordinates" in " ".join(result.warnings)
+
+
+def test_sites_on_one_spot_on_one_link_and_on_an_island():
+    given = layers()
+    island = gpd.GeoDataFrame(geometry=[shapely.LineString([(30, 63), (30.1, 63)])], crs=4326)
+    road = given["network"].to_crs(3067).geometry[2]
+    places = gpd.GeoSeries([road.interpolate(share, normalized=True) for share in (0.25, 0.25, 0.75)], crs=3067).to_crs(
+        4326
+    )
+    mills = gpd.GeoDataFrame(
+        {"id": list("abc"), "capacity": 1e4, "cost": 9}, geometry=[*places[:2], shapely.Point(30, 63)], crs=4326
+    )
+    market = gpd.GeoDataFrame({"demand": [1e5], "price": 99}, geometry=[places[2]], crs=4326)
+    result = sf.Study(mills=mills, markets=market, network=[given["network"], island]).run()
+    assert result.routes["km"].tolist() == pytest.approx([30, 30], abs=0.05)
+    assert "1 mill with no route to any market" in result.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("rate", "message"),
+    [(-1, "must be at least 0"), (np.inf, "cost_per_km is inf"), (9999, "one km costs more than any market pays")],
+)
+def test_a_links_cost_is_its_modes_if_blank_and_refused_if_absurd(rate, message):
+    network = layers()["network"]
+    assert_is_the_valley(run(network=network.assign(cost_per_km=[0.08, None, None, None])))
+    assert message in problems(lambda: run(network=network.assign(cost_per_km=[rate, None, None, None])))
+
+
+def test_a_wrong_unit_is_suspected():
+    given = layers()
+    warning = run(mills=given["mills"].eval("capacity = capacity / 1000")).warnings[0]
+    assert "capacity 180, demand 160,000, allowable cut 530,000 m³/year. That usually means a wrong unit" in warning
+    assert "times the length of the line" in " ".join(run(network=given["network"].eval("km = km / 1000")).warnings)
+
+
+def test_an_empty_layer_and_nothing_worth_shipping_are_said():
+    given = layers()
+    assert "it has no rows" in problems(lambda: run(markets=given["markets"].iloc[:0]))
+    assert "nothing is worth shipping" in run(markets=given["markets"].assign(price=5)).warnings[0]
+
+
+@pytest.mark.parametrize("suffix", [".gpkg", ".json", ".kml", ".fgb"])
+def test_a_file_that_leads_on_to_another_is_refused(valley, suffix):
+    source = f"<SrcDataSource>{valley / 'network.geojson'}</SrcDataSource>"
+    (valley / f"other{suffix}").write_text(
+        f'<OGRVRTDataSource><OGRVRTLayer name="network">{source}</OGRVRTLayer></OGRVRTDataSource>'
+    )
+    assert "though it is named like one" in problems(lambda: run(network=valley / f"other{suffix}"))
+
+
+def test_all_the_faults_of_all_the_files_come_at_once(valley):
+    (valley / "mills.csv").write_text("lon,lat,capacity\n25,63,x\n25,63,-1")
+    (valley / "markets.csv").write_text("lon,lat,demand\n25,63,1")
+    shutil.copy(valley / "mills.csv", valley / "forests.geojson")
+    assert problems(lambda: sf.load(valley)).startswith("4 problems")
