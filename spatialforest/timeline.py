@@ -44,7 +44,7 @@ def read_timeline(kind: type[Kind], values: Mapping[str, Any], report: Report) -
             report.problem(f"The setting {key} is a path by year, but only a number that can change may be one.")
             values = changed(values, {key: next(iter(path.values()))})
         else:
-            paths[key] = {int(year): path[year] for year in sorted(path, key=int)}
+            paths[key] = {int(year): _storable(path[year]) for year in sorted(path, key=int)}
     # Every limit is a range, so a path that keeps to it in the years named keeps to it throughout.
     named = sorted({year for path in paths.values() for year in path})
     checked = [validated(kind, _at(kind, values, paths, year), report) for year in named or [0]]
@@ -57,6 +57,11 @@ def read_timeline(kind: type[Kind], values: Mapping[str, Any], report: Report) -
                 f"The path of {key} starts in year {min(levels)}, but the study in year {start}. Set start_year."
             )
     return Timeline(kind.model_validate(_at(kind, values, paths, start)), values, paths)
+
+
+def _storable(level: float) -> float:
+    """TOML has whole numbers of any length, and NumPy does not."""
+    return level if abs(level) < 2**53 else float(str(level))
 
 
 def _paths_in(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Mapping[str, Any]]]:

@@ -34,6 +34,7 @@ SEEDS = {
         b"transport.modes.ferry={ cost_per_km = 1 }",
         b"allocation.max_new=all",
         b"years=2",
+        b"costs.wage={ 1 = 9008888888888888888888888888 }",
         b"investment.outside=5e3",
     ],
     "edit": [

@@ -89,7 +89,8 @@ def _joins(found: Found, guess: Guess, others: list[tuple[Found, Guess]]) -> boo
     if not others or guess.layer.geometry == "line":
         return True
     first, known = others[0][0].sheet.cells, others[0][1].known
-    same = list(found.sheet.cells.columns) == list(first.columns)
+    exported = len(first) == len(found.sheet.cells) or (found.path.stem == others[0][0].path.stem and not found.layer)
+    same = list(found.sheet.cells.columns) == list(first.columns) and not exported
     return same and not ("id" in known and found.sheet.cells[known["id"]].isin(first[known["id"]]).any())
 
 
@@ -114,10 +115,18 @@ def _source(found: Found, guess: Guess) -> Iterator[str]:
         written = _quoted(header) if isinstance(header, str) else "false"
         sample = as_text(sheet.cells[header]).dropna().unique()[:3] if isinstance(header, str) else []
         unit = guess.units.get(name) or (name in guess.layer.fields and guess.layer.fields[name].unit)
-        about = f". It holds {listing(sample)}" * bool(len(sample)) + f", in {unit}" * bool(len(sample) and unit)
+        about = f". It holds {listing(sample)}" * bool(len(sample)) + f", taken to be in {unit}" * bool(
+            len(sample) and unit
+        )
         yield f"columns.{name} = {written}  {_comment(f'GUESS, {reason}{about}')}"
     for name, unit in guess.units.items():
         yield f"units.{name} = {_quoted(unit)}  # GUESS, by the column's name"
+    if not guess.placed:
+        yield from (
+            "# MISSING: coordinates, unless the study has a freight table.",
+            '# columns.x = "…"',
+            '# columns.y = "…"',
+        )
     for field in guess.missing:
         yield _comment(
             f"MISSING: {', '.join(filter(None, [field.name, field.unit]))}. {field.meaning} Give one of these:"

@@ -34,6 +34,7 @@ class Guess:
     units: dict[str, str] = field(default_factory=dict)
     options: dict[str, tuple[str, str]] = field(default_factory=dict)
     missing: list[Field] = field(default_factory=list)
+    placed: bool = True  # if it needs to be
 
 
 @dataclass
@@ -77,6 +78,7 @@ def guesses(found: Found, layers: Mapping[str, Layer]) -> list[Guess]:
             continue
         if guess.score > 1:
             guess.options |= placing | _mode(guess, names[0])
+            guess.placed = bool(kind) or layer.geometry == "none"
             made.append(guess)
     return sorted(made, key=lambda guess: -guess.score)
 
@@ -147,6 +149,7 @@ def _holds_numbers(cells: pd.Series) -> bool:
 def _unit(ours: Field, header: str) -> dict[str, str]:
     """A unit in the column's name. One in brackets is read with no help."""
     spelt = [unit for end, unit in _UNITS_IN_NAMES.items() if plain(header).endswith(end) and not split_unit(header)[1]]
+    spelt += [header.partition(",")[2].strip()] * ("," in header and not split_unit(header)[1])
     return {ours.name: spelt[0]} if spelt and units.factor(spelt[0], ours.unit) else {}
 
 

@@ -1,6 +1,7 @@
 """Finding each of our fields among a sheet's columns, and reading its cells."""
 
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from spatialforest.inputs import units
-from spatialforest.inputs.numbers import decimal_marks, parse_numbers
+from spatialforest.inputs.numbers import DECIMAL_CURE, Parsed, decimal_marks, parse_numbers
 from spatialforest.inputs.sheet import Sheet, as_text, plain, split_unit
 from spatialforest.inputs.source import Source
 from spatialforest.schema import SHARE, Field, Layer
@@ -72,20 +73,24 @@ class FieldReader:
 
     @cached_property
     def _decimal_marks(self) -> set[str]:
-        numeric = {"x", "y", *(name for name, field in self.layer.fields.items() if field.numeric)}
-        marks = decimal_marks(self.sheet.cells[header] for name, header in self.headers.items() if name in numeric)
-        return {".", ","} if self.sheet.semicolons and not marks else marks
+        def marks(names: Iterable[str]) -> set[str]:
+            return decimal_marks(self.sheet.cells[self.headers[name]] for name in names if name in self.headers)
+
+        own, placing = marks(name for name, field in self.layer.fields.items() if field.numeric), marks("xy")
+        # Coordinates are often pasted in with points, so they do not outweigh the semicolons.
+        return {".", ","} if self.sheet.semicolons and not own and "," not in placing else own | placing
+
+    def parsed(self, cells: pd.Series) -> Parsed:
+        """A column as numbers, with the decimal mark that the source states or shows."""
+        return parse_numbers(cells, self.source.decimal, self._decimal_marks)
 
     def numbers(self, name: str, cells: pd.Series) -> tuple[pd.Series, pd.Series]:
         """A column's numbers, and which of its cells were refused."""
-        parsed = parse_numbers(cells, self.source.decimal, self._decimal_marks)
+        parsed = self.parsed(cells)
         self.sheet.refuse(parsed.unreadable, lambda row: f'{name} is "{cells[row]}", which is not a number.')
         self.sheet.refuse(
             parsed.ambiguous,
-            lambda row: (
-                f'{name} is "{cells[row]}", which could be thousands or decimals. '
-                'Give the decimal mark with decimal = "." or decimal = ",".'
-            ),
+            lambda row: f'{name} is "{cells[row]}", which could be thousands or decimals. {DECIMAL_CURE}',
         )
         return parsed.values, parsed.unreadable | parsed.ambiguous
 
@@ -141,6 +146,8 @@ class FieldReader:
         if pd.api.types.is_numeric_dtype(cells):
             return False
         marked = as_text(cells).str.endswith("%")
+        if "money" in field.unit:
+            self.sheet.currencies |= units.currencies(" ".join(as_text(cells).dropna().unique()), codes=False)
         if field.unit not in {"", SHARE}:
             self.sheet.refuse(
                 marked, lambda row: f'{field.name} is "{cells[row]}", but it is in {field.unit}, not per cent.'
@@ -174,9 +181,12 @@ class FieldReader:
 
     def _check_per_cent(self, field: Field, header: str) -> None:
         """A workbook stores 15% as 0.15, and under a header with `%` that could as well mean 0.15%."""
-        cells = self.sheet.cells[header]
-        if self.sheet.formatted and pd.api.types.is_numeric_dtype(cells) and 0 < cells.abs().max() < 1:
-            top = cells.abs().max()
+        stored = [abs(cell) for cell in self.sheet.cells[header].dropna() if isinstance(cell, int | float)]
+        if (
+            self.sheet.formatted
+            and max(stored, default=0) <= 1
+            and (top := max((n for n in stored if n < 1), default=0))
+        ):
             self.sheet.problem(
                 f"{header} holds {top:g}, which could be {top:g}% or a cell that shows {100 * top:g}%. "
                 f'Give its unit with units = {{ {field.name} = "%" }} for the first, or "share" for the second.'

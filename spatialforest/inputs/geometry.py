@@ -19,8 +19,8 @@ from spatialforest.wording import counted
 LONLAT = CRS.from_epsg(4326)
 AREA = Layer(name="area", title="Area", meaning="", noun="shape", order=0, geometry="area", fields={})  # bare shapes
 ALIASES = {
-    "x": ["lon", "longitude", "long", "lng", "easting"],
-    "y": ["lat", "latitude", "northing"],
+    "x": ["lon", "longitude", "long", "lng", "easting", "pituusaste", "долгота"],
+    "y": ["lat", "latitude", "northing", "leveysaste", "широта"],
     "geometry": ["wkt", "geom"],
 }
 _POINTS = [GeometryType.POINT, GeometryType.MULTIPOINT]
@@ -54,7 +54,7 @@ def find_coordinates(sheet: Sheet, source: Source) -> dict[str, str]:
     if isinstance(sheet.cells, gpd.GeoDataFrame) and "x" not in source.columns:
         return {}
     wkt = find_column(sheet, source, "geometry", ALIASES["geometry"])
-    if wkt and "x" not in source.columns:
+    if wkt and "x" not in source.columns and sheet.cells[wkt].notna().any():
         return {"geometry": wkt}
     # A lone X is more often a row number than a longitude.
     paired = sheet.headers_like("x") and sheet.headers_like("y")
@@ -120,7 +120,7 @@ def _crs(sheet: Sheet, source: Source, shapes: gpd.GeoSeries) -> CRS | None:
     if len(x) and np.median(np.maximum(x, y)) > 360:
         sheet.problem('it has no CRS, and its coordinates are not degrees. Give it, as in crs = "EPSG:3005".')
         return None
-    if len(x) and not any(sheet.headers_like(word) for word in ("lon", "longitude", "long", "lng")):
+    if len(x) and not any(sheet.headers_like(word) for word in ALIASES["x"] if word != "easting"):
         sheet.warn('it has no CRS, and is read as longitude and latitude. Confirm that with crs = "EPSG:4326".')
     return LONLAT
 

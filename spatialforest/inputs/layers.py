@@ -125,7 +125,7 @@ def _read_part(layer: Layer, source: Source, sheet: Sheet, rows_before: int | No
     if sheet.cells.empty:
         raise StudyError(f"{sheet.label}: it has no rows. Add some, or take {layer.name} out of the study.")
     if source.grid_km is not None:
-        _keep_where(sheet, source, {})
+        _keep_where(FieldReader(sheet, source, layer, {}))
         sheet.cells = grid_points(sheet, source, source.grid_km)
         source = source.model_copy(update={"where": {}, "crs": None})
     numbers = pd.Series(np.arange(len(sheet.cells)) + (rows_before or 0) + 1, index=sheet.cells.index)
@@ -134,10 +134,10 @@ def _read_part(layer: Layer, source: Source, sheet: Sheet, rows_before: int | No
         headers |= geometry.find_coordinates(sheet, source)
     if naming := headers.get("name") or headers.get("id"):
         sheet.names = as_text(sheet.cells[naming])
-    _keep_where(sheet, source, headers)
+    reader = FieldReader(sheet, source, layer, headers)
+    _keep_where(reader)
     _check_count(layer, sheet.label, len(sheet.cells))
 
-    reader = FieldReader(sheet, source, layer, headers)
     wanted = {*headers, *source.defaults, *source.units, *source.scale}
     rows = pd.DataFrame(
         {
@@ -170,13 +170,14 @@ def _check_count(layer: Layer, label: str, count: int) -> None:
         )
 
 
-def _keep_where(sheet: Sheet, source: Source, headers: dict[str, str]) -> None:
+def _keep_where(reader: FieldReader) -> None:
+    sheet, source, headers = reader.sheet, reader.source, reader.headers
     for name, condition in source.where.items():
         header = next(iter(sheet.headers_like(name)), headers.get(name))
         if header is None:
             raise StudyError(f"{sheet.label}: where names {name}, but there is no such column. {sheet.it_has()}")
         try:
-            chosen = matches(sheet.cells[header], condition)
+            chosen = matches(sheet.cells[header], condition, reader.parsed)
         except StudyError as error:
             raise StudyError(f"{sheet.label}: in where, {error}") from error
         if not chosen.any():
@@ -217,7 +218,7 @@ def _reported_placeless(layer: Layer, sheet: Sheet, rows: gpd.GeoDataFrame) -> p
 def _check_currencies(parts: list[_Part], currency: str) -> None:
     for part in parts:
         for code in sorted(part.sheet.currencies - {currency}):
-            part.sheet.warn(f"a unit names {code}, but the study's currency is {currency}. Money is never converted.")
+            part.sheet.warn(f"it names {code}, but the study's currency is {currency}. Money is never converted.")
 
 
 def _check_keys(layer: Layer, parts: list[_Part]) -> None:

@@ -16,6 +16,16 @@ _SIZES: dict[str, dict[str, float]] = {
 }
 _UNITS = {name: (kind, size) for kind, sizes in _SIZES.items() for name, size in sizes.items()}
 _MULTIPLES = {"1000": 1e3, "1,000": 1e3, "'000": 1e3, "000": 1e3, "thousand": 1e3, "million": 1e6}
+_SIGNS = {"€": "EUR", "£": "GBP", "₽": "RUB"}
+_RESPELT = {
+    r"(?i)\b(1[ \u00a0]?000|тыс|tuh)\.? ?(?=[^\W\d])": "1000 ",
+    r"(?i)\b(млн|milj|mill|mio)\b\.? ?": "million ",
+    r"м3|куб\.? ?м": "m3",
+    r"\bга\b": "ha",
+    r"\bкм\b": "km",
+    r"\bруб\b\.?": "RUB",
+    r"/(год|v|vuosi|år)$| в год$": "/year",
+}
 EXAMPLES = {
     "m³/year": "m3, 1000 m3, million m3, ft3, MBF, MMBF",
     "m³/ha": "m3/ha, m3/acre, ft3/acre, MBF/acre",
@@ -42,14 +52,17 @@ def is_board_feet(unit: str) -> bool:
     return re.search(r"\bm{0,2}bf\b", unit, re.IGNORECASE) is not None
 
 
-def currencies(unit: str) -> set[str]:
-    """The codes of the currencies that `unit` names."""
-    return {word for word in re.findall(r"\b[A-Z]{3}\b", unit) if word.lower() not in _UNITS and word != "PER"}
+def currencies(text: str, *, codes: bool = True) -> set[str]:
+    """The codes of the currencies that `text` names or has the signs of. `$` and `¥` could each be several."""
+    named = {word for word in re.findall(r"\b[A-Z]{3}\b", text) if word.lower() not in _UNITS and word != "PER"}
+    return (named if codes else set()) | {code for sign, code in _SIGNS.items() if sign in text}
 
 
 def _measured(unit: str) -> tuple[list[str], float] | None:
     kinds, size = [], 1.0
     spelled = unit.replace("³", "3").replace("²", "2").replace("^", "")
+    for pattern, words in _RESPELT.items():
+        spelled = re.sub(pattern, words, spelled)
     for place, part in enumerate(re.split(r"/|\bper\b", spelled)):
         first, _, rest = part.strip().partition(" ")
         multiple, name = (_MULTIPLES[first.lower()], rest.strip()) if first.lower() in _MULTIPLES else (1, part.strip())

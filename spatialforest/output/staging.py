@@ -45,6 +45,9 @@ def claimed(folder: Path) -> Iterator[None]:
         folder.mkdir(parents=True, exist_ok=True)
         try:
             lock.acquire()
+            if not (folder / _LOCK).exists():  # its last holder removed it as we took it
+                lock.release()
+                lock.acquire()
         except Timeout as error:
             raise StudyError(f"Another run is writing to {folder}. Wait for it, or choose another folder.") from error
     token = _claims.set(_claims.get() | {folder.resolve()})

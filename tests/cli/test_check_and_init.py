@@ -64,6 +64,8 @@ def test_check_maps_the_pieces_and_the_distances_even_if_nothing_is_reached(vall
 def test_init_finds_the_valley_under_any_names(valley, command, valley_result):
     (valley / "study.toml").unlink()
     valley_result.save(valley / "out")
+    pd.read_csv(valley / "mills.csv").drop(columns="id").to_csv(valley / "mills.csv", index=False)
+    pd.read_csv(valley / "mills.csv").to_excel(valley / "the same mills.xlsx", index=False)
     for number, path in enumerate(sorted(valley.glob("*.*"))):
         path.rename(path.with_stem(f'file "{number}"'))
     assert command("init", valley).exit_code == 0

@@ -133,7 +133,7 @@ def test_a_damaged_file_is_refused_by_name(tmp_path, suffix, kept):
     assert path.name in problems(lambda: run(network=path))
 
 
-@pytest.mark.parametrize("suffix", [".csv", ".shp", ".geojson"])
+@pytest.mark.parametrize("suffix", [".csv", ".shp", ".geojson", ".kml"])
 @pytest.mark.parametrize(
     ("names", "encoding"), [(FINNISH, "cp1252"), (RUSSIAN, "cp1251"), (RUSSIAN, "cp866"), (RUSSIAN, "utf-8")]
 )
@@ -142,6 +142,9 @@ def test_an_unsaid_encoding_is_guessed_aloud(tmp_path, suffix, names, encoding):
     if suffix == ".shp":
         mills.to_file(path, encoding=encoding)
         path.with_suffix(".cpg").unlink()
+    elif suffix == ".kml":
+        mills.to_file(path, driver="LIBKML")
+        path.write_text(path.read_text("utf-8"), encoding)
     else:
         path.write_text(
             flat(mills).to_csv(index=False) if suffix == ".csv" else mills.to_json(ensure_ascii=False), encoding
@@ -230,7 +233,10 @@ def test_two_sheets_alike_need_one_named(tmp_path):
     ],
 )
 def test_a_cell_that_would_be_misread_is_refused(tmp_path, header, cell, message):
-    workbook(tmp_path / "markets.xlsx", A=[["lon", "lat", header, "demand", "price"], [25.3, 62.45, cell, 1e5, 110]])
+    workbook(
+        tmp_path / "markets.xlsx",
+        A=[["lon", "lat", header, "demand", "price"], *([25.3, 62.45, each, 1e5, 110] for each in (cell, "-", 1))],
+    )
     assert message in problems(lambda: run(markets=tmp_path / "markets.xlsx"))
 
 
@@ -386,3 +392,24 @@ def test_all_the_faults_of_all_the_files_come_at_once(valley):
     (valley / "markets.csv").write_text("lon,lat,demand\n25,63,1")
     shutil.copy(valley / "mills.csv", valley / "forests.geojson")
     assert problems(lambda: sf.load(valley)).startswith("4 problems")
+
+
+def test_a_merged_number_counts_once_even_as_text(tmp_path):
+    book = workbook(tmp_path / "mills.xlsx", A=[["lon", "lat", "capacity"], [25, 63.3, "100 000"], [25, 62.95]])
+    book["A"].merge_cells("C2:C3")
+    book.save(tmp_path / "mills.xlsx")
+    assert run(mills=tmp_path / "mills.xlsx").summary["capacity"].tolist() == [100_000]
+
+
+def test_a_kml_folder_that_is_not_read_is_said(tmp_path):
+    for name in ("mills", "pulp"):
+        layers()["mills"].to_file(tmp_path / "all.kml", layer=name, driver="LIBKML")
+    assert "only 3 of its 6 places are read" in run(mills=tmp_path / "all.kml").warnings[0]
+
+
+def test_a_zip_from_russian_windows(tmp_path):
+    with ZipFile(tmp_path / "all.zip", "w") as archive:
+        archive.writestr("ZZZZZZ.csv", flat(layers()["mills"]).to_csv(index=False))
+        archive.writestr("other.csv", "")
+    (tmp_path / "all.zip").write_bytes((tmp_path / "all.zip").read_bytes().replace(b"ZZZZZZ", "заводы".encode("cp866")))
+    assert_is_the_valley(run(mills={"path": tmp_path / "all.zip", "layer": "заводы"}))

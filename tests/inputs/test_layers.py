@@ -74,11 +74,15 @@ def test_gis_files_keep_their_crs_for_the_result(read, tmp_path, suffix):
         (MILLS.replace(",0,", ",5000000,"), {}, "its coordinates are not degrees"),
         (MILLS.replace("2000", "2,000"), {}, "row 3 has 6 cells under 5 headers"),
         (MILLS.replace("Östra", '"Östra'), {}, "never closed"),
-        (MILLS.replace("name", "id"), {}, "two columns are named id"),
+        (MILLS.replace("name", "id"), {}, "id could be any of id_, id__"),
         (MILLS.replace("capacity", "capacity (tons)"), {}, "cannot be converted"),
         (MILLS.encode("cp1252"), {"encoding": "utf-8"}, "line 2 is not UTF-8 text. Save it as UTF-8, or name its"),
         ('lon,lat,capacity\n0,0,"1,234"\n', {}, "could be thousands or decimals"),
         ("lon,lat,capacity,status\n0,0,1,operating\n", {}, "ignore it with columns = { status = false }"),
+        ("lon,lat,capacity,notes\n0,0,5,\n0,0,5,\n0.1,0.1,100,000,\n", {}, "row 4 has 5 cells"),
+        ('owner\tlon\tlat\tcapacity\nA\t0\t0\t1\n"\t0\t0\t2\n"\t0\t0\t3\n', {}, "row 3 has a quotation mark"),
+        ("lon;lat;capacity\n0.1;0.0;2,125\n", {}, "could be thousands or decimals"),
+        ("Pituus;Leveys;Teho;\n25;63;5;uusi\n", {}, "It has: Pituus, Leveys, Teho, column 4"),
         ("lon,lat,capacity\n", {}, "it has no rows"),
         ("lon,lat,capacity\n0,0,\n", {}, "no mill is left"),
         ("", {}, "it is empty"),
@@ -234,3 +238,25 @@ def test_a_geojson_feature_is_never_skipped_in_silence(valley, spelling):
     message = problems(lambda: sf.load(valley))
     assert "only 2 of its 3 features" in message
     assert "Look at feature 1." in message
+
+
+def test_where_reads_numbers_as_the_fields_are_read(read):
+    table, big = "lon;lat;capacity\n0;0;100.000\n0;0;600\n0;0;9", {"capacity": {"min": 500}}
+    assert read(table, where=big, decimal=",").mills["capacity"].tolist() == [100_000, 600]
+    assert "Give the decimal mark" in problems(lambda: read(table, where=big))
+
+
+@pytest.mark.parametrize(
+    ("last", "kept"), [("Summa,0.2,0,5,a,b", 3), ("Total capacity,,,3,,", 2), ("Итого по области,0,0,3,a,b", 2)]
+)
+def test_a_total_is_told_from_a_mill(read, last, kept):
+    assert len(read(f"name,lon,lat,capacity,Source,Source\nA,0,0,1,a,b\nB,0,0,2,a,b\n{last}").mills) == kept
+
+
+@pytest.mark.parametrize("unit", ["1000m3", "1 000 m³/v", "тыс. м3", "тыс. куб. м в год"])
+def test_a_thousand_cubic_metres_as_people_write_it(read, unit):
+    assert read(f"geometry;Долгота;Широта;Capacity ({unit})\n;0;0;5").mills["capacity"].tolist() == [5000]
+
+
+def test_a_currency_sign_in_a_cell_is_heeded():
+    assert "names EUR, but the study's currency is USD" in sf.Study(**market(demand=1e3, price="€110")).check()[0]

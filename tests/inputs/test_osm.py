@@ -100,3 +100,8 @@ def test_route_lengths_agree_with_osmnx(name, tmp_path):
     theirs = {(a, b): lengths[a][b] for a in nodes for b in nodes if b in lengths[a]}
     assert ours == pytest.approx(theirs, rel=0.005, abs=0.01)  # OSMnx measures on a sphere
     assert any(abs(theirs[a, b] - theirs.get((b, a), 0)) > 20 for a, b in theirs), "no one-way street was tried"
+
+
+def test_an_editors_draft_is_refused(tmp_path):
+    (tmp_path / "draft.osm").write_text(SQUARE.replace('<way id="4"', "<way action='delete' id='4'"))
+    assert "such as JOSM" in problems(lambda: sf.Study(network=tmp_path / "draft.osm"))

@@ -58,7 +58,13 @@ def _reader(text: str, separator: str) -> Iterator[list[str]]:
 
 
 def _rows(text: str, separator: str) -> list[list[str]]:
-    rows = [[cell.strip() for cell in row] for row in _reader(text + "\n\0", separator)]
+    rows: list[list[str]] = []
+    for row in _reader(text + "\n\0", separator):
+        if len(row) > 2 and any(
+            cell.count(separator) == (len(row) - 1) * cell.count("\n") for cell in row if "\n" in cell
+        ):
+            raise StudyError(f'row {len(rows) + 1} has a quotation mark (") that swallows the next row. Remove it.')
+        rows.append([cell.strip() for cell in row])
     if rows.pop() != ["\0"]:  # the end mark was swallowed by a quoted cell
         raise StudyError(f'row {len(rows) + 1} opens a quotation mark (") that is never closed. Close or remove it.')
     return rows

@@ -2,9 +2,11 @@
 
 import json
 import re
+import tempfile
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -15,7 +17,7 @@ from spatialforest.errors import StudyError
 from spatialforest.gdal_paths import for_gdal
 from spatialforest.inputs.formats import shapefile
 from spatialforest.inputs.formats.reading import Cells, Request, check_bytes, check_columns
-from spatialforest.inputs.formats.text import blocks, decoded, doubts, encoding_of
+from spatialforest.inputs.formats.text import Encoding, blocks, decoded, doubts, encoding_of
 from spatialforest.inputs.sheet import plain
 
 # GDAL goes by a file's content, and some of its formats lead on to other files and hosts. So each must start as named.
@@ -39,7 +41,7 @@ def _opened(path: Path) -> Iterator[tuple[Path, list[warnings.WarningMessage]]]:
     title, start = _KINDS[path.suffix.lower()]
     if path.suffix.lower() == ".shp":
         shapefile.check_parts(path)
-    if not (path.is_dir() if path.suffix.lower() == ".gdb" else re.match(start, next(blocks(path), b"")[:4096])):
+    if not (path.is_dir() if path.suffix.lower() == ".gdb" else re.match(start, _head(path))):
         raise StudyError(f"it is no {title}, though it is named like one. Open it in QGIS, and save it again.")
     with for_gdal(path) as named, warnings.catch_warnings(record=True) as remarks:
         warnings.simplefilter("always")
@@ -52,6 +54,35 @@ def _opened(path: Path) -> Iterator[tuple[Path, list[warnings.WarningMessage]]]:
             raise StudyError(f"cannot be read ({detail}). Open it in QGIS, and save it again.") from error
         except (UnicodeDecodeError, LookupError) as error:
             raise StudyError('its text cannot be decoded. Name its encoding, as in encoding = "cp1251".') from error
+
+
+def _head(path: Path) -> bytes:
+    with path.open("rb") as file:
+        head = file.read(4096)
+    return head.replace(b"\0", b"") if path.suffix.lower() == ".kml" else head
+
+
+def _kml_as_utf8(path: Path, stated: str | None) -> tuple[bytes, Encoding]:
+    """GDAL reads no other encoding."""
+    content = path.read_bytes()
+    declared = re.match(rb'<\?xml[^>]*encoding="(?!utf)([\w-]+)"', content, re.IGNORECASE)
+    encoding = encoding_of(content, stated or (declared[1].decode() if declared else None))
+    return re.sub(r"^<\?xml[^>]*>", '<?xml version="1.0"?>', decoded(content, encoding.name)).encode(), encoding
+
+
+def _read_kml(request: Request) -> Cells:
+    content, encoding = _kml_as_utf8(request.path, request.encoding)
+    with tempfile.TemporaryDirectory() as scratch:
+        copy = Path(scratch, f"{request.path.stem.replace('!', '')}.kml")
+        copy.write_bytes(content)
+        cells = _read_layer(replace(request, path=copy), copy)
+    remarks, marks = doubts(encoding), content.count(b"<Placemark")
+    if marks > len(cells.frame) and request.layer is None:
+        remarks.append(
+            f"only {len(cells.frame):,} of its {marks:,} places are read. Each folder is a layer of its own."
+        )
+    blank = [name for name in ("id", "Name", "description") if name in cells.frame and cells.frame[name].isna().all()]
+    return Cells(cells.frame.drop(columns=[*_OF_KML, *blank], errors="ignore"), cells.how, remarks)
 
 
 def layer_names(path: Path) -> list[str]:
@@ -89,6 +120,8 @@ def read_gdal(request: Request) -> Cells:
     with _opened(path) as (named, remarks):
         if suffix in _JSON:
             cells = _read_json(request)
+        elif suffix == ".kml":
+            cells = _read_kml(request)
         elif suffix == ".shp":
             cells = shapefile.read_shapefile(request, named)
         else:
@@ -119,9 +152,6 @@ def _read_layer(request: Request, named: Path) -> Cells:
     frame = pyogrio.read_dataframe(named, layer=layer, fid_as_index=bool(key), on_invalid="warn")
     if key and key not in frame:
         frame.insert(0, key, frame.index)
-    if request.path.suffix.lower() == ".kml":
-        blank = [name for name in ("id", "Name", "description") if name in frame and frame[name].isna().all()]
-        frame = frame.drop(columns=[*_OF_KML, *blank], errors="ignore")
     return Cells(frame, [f"layer {layer}"])
 
 

@@ -1,5 +1,6 @@
 """OpenStreetMap extracts, as networks of the ways that freight can take."""
 
+import re
 from collections.abc import Iterator, Mapping
 from itertools import groupby
 from typing import TYPE_CHECKING
@@ -9,6 +10,7 @@ import shapely
 
 from spatialforest.errors import StudyError
 from spatialforest.inputs.formats.reading import Cells, Request, check_bytes
+from spatialforest.inputs.formats.text import blocks
 from spatialforest.wording import counted
 
 if TYPE_CHECKING:
@@ -23,6 +25,7 @@ _ROADS = {
 _RAILWAYS = {"rail", "narrow_gauge"}
 _LORRIES = ("hgv", "motor_vehicle", "vehicle", "access")  # the first of these that a way has says if they may use it
 _ONEWAY = {"yes": "yes", "true": "yes", "1": "yes", "-1": "reverse", "reverse": "reverse"}
+_DRAFT = re.compile(rb"""action=["']delete|<nd ref=["']-""")
 _COLUMNS = ["id", "name", "mode", "kind", "oneway"]
 
 
@@ -49,6 +52,7 @@ def read_osm(request: Request) -> Cells:
     import osmium
 
     check_bytes(request.path.stat().st_size)
+    _refuse_drafts(request)
     rows: list[tuple[object, ...]] = []
     lines: list[bytes] = []
     cut, factory = 0, osmium.geom.WKBFactory()
@@ -73,6 +77,15 @@ def read_osm(request: Request) -> Cells:
     frame = gpd.GeoDataFrame(rows, columns=_COLUMNS, geometry=shapely.from_wkb(lines), crs="EPSG:4326")
     remarks = [f"{counted(cut, 'way')} with nodes that are not in the file: only the rest of each is used."] * bool(cut)
     return Cells(frame.assign(exact_ends=True), ["OpenStreetMap"], remarks, "link")
+
+
+def _refuse_drafts(request: Request) -> None:
+    """The library would read a way that an editor has marked as deleted, and drop one that it has drawn."""
+    if request.path.suffix.lower() == ".osm" and any(_DRAFT.search(block) for block in blocks(request.path)):
+        raise StudyError(
+            "it holds changes from an editor such as JOSM, which cannot be read. "
+            "Give the extract as it was downloaded, and make the changes as edits of the study."
+        )
 
 
 def _ways(request: Request) -> Iterator["osmium.osm.Way"]:

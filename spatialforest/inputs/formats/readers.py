@@ -14,11 +14,13 @@ from spatialforest.inputs.formats.delimited import read_delimited
 from spatialforest.inputs.formats.osm import read_osm
 from spatialforest.inputs.formats.parquet import read_parquet
 from spatialforest.inputs.formats.reading import Cells, Request, check_bytes
+from spatialforest.inputs.formats.text import guessed
 from spatialforest.inputs.formats.workbook import read_workbook, sheet_names
 from spatialforest.wording import listing
 
 OSM = (".osm", ".pbf", ".osm.gz", ".osm.bz2")
 _WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+_NAMED_IN_UTF8 = 0x800
 _ZIPS = (".zip", ".kmz")
 
 
@@ -87,7 +89,12 @@ def _unpacked(path: Path) -> Iterator[dict[str, Path]]:
         try:
             with ZipFile(path) as archive:
                 check_bytes(sum(member.file_size for member in archive.infolist()))
-                archive.extractall(folder)
+                for member in archive.infolist():
+                    if not member.flag_bits & _NAMED_IN_UTF8:
+                        name = member.filename.encode("cp437")
+                        page = guessed(name).name
+                        member.filename = name.decode({"cp1252": "cp437"}.get(page, page), "replace")
+                    archive.extract(member, folder)
         except (BadZipFile, RuntimeError, NotImplementedError, EOFError, zlib.error) as error:
             raise StudyError(f"it cannot be unzipped ({error}). Unzip it yourself, and name the file in it.") from error
         files = [file for file in readable_files(Path(folder), 5) if file.suffix.lower() not in _ZIPS]

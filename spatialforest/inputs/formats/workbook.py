@@ -11,6 +11,7 @@ from zipfile import BadZipFile, ZipFile, is_zipfile
 from spatialforest.errors import StudyError
 from spatialforest.inputs.formats.reading import Cells, Request, check_bytes
 from spatialforest.inputs.formats.table import HEADER_WITHIN, header_score, table_of
+from spatialforest.inputs.numbers import readings
 
 if TYPE_CHECKING:
     from python_calamine import CalamineWorkbook
@@ -87,7 +88,12 @@ def _rows(path: Path, book: "CalamineWorkbook", name: str) -> list[list[Any]]:
             rows[row][column] = error.decode() or "a formula with no value"
     # Text that spans rows holds in each of them. A number would be counted twice.
     for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
-        if top < len(rows) and left < len(rows[top]) and isinstance(rows[top][left], str):
+        if (
+            top < len(rows)
+            and left < len(rows[top])
+            and isinstance(rows[top][left], str)
+            and not readings(str(rows[top][left]))
+        ):
             for spanned in rows[top + 1 : bottom + 1]:
                 spanned[left] = rows[top][left]
     return rows
