@@ -21,10 +21,11 @@ _NOTE = re.compile(r"\*.*|(sources?|notes?|lähde|källa|quelle|источник
 Row = Sequence[Any]  # with "" in its blank cells
 
 
-def header_score(row: Row, known: frozenset[str]) -> tuple[int, int, int]:
-    """How like a header a row is: by its known headers, then by its words, and then by its filled cells."""
+def header_score(row: Row, known: frozenset[str]) -> tuple[int, bool, int, int]:
+    """How like a header a row is: by its known headers, by having several cells, by its words, and by its filled cells."""
     words = [cell for cell in row if isinstance(cell, str) and cell and not readings(cell.strip())]
-    return len(known & set(map(plain, words))), len(words), sum(cell != "" for cell in row)
+    filled = sum(cell != "" for cell in row)
+    return len(known & set(map(plain, words))), filled > 1, len(words), filled
 
 
 def table_of(rows: Sequence[Row], top: int, how: list[str], dtype: type | str) -> Cells:
