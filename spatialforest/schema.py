@@ -4,12 +4,15 @@ import tomllib
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from pydantic import BaseModel, ConfigDict
 
 from spatialforest import bundled
 from spatialforest.settings import StudySettings, describe
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 SHARE = "share"  # the unit of fractions of one, which people read as per cent
 _SETTING_TYPES: dict[object, Literal["number", "integer", "boolean"]] = {int: "integer", bool: "boolean"}
@@ -70,6 +73,14 @@ class Field(_Declared):
         """Its range in words."""
         bounds = {"at least": self.min, "above": self.above, "at most": self.max, "below": self.below}
         return " and ".join(f"{words} {bound:,.15g}" for words, bound in bounds.items() if bound is not None)
+
+    def beyond(self, values: "pd.Series[float]") -> "pd.Series[bool]":
+        """Whether each of `values` is outside its range."""
+        wrong = values.abs() == float("inf")
+        for bound, past in ((self.min, values.lt), (self.above, values.le), (self.max, values.gt), (self.below, values.ge)):
+            if bound is not None:
+                wrong |= past(bound)
+        return wrong | (values % 1 > 0) if self.type == "integer" else wrong
 
     def unit_in(self, currency: str) -> str:
         """Its unit for a reader."""
@@ -138,6 +149,7 @@ class Layer(_Declared):
     style: Style | None = None
     views: list[Style] = []  # further ways to draw it
     charts: list[Chart] = []
+    facet: str = ""  # a map shows one value of this field at a time
     csv: bool = False  # it is written as a CSV file too
     compare_by: list[str] = []  # the fields that comparisons and sweeps show, the first foremost
     along: list[str] = []  # where rows are stretches of lines: the fields for the line, the start and the stop

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import highspy
 import numpy as np
-from scipy.sparse import csc_array
+from scipy.sparse import csc_array, eye_array, vstack
 
 from spatialforest.arrays import Floats
 from spatialforest.errors import InfeasibleError
@@ -68,3 +68,20 @@ class Programme:
 def _accepted(status: highspy.HighsStatus) -> None:
     if status == highspy.HighsStatus.kError:
         raise InfeasibleError("HiGHS refused the problem. Look for an extreme figure in the input.")
+
+
+def least_shortfall(matrix: csc_array, floor: Floats, bounds: tuple[Floats, Floats], weight: Floats) -> Solution:
+    """How near `matrix · x ≥ floor` can come to holding, with `x` within `bounds`.
+
+    The values are each row's shortfall, whose sum by `weight` is least. The duals are not 0 in the rows that clash.
+    """
+    lower, upper = bounds
+    rows, capped = len(floor), np.flatnonzero(np.isfinite(upper))
+    programme = Programme(
+        np.concatenate([floor - matrix @ lower, np.full(len(capped), -np.inf)]),
+        np.concatenate([np.full(rows, np.inf), (upper - lower)[capped]]),
+    )
+    programme.add_columns(-weight, csc_array(eye_array(rows + len(capped), rows)))
+    programme.add_columns(np.zeros(len(lower)), csc_array(vstack([matrix, csc_array(eye_array(len(lower)))[capped]])))
+    solution = programme.solve()
+    return Solution(solution.values[:rows], -solution.duals[:rows])

@@ -9,6 +9,7 @@ import pandas as pd
 
 from spatialforest.cache import Cache, digest
 from spatialforest.errors import Report, StudyError
+from spatialforest.inputs.bundle import unbundled
 from spatialforest.inputs.editing import Edited
 from spatialforest.inputs.edits import Edit, Scenario, lineage, parse_scenarios, parsed
 from spatialforest.inputs.files import frame_checksum
@@ -49,7 +50,8 @@ class Setup:
     def read(cls, layers: Mapping[str, object], rest: Mapping[str, Any], folder: Path, report: Report) -> Self:
         """Read and check all of a study: its layers, and the `rest` of what it says."""
         model = model_of(rest)
-        values = changed({}, {name: value for name, value in rest.items() if name not in {"scenarios", "edits"}})
+        layers, implied = unbundled(layers, model.workbook, folder, report)
+        values = changed(implied, {name: value for name, value in rest.items() if name not in {"scenarios", "edits"}})
         settings = read_timeline(model.settings, values, report)
         scenarios = parse_scenarios(rest.get("scenarios", {}), report)
         edits: list[Edit] = []

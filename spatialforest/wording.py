@@ -14,7 +14,7 @@ def listing(items: Iterable[object], most: int = 30) -> str:
 
 def counted(number: int, noun: str) -> str:
     """`1 mill`, `2 mills`."""
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+    return f"{number:,} {noun}{'' if number == 1 else 'es' if noun.endswith('s') else 's'}"
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

@@ -193,13 +193,7 @@ class FieldReader:
             )
 
     def _check_range(self, field: Field, values: pd.Series) -> None:
-        wrong = values.abs() == np.inf
-        bounds = ((field.min, values.lt), (field.above, values.le), (field.max, values.gt), (field.below, values.ge))
-        for bound, beyond in bounds:
-            if bound is not None:
-                wrong |= beyond(bound)
-        if field.type == "integer":
-            wrong |= values % 1 > 0
+        wrong = field.beyond(values)
         wanted = " ".join(["a whole number,"] * (field.type == "integer") + [field.limits or "finite"])
         hint = " Shares are fractions of one: write 15% or 0.15." if field.unit == SHARE else ""
         self.sheet.refuse(wrong, lambda row: f"{field.name} is {values[row]:,.12g}, but it must be {wanted}.{hint}")

@@ -251,7 +251,7 @@ def _with_references(layer: Layer, part: _Part, parts: dict[str, list[_Part]]) -
                 return f'there is no {name} with the id "{given}". {suggestion(given, known)}'
 
             part.sheet.refuse(ids.notna() & ~ids.isin(known), message)
-            kept &= ids.isin(pd.concat([other.rows["id"][other.kept] for other in others]))
+            kept &= ids.isna() | ids.isin(pd.concat([other.rows["id"][other.kept] for other in others]))
     return kept
 
 

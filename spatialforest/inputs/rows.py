@@ -66,11 +66,10 @@ def altering(layer: Layer, edit: Edit, rows: pd.DataFrame, tables: Tables, repor
         field = layer.fields[name]
         if name in ("id", *layer.key) or (name in factors and field.type != "number"):
             raise StudyError(f"{name} cannot be {'scaled' if name in factors else 'set'}.")
-        for other in filter(None, [field.overridden_by]):
-            if other in tables and rows["id"].isin(tables[other].dropna(subset=name)[layer.noun]).any():
-                report.warn(
-                    f"An edit changes the {name} of {layer.name} that the layer {other} overrides. Edit that too."
-                )
+        if field.overridden_by in tables and _overrides(tables[field.overridden_by], layer, name, rows):
+            report.warn(
+                f"An edit changes the {name} of {layer.name} that the layer {field.overridden_by} overrides. Edit that too."
+            )
     words = [f"set {name} to {value}" for name, value in values.items()]
     words += [f"scaled {name} by {factor:g}" for name, factor in factors.items()]
 
@@ -87,6 +86,13 @@ def altering(layer: Layer, edit: Edit, rows: pd.DataFrame, tables: Tables, repor
     return Change(
         layer.name, edit.from_year or 0, rows.index, values, factors
     ), f"{' and '.join(words)} in {some(layer, rows)}"
+
+
+def _overrides(other: pd.DataFrame, layer: Layer, name: str, rows: pd.DataFrame) -> bool:
+    """`other` has a row for each field that it sets, or else a column."""
+    if "field" in other:
+        return bool(((other["layer"] == layer.name) & (other["field"] == name)).any())
+    return bool(rows["id"].isin(other.dropna(subset=name)[layer.noun]).any())
 
 
 def _checked(layer: Layer, name: str, values: pd.Series) -> "pd.Series[Any]":

@@ -10,12 +10,14 @@ _SIZES: dict[str, dict[str, float]] = {
     "volume": {"m3": 1, "cbm": 1, "ft3": _FOOT**3, "bf": M3_PER_MBF / 1e3, "mbf": M3_PER_MBF, "mmbf": M3_PER_MBF * 1e3},
     "length": {"km": 1, "m": 1e-3, "mile": 1.609344, "mi": 1.609344, "ft": _FOOT / 1e3},
     "area": {"ha": 1, "m2": 1e-4, "km2": 100, "acre": 0.40468564224, "ac": 0.40468564224},
+    "mass": {"t": 1, "tonne": 1, "kg": 1e-3},
     "money": dict.fromkeys(["money", "", "$", "€", "£", "¥", "₽"], 1),
     "share": {"share": 1, "%": 0.01, "percent": 0.01},
     "": dict.fromkeys(["year", "yr", "y", "a"], 1),
 }
 _UNITS = {name: (kind, size) for kind, sizes in _SIZES.items() for name, size in sizes.items()}
 _MULTIPLES = {"1000": 1e3, "1,000": 1e3, "'000": 1e3, "000": 1e3, "thousand": 1e3, "million": 1e6}
+_EITHER = "m³ or t"  # each product has its own
 _SIGNS = {"€": "EUR", "£": "GBP", "₽": "RUB"}
 _RESPELT = {
     r"(?i)\b(1[ \u00a0]?000|тыс|tuh)\.? ?(?=[^\W\d])": "1000 ",
@@ -28,6 +30,8 @@ _RESPELT = {
 }
 EXAMPLES = {
     "m³/year": "m3, 1000 m3, million m3, ft3, MBF, MMBF",
+    "m³ or t/year": "m3, 1000 m3, million m3, t, 1000 t, million t",
+    "m³": "m3, 1000 m3, million m3",
     "m³/ha": "m3/ha, m3/acre, ft3/acre, MBF/acre",
     "km": "km, m, mile, ft",
     "money/m³": "USD/m3, USD/MBF",
@@ -41,6 +45,8 @@ def factor(theirs: str, ours: str) -> float | None:
     """What to multiply a number in `theirs` by to have it in `ours`. None if the two do not measure the same."""
     if theirs == ours:
         return 1.0
+    if _EITHER in ours:
+        return factor(theirs, ours.replace(_EITHER, "m³")) or factor(theirs, ours.replace(_EITHER, "t"))
     given, wanted = _measured(theirs), _measured(ours)
     if given is None or wanted is None or given[0] != wanted[0]:
         return None
@@ -60,7 +66,7 @@ def currencies(text: str, *, codes: bool = True) -> set[str]:
 
 def _measured(unit: str) -> tuple[list[str], float] | None:
     kinds, size = [], 1.0
-    spelled = unit.replace("³", "3").replace("²", "2").replace("^", "")
+    spelled = unit.replace("³", "3").replace("²", "2").replace("^", "").replace("m3 or t", "m3")
     for pattern, words in _RESPELT.items():
         spelled = re.sub(pattern, words, spelled)
     for place, part in enumerate(re.split(r"/|\bper\b", spelled)):

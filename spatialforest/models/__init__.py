@@ -2,7 +2,8 @@
 
 from typing import Any
 
+from spatialforest.models.equilibrium import EQUILIBRIUM
 from spatialforest.models.industry import INDUSTRY
 from spatialforest.models.model import Model
 
-MODELS: dict[str, Model[Any]] = {"industry": INDUSTRY}
+MODELS: dict[str, Model[Any]] = {"industry": INDUSTRY, "equilibrium": EQUILIBRIUM}

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import pandas as pd
@@ -9,6 +10,7 @@ import pandas as pd
 from spatialforest.cache import Cache
 from spatialforest.errors import Report
 from spatialforest.inputs.changes import Change
+from spatialforest.inputs.gfpm import Workbook
 from spatialforest.inputs.layers import Tables
 from spatialforest.schema import Schema, load_schema
 from spatialforest.settings import StudySettings
@@ -57,6 +59,7 @@ class Model(Generic[Kind]):
     run: Callable[[Case[Kind], Report], dict[str, pd.DataFrame]]
     graph: Callable[[Case[Kind]], "nx.MultiDiGraph[Any]"]
     routes: Callable[[Case[Kind]], pd.DataFrame]
+    workbook: Callable[[Path], Workbook] | None = None  # the reader of `[layers] workbook`, which holds many layers
 
     @property
     def schema(self) -> Schema:

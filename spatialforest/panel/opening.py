@@ -10,6 +10,7 @@ import pandas as pd
 
 from spatialforest.errors import Report, StudyError
 from spatialforest.examples import copy_example
+from spatialforest.inputs.bundle import unbundled
 from spatialforest.inputs.edits import parse_scenarios
 from spatialforest.inputs.fields import FieldReader, find_fields
 from spatialforest.inputs.files import local_path
@@ -41,7 +42,8 @@ def open_study(path: str, copies: str) -> dict[str, Any]:
     """A faulty value does not stop this, so that it can be mended in QGIS. Tables are copied into `copies`."""
     file, report = Path(path), Report()
     given, rest = split_document(read_document(file, report), file, report)
-    layers = model_of(rest).schema.inputs
+    model = model_of(rest)
+    layers, (given, implied) = model.schema.inputs, unbundled(given, model.workbook, file.parent, report)
     sources: list[dict[str, Any]] = []
     parse_scenarios(rest.get("scenarios", {}), report)
     for name in tracked("Reading layers", list(given)):
@@ -57,7 +59,7 @@ def open_study(path: str, copies: str) -> dict[str, Any]:
     return {
         "model": rest.pop("model", ""),
         "folder": str(file.parent.absolute()),
-        "settings": flattened(changed({}, rest)),
+        "settings": flattened(changed(implied, rest)),
         "kept": kept,
         "sources": sources,
         "warnings": report.warnings,
@@ -65,17 +67,19 @@ def open_study(path: str, copies: str) -> dict[str, Any]:
 
 
 def _opened(layer: Layer, source: Source, folder: Path, copy: Path, report: Report) -> dict[str, Any]:
-    path = local_path(str(source.path), folder)
+    path = None if source.path is None else local_path(str(source.path), folder)
     options = source.model_dump(exclude=_OF_THE_FILE, exclude_defaults=True)
-    opened = {"role": layer.name, "name": source.layer or path.stem, "options": options}
+    opened = {"role": layer.name, "name": source.layer or (path.stem if path else layer.name), "options": options}
     adapted = source.crs or source.encoding or set(COORDINATES) & set(source.columns)
-    if not adapted and (name := plain_layer(Request(path, layer.name, source.layer))):
+    if path and not adapted and (name := plain_layer(Request(path, layer.name, source.layer))):
         return opened | {"path": str(path), "layer": name}
 
     table = _as_layer(layer, source, folder, report)
     with writing_to(copy.parent):
         copy.parent.mkdir(parents=True, exist_ok=True)
         write_table(copy, layer.name, table, keys={"FID": "sf_row", "GEOMETRY_NAME": "sf_shape"})
+    if path is None:  # it came out of a workbook
+        return opened | {"path": str(copy), "layer": layer.name}
     report.warn(f"{path.name} is opened as a copy. If you change that file, open the study again.")
     placing = {name: column for name, column in source.columns.items() if name in COORDINATES}
     options["columns"] = {name: column for name, column in source.columns.items() if name not in placing}

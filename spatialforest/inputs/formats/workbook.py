@@ -26,7 +26,8 @@ _FAULTY = re.compile(
 
 
 @contextmanager
-def _opened(path: Path) -> Iterator["CalamineWorkbook"]:
+def opened(path: Path) -> Iterator["CalamineWorkbook"]:
+    """A workbook, whose faults become messages."""
     from python_calamine import CalamineError, CalamineWorkbook, PasswordError
 
     try:
@@ -46,7 +47,7 @@ def sheet_names(path: Path) -> list[str]:
     """Its worksheets that are not hidden."""
     from python_calamine import SheetTypeEnum, SheetVisibleEnum
 
-    with _opened(path) as book:
+    with opened(path) as book:
         sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
         return [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
 
@@ -54,7 +55,7 @@ def sheet_names(path: Path) -> list[str]:
 def read_workbook(request: Request) -> Cells:
     """One sheet, in which numbers stay numbers. Unless it is named, it is the one whose header fits best."""
     visible, remarks = sheet_names(request.path), []
-    with _opened(request.path) as book:
+    with opened(request.path) as book:
         if request.layer is not None or request.name in map(str.casefold, visible):
             visible = [request.chosen_layer(book.sheet_names, "sheet")]
         sheets = {name: _rows(request.path, book, name) for name in visible}

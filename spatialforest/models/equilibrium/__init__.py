@@ -1,0 +1,24 @@
+"""The equilibrium model (Fedorov et al. 1984; Buongiorno and Zhu 2015): prices, production and trade in many regions."""
+
+from spatialforest.inputs.gfpm import read_gfpm
+from spatialforest.models.equilibrium.checks import check
+from spatialforest.models.equilibrium.freight import graph, routes
+from spatialforest.models.equilibrium.run import inspect, run, survey
+from spatialforest.models.equilibrium.settings import EquilibriumSettings
+from spatialforest.models.model import Model
+
+EQUILIBRIUM = Model(
+    title="Equilibrium",
+    question="What prices, production and trade clear many products' markets in many regions?",
+    settings=EquilibriumSettings,
+    foremost={"years": "Years", "start_year": "First year", "technical_change": "Technical change"},
+    folders=("equilibrium", "transport"),
+    one_of=("supply", "processes"),
+    check=check,
+    survey=survey,
+    inspect=inspect,
+    run=run,
+    graph=graph,
+    routes=routes,
+    workbook=read_gfpm,
+)

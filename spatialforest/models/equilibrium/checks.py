@@ -1,0 +1,118 @@
+"""Checks that span the tables, and take no time."""
+
+import pandas as pd
+
+from spatialforest.errors import Report
+from spatialforest.inputs.layers import Tables
+from spatialforest.models.equilibrium.activities import penalties, recipe_rows
+from spatialforest.models.equilibrium.catalogue import Catalogue
+from spatialforest.models.equilibrium.settings import EquilibriumSettings
+from spatialforest.models.equilibrium.start import INPUTS, starting_tables
+from spatialforest.models.equilibrium.technical_change import ERRORS, main_outputs
+from spatialforest.models.equilibrium.years import outlook_rows
+from spatialforest.products import STANDARD, standard_code
+from spatialforest.wording import listing, suggestion
+
+_KEYS = ["id", "region", "origin", "destination", "process", "product"]
+
+
+def check(given: Tables, settings: EquilibriumSettings, report: Report) -> None:
+    """Report what no one table shows."""
+    if report.problems:  # a faulty table is absent, and all would seem to lack it
+        return
+    tables = starting_tables(given, settings.start_year)
+    catalogue = Catalogue.of(tables)
+    for part in (_check_curves, _check_processes, _check_trade, _check_plans, _check_outlook):
+        part(tables, report)
+    _check_products(tables, catalogue, report)
+    if "processes" in given and tables["processes"].empty:
+        report.problem(f"processes: every row is of a year after {settings.start_year}. Set start_year.")
+    if settings.technical_change in ERRORS and main_outputs(tables["recipes"], catalogue).isna().all():
+        report.warn("technical_change does nothing, since no process makes a standard product. Give products a like.")
+    if tables["processes"]["regression"].notna().any() and settings.start_year < 1960:
+        report.problem("A regression counts its years from 1960. Set start_year to a calendar year.")
+
+
+def _refuse(report: Report, layer: str, rows: pd.DataFrame, fault: str) -> None:
+    if len(rows):
+        keys = rows[[name for name in _KEYS if name in rows]].head(200).to_numpy()
+        names = (" / ".join(part for part in key if isinstance(part, str)) for key in keys)
+        report.problem(f"{layer}, {listing(dict.fromkeys(names), 10)}: {fault}")
+
+
+def _check_curves(tables: Tables, report: Report) -> None:
+    demand, supply = tables["demand"], tables["supply"]
+    targeted = penalties(tables).isin(["sum", "largest"])
+    for name, curves in {"demand": demand[~targeted], "supply": supply}.items():
+        free = (curves["price"] == 0) & (curves["elasticity"].fillna(0) != 0) & (curves["quantity"] > 0)
+        _refuse(report, name, curves[free], "no curve of constant elasticity passes through a price of 0. Give another.")
+    unplaced = supply[supply["quantity"].isna() & supply["elasticity"].notna()]
+    _refuse(report, "supply", unplaced, "a curve with an elasticity needs a quantity. Give one.")
+    stockless = supply["region"].map(tables["regions"].set_index("id")["stock"]).isna() & (supply["stock_elasticity"] > 0)
+    if stockless.any():
+        report.warn(f"stock_elasticity does nothing in {listing(supply['region'][stockless].unique())}, for want of a stock.")
+
+
+def _check_processes(tables: Tables, report: Report) -> None:
+    processes, recipes = tables["processes"], tables["recipes"]
+    for name, key in {"processes": ["region", "process"], "recipes": ["region", "process", "product"]}.items():
+        _refuse(report, name, tables[name][tables[name].duplicated(key)], "it is there twice. Remove one of the rows.")
+    made = recipe_rows(tables)
+    giving = pd.RangeIndex(len(processes)).isin(made.loc[made["amount"] > 0, "row"])
+    _refuse(report, "processes", processes[~giving], "it has no recipe with an output. Add a row with a positive amount.")
+    anchorless = processes[(processes["cost_elasticity"] > 0) & processes["quantity"].isna() & processes["regression"].isna()]
+    _refuse(report, "processes", anchorless, "cost_elasticity needs the quantity at which cost holds. Give one.")
+    _refuse(report, "recipes", recipes[recipes["lowest"] > recipes["highest"]], "lowest is above highest. An input's amounts are negative.")
+
+
+def _check_trade(tables: Tables, report: Report) -> None:
+    trade, regions = tables["trade"], tables["regions"]
+    _refuse(report, "trade", trade[trade["origin"] == trade["destination"]], "it ends where it starts. Remove it.")
+    banded = trade["inertia"].notna() | trade["inertia_up"].notna()
+    _refuse(report, "trade", trade[banded & trade["quantity"].isna()], "inertia needs last year's quantity. Give one.")
+    placed = regions.loc[regions["geometry"].notna(), "id"]
+    routable = trade["origin"].isin(placed) & trade["destination"].isin(placed) & ("network" in tables)
+    _refuse(report, "trade", trade[trade["cost"].isna() & ~routable], "it has no cost. Give one, or a network and a place for both regions.")
+
+
+def _check_plans(tables: Tables, report: Report) -> None:
+    regions, trade, processes = (tables[name] for name in ("regions", "trade", "processes"))
+    for limit, end in {"export_floor": "origin", "import_budget": "destination"}.items():
+        limited = regions[regions[limit].notna()]
+        if len(free := limited[~limited["planned"]]):
+            report.warn(f"{limit} does nothing in {listing(free['id'])}, since it holds only where planned is true.")
+        unpriced = trade[end].isin(limited.loc[limited["planned"], "id"]) & trade["plan_price"].isna()
+        _refuse(report, "trade", trade[unpriced], f"it counts towards an {limit}, and so needs a plan_price. Give one.")
+    able = regions.loc[regions["planned"] & regions["roundwood"].notna(), "id"]
+    loose = processes[processes["regression"].notna() & ~processes["region"].isin(able)]
+    _refuse(report, "processes", loose, "a regression needs a planned region with its roundwood. Give both.")
+
+
+def _check_outlook(tables: Tables, report: Report) -> None:
+    outlook = tables["outlook"]
+    for (layer, name), rows in outlook.groupby(["layer", "field"]):
+        fields = {key: field for key, field in INPUTS[str(layer)].fields.items() if field.type == "number"}
+        if name not in fields:
+            report.problem(f"outlook: {layer} has no numeric field {name}. {suggestion(str(name), fields)}")
+            continue
+        field, values = fields[str(name)], rows["value"]
+        wrong = field.beyond(values) | (values.isna() & (field.need == "required" or field.default is not None))
+        _refuse(report, "outlook", rows[wrong], f"{layer}.{name} must be {field.limits}. Correct its value.")
+        distinct = rows.drop_duplicates(["region", "destination", "product", "process"])
+        idle = distinct.drop(index=outlook_rows(tables[str(layer)], str(layer), distinct)["change"].unique())
+        if len(idle):
+            report.warn(f"outlook: {len(idle):,} of the rows for {layer}.{name} match nothing, and so do nothing.")
+
+
+def _check_products(tables: Tables, catalogue: Catalogue, report: Report) -> None:
+    demand, supply, recipes, listed = (tables[name] for name in ("demand", "supply", "recipes", "products"))
+    for like in listed["like"].dropna().unique():
+        if standard_code(like) is None:
+            report.problem(f'products: "{like}" is no standard product. {suggestion(like, [each.name for each in STANDARD.values()])}')
+    sources = {*supply["product"], *recipes.loc[recipes["amount"] > 0, "product"]}
+    wanted = {"demand": demand, "recipes": recipes[recipes["amount"] < 0], "trade": tables["trade"]}
+    for name, table in wanted.items():
+        for product in sorted(set(table["product"].unique()) - sources):
+            report.problem(f'{name}: nothing supplies or makes "{product}". {suggestion(product, sorted(sources))}')
+    if demand["recovery"].notna().any() and not catalogue.is_waste(supply["product"]).any():
+        report.problem('demand has a recovery, but there is no supply of "waste paper". Add one, or give a product that like.')

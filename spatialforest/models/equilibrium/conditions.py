@@ -1,0 +1,51 @@
+"""How far levels and prices are from an equilibrium (Fedorov et al. 1984, Table 4). It trusts nothing of the solver."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from spatialforest.arrays import Floats
+from spatialforest.models.equilibrium.economy import Economy
+
+_SPECK = 1e-6  # of a typical quantity: a market that is smaller is judged as if it were of this size
+_FREE = 1e-3  # of a typical price, likewise
+
+
+@dataclass(frozen=True)
+class Violations:
+    """Each is relative to the turnover and the prices of its own markets."""
+
+    rows: Floats  # a balance does not close, or a glut has a price
+    activities: Floats  # it could earn more by moving, and has room to
+
+    @property
+    def residual(self) -> float:
+        """The largest."""
+        return float(np.nan_to_num(np.concatenate([self.rows, self.activities]), nan=np.inf).max(initial=0))
+
+
+def typical(figures: Floats) -> float:
+    """The geometric mean of those that are positive and finite."""
+    kept = np.abs(figures[np.isfinite(figures) & (figures != 0)])
+    return float(np.exp(np.log(kept).mean())) if len(kept) else 1.0
+
+
+def violations(economy: Economy, levels: Floats, duals: Floats) -> Violations:
+    """Each condition of complementarity is as far from holding as the nearer of its two sides."""
+    curves, sizes = economy.curves, abs(economy.matrix)
+    least, cheapest = _SPECK * typical(curves.anchor[curves.power != 0]), _FREE * typical(curves.cost)
+    turnover = np.maximum((sizes @ levels + np.abs(economy.floor)) / 2, least)
+    slack = (economy.matrix @ levels - economy.floor) / turnover
+    worth = duals / np.where(np.arange(len(duals)) < economy.markets, cheapest / _FREE, 1)
+    rows = np.maximum(np.abs(np.minimum(slack, worth)), -worth)
+
+    margins, costs = economy.margins(duals), curves.at(levels)
+    with np.errstate(invalid="ignore"):
+        gain = (margins - costs) / np.maximum(np.maximum(sizes.T @ duals, np.abs(costs)), cheapest)
+    gain = np.where(np.isinf(costs), 1.0, gain)
+    wanted = np.where(curves.power == 0, np.where(gain > 0, np.inf, -np.inf), curves.level_at(margins))
+    room = np.abs(np.clip(wanted, economy.lower, economy.upper) - levels)
+    reach = sizes.multiply(1 / turnover[:, None]).max(axis=0).toarray().ravel()  # of its markets, for a unit
+    beyond = np.maximum(economy.lower - levels, levels - economy.upper)
+    with np.errstate(invalid="ignore"):
+        return Violations(rows, np.maximum(np.fmin(np.abs(gain), room * reach), beyond * reach))

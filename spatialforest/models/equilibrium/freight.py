@@ -1,0 +1,62 @@
+"""Freight from the network, for the trade routes that have no cost of their own."""
+
+from typing import TYPE_CHECKING, Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from spatialforest.arrays import Floats
+from spatialforest.cache import Cache
+from spatialforest.errors import StudyError
+from spatialforest.inputs.layers import Tables
+from spatialforest.models.equilibrium.settings import EquilibriumSettings
+from spatialforest.models.model import Case
+from spatialforest.transport.graph import Rates, build_graph
+from spatialforest.transport.network import Network
+from spatialforest.transport.routing import Routing
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+
+def _on_the_network(tables: Tables, settings: EquilibriumSettings) -> tuple[Network, Rates, pd.Index, Floats]:
+    """The network and its rates, and the ids and points of the regions that have a place."""
+    if "network" not in tables:
+        raise StudyError("The study has no network, and so no routes. Add a network layer.")
+    network = Network(tables["network"], tables.get("terminals"), settings.transport)
+    placed = gpd.GeoDataFrame(tables["regions"]).dropna(subset="geometry").sort_values("id")
+    points = network.plane.points(placed.geometry.representative_point())
+    return network, Rates.in_money(network, settings.transport, 0.0), pd.Index(placed["id"]), points
+
+
+def routed(tables: Tables, settings: EquilibriumSettings, cache: Cache) -> gpd.GeoDataFrame:
+    """The cheapest route between each two regions that the network joins."""
+    network, rates, ids, points = _on_the_network(tables, settings)
+    found = Routing(network, cache).routes("Routing trade", rates, (points, points), network.modes)
+    abroad = found.origin != found.destination
+    origin, destination = found.origin[abroad], found.destination[abroad]
+    paths = found.paths(origin, destination)
+    columns = {"origin": ids[origin], "destination": ids[destination], "product": "any", "cost": found.cost[abroad]}
+    columns |= {"km": paths.total(found.graph.km), "modes": np.array(paths.modes(), dtype=object)}
+    return gpd.GeoDataFrame(columns, geometry=paths.shapes(), crs=network.plane.crs)
+
+
+def with_freight(trade: pd.DataFrame, found: pd.DataFrame) -> pd.DataFrame:
+    """With its route's cost in each row that has none."""
+    ends = ["origin", "destination"]
+    cost = trade[ends].merge(found[[*ends, "cost"]], how="left")["cost"].set_axis(trade.index)
+    return trade.assign(cost=trade["cost"].fillna(cost))
+
+
+def routes(case: Case[EquilibriumSettings]) -> pd.DataFrame:
+    """Those of the first year."""
+    table: pd.DataFrame = routed(case.tables, case.settings.first, case.cache)
+    return table
+
+
+def graph(case: Case[EquilibriumSettings]) -> "nx.MultiDiGraph[Any]":
+    """The network, with each region joined to it as `("origin", id)` and as `("destination", id)`."""
+    network, rates, ids, points = _on_the_network(case.tables, case.settings.first)
+    built = build_graph(network, rates, points, points, network.modes)
+    return built.to_networkx(*([(end, id_) for id_ in ids] for end in ("origin", "destination")))

@@ -1,0 +1,101 @@
+"""The model from end to end."""
+
+from collections.abc import Iterator
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from spatialforest.errors import InfeasibleError, Report
+from spatialforest.inputs.layers import Tables
+from spatialforest.models.equilibrium.accounts import placed, year_tables
+from spatialforest.models.equilibrium.catalogue import Catalogue
+from spatialforest.models.equilibrium.freight import routed, with_freight
+from spatialforest.models.equilibrium.planned import with_regressions
+from spatialforest.models.equilibrium.settings import EquilibriumSettings
+from spatialforest.models.equilibrium.solving import Solved, solve
+from spatialforest.models.equilibrium.start import starting_tables
+from spatialforest.models.equilibrium.world import World
+from spatialforest.models.equilibrium.years import next_tables, with_memory, with_outlook
+from spatialforest.models.model import Case, Findings
+from spatialforest.progress import tracked
+from spatialforest.wording import figure, listing
+
+Study = Case[EquilibriumSettings]
+
+
+def run(case: Study, report: Report) -> dict[str, pd.DataFrame]:
+    """The result tables of a study."""
+    parts, shapes = [], []
+    for solved in _years(case, report):
+        parts.append(year_tables(solved))
+        shapes.append(solved.world.tables["regions"][["id", "geometry"]])
+    tables = {name: pd.concat([part[name] for part in parts], ignore_index=True) for name in parts[0]}
+    tables = placed(tables, gpd.GeoDataFrame(pd.concat(shapes).drop_duplicates("id")))
+    if "network" in case.tables and "trade" in case.tables:
+        ends, trade = ["origin", "destination"], case.tables["trade"]
+        used = trade.loc[trade["cost"].isna(), [*ends, "product"]].merge(tables["trade"][[*ends, "product"]].drop_duplicates())
+        tables["routes"] = routed(case.tables, case.settings.first, case.cache).drop(columns="product").merge(used)
+    return tables
+
+
+def _years(case: Study, report: Report) -> Iterator[Solved]:
+    years, solved = case.settings.years, None
+    tables = with_outlook(starting_tables(case.tables, years[0]), -np.inf, years[0])
+    for year in tracked("Clearing the markets", years):
+        if solved is not None:
+            preset = case.settings.at(year).technical_change
+            tables = next_tables(with_outlook(tables, year, year), solved, preset, report)
+            tables = _edited(tables, case, year)
+        solved = solve(year, _world(tables, case, year, report), report)
+        yield solved
+
+
+def _edited(tables: Tables, case: Study, year: int) -> dict[str, pd.DataFrame]:
+    """With what is set for this very year: a level in the outlook, which the step must not move, and the edits."""
+    edited = with_outlook(tables, year, year, levels=True)
+    for change in case.changes:
+        if change.year == year:
+            edited = with_memory(change.applied(edited))
+    return edited
+
+
+def _world(tables: Tables, case: Study, year: int, report: Report) -> World:
+    trade, catalogue = tables["trade"], Catalogue.of(tables)
+    if trade["cost"].isna().any():
+        trade = with_freight(trade, routed(tables, case.settings.at(year), case.cache))
+        if len(cut := trade[trade["cost"].isna()].drop_duplicates(["origin", "destination"])):
+            pairs = (f"{a} to {b}" for a, b in zip(*(catalogue.regions[cut[end]] for end in ("origin", "destination")), strict=True))
+            report.warn(f"The network has no route from {listing(pairs)}, so they do not trade.")
+    most = trade["maximum"].mask(trade["cost"].isna(), 0)
+    for row in trade[trade["minimum"] > most].head(1).to_dict("records"):
+        raise InfeasibleError(
+            f"In year {year}, no solution exists: trade in {catalogue.products[row['product']]} from "
+            f"{catalogue.regions[row['origin']]} to {catalogue.regions[row['destination']]} has the minimum "
+            f"{figure(row['minimum'])}, and " + ("no route." if pd.isna(row["cost"]) else f"the maximum {figure(row['maximum'])}.")
+        )
+    processes = with_regressions(tables["processes"], tables["regions"], year)
+    return World.of({**tables, "trade": trade, "processes": processes}, catalogue)
+
+
+def survey(case: Study, report: Report) -> None:
+    """Set up the first year, for the warnings that this brings."""
+    year = case.settings.years[0]
+    try:
+        _world(with_outlook(starting_tables(case.tables, year), -np.inf, year), case, year, report)
+    except InfeasibleError as error:
+        report.warn(str(error))
+
+
+def inspect(case: Study) -> Findings:
+    """Each product's quantities, as the tables give them."""
+    tables = starting_tables(case.tables, case.settings.years[0])
+    names = Catalogue.of(tables).products
+    totals = {name: tables[name].groupby("product")["quantity"].sum() for name in ("demand", "supply")}
+    return Findings(
+        {
+            f"Total {name}": [(names[str(product)], figure(total), "m³ or t/year") for product, total in sums.items()]
+            for name, sums in totals.items()
+            if len(sums)
+        }
+    )

@@ -1,0 +1,34 @@
+"""The one wrapper over PIQP."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csc_array, csc_matrix, diags
+
+from spatialforest.arrays import Floats
+
+_TOLERANCE = 1e-10
+
+
+@dataclass(frozen=True)
+class Point:
+    """Where PIQP stopped. The caller must judge it, since it may have stopped short."""
+
+    values: Floats
+    duals: Floats  # the cost of one more unit of each row's floor
+    infeasible: bool
+
+
+def minimise(slope: Floats, cost: Floats, matrix: csc_array, floor: Floats, bounds: tuple[Floats, Floats]) -> Point:
+    """The least of `Σ slope · x² / 2 + cost · x`, with `matrix · x ≥ floor` and `x` within `bounds`."""
+    import piqp
+
+    solver = piqp.SparseSolver()
+    settings = solver.settings
+    settings.eps_abs = settings.eps_duality_gap_abs = _TOLERANCE
+    settings.eps_rel = settings.eps_duality_gap_rel = _TOLERANCE / 1000
+    settings.max_iter = 100
+    rows = {"G": csc_matrix(matrix), "h_l": floor, "h_u": np.full(len(floor), np.inf)} if len(floor) else {}
+    solver.setup(csc_matrix(diags(slope)), cost, x_l=bounds[0], x_u=bounds[1], **rows)
+    infeasible = solver.solve() == piqp.PIQP_PRIMAL_INFEASIBLE
+    return Point(np.array(solver.result.x), np.array(solver.result.z_l)[: len(floor)], infeasible)
