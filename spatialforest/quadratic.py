@@ -7,7 +7,6 @@ from scipy.sparse import csc_array, csc_matrix, diags
 
 from spatialforest.arrays import Floats
 
-_TOLERANCE = 1e-10
 
 
 @dataclass(frozen=True)
@@ -19,15 +18,15 @@ class Point:
     infeasible: bool
 
 
-def minimise(slope: Floats, cost: Floats, matrix: csc_array, floor: Floats, bounds: tuple[Floats, Floats]) -> Point:
+def minimise(slope: Floats, cost: Floats, matrix: csc_array, floor: Floats, bounds: tuple[Floats, Floats], iterations: int) -> Point:
     """The least of `Σ slope · x² / 2 + cost · x`, with `matrix · x ≥ floor` and `x` within `bounds`."""
     import piqp
 
     solver = piqp.SparseSolver()
     settings = solver.settings
-    settings.eps_abs = settings.eps_duality_gap_abs = _TOLERANCE
-    settings.eps_rel = settings.eps_duality_gap_rel = _TOLERANCE / 1000
-    settings.max_iter = 100
+    settings.eps_abs, settings.eps_duality_gap_abs = 1e-10, 1e-13
+    settings.eps_rel = settings.eps_duality_gap_rel = 1e-13
+    settings.max_iter = iterations
     rows = {"G": csc_matrix(matrix), "h_l": floor, "h_u": np.full(len(floor), np.inf)} if len(floor) else {}
     solver.setup(csc_matrix(diags(slope)), cost, x_l=bounds[0], x_u=bounds[1], **rows)
     infeasible = solver.solve() == piqp.PIQP_PRIMAL_INFEASIBLE

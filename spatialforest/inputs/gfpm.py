@@ -127,8 +127,9 @@ def _trade(book: Book) -> pd.DataFrame:
     given = (trade["origin"] == DISCREPANCY) | (trade["destination"] == DISCREPANCY)
     inertia = trade["inertia"].mask(given, 0)
     return trade.assign(
-        duty=(trade.pop("on_imports") + trade.pop("on_exports")) * trade.pop("price"),
+        duty=(trade["on_imports"] + trade["on_exports"]) * trade["price"],
+        inertia_cost=trade["price"].mask(given),
         quantity=trade["quantity"] * _THOUSAND,
         inertia=inertia.where((inertia >= 0) & (inertia < 1)),
         maximum=np.where(inertia < 0, 0, np.nan),
-    ).drop(columns=["on_imports", "on_exports", "price"], errors="ignore")
+    ).drop(columns=["on_imports", "on_exports", "price"])

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from spatialforest.arrays import Floats, floats, given_or, ratio
+from spatialforest.arrays import Bools, Floats, floats, given_or, ratio
 from spatialforest.inputs.layers import Tables
 from spatialforest.models.equilibrium.catalogue import Catalogue
 
@@ -89,18 +89,29 @@ def making(tables: Tables) -> pd.DataFrame:
 
 
 def shipping(trade: pd.DataFrame) -> pd.DataFrame:
-    """Trade, within its band about last year's (eq. 4 and 5), as far as its own bounds allow. No route, no trade."""
+    """Trade, within its band about last year's (eq. 4 and 5), as far as its own bounds allow. No route, no trade.
+
+    Where the band can be left at a cost, a route is three activities: up to the band, within it, and past it.
+    """
     last, down = floats(trade["quantity"]), floats(trade["inertia"])
     up = given_or(floats(trade["inertia_up"]), down)
     least = floats(trade["minimum"])
     most = np.where(trade["cost"].isna(), least, given_or(floats(trade["maximum"]), np.inf))
-    return _activities(
-        "trade",
-        len(trade),
-        cost=floats(trade["cost"].fillna(0) + trade["duty"]),
-        lower=np.clip(given_or(last * (1 - down), 0.0), least, most),
-        upper=np.clip(given_or(last * (1 + up), np.inf), least, most),
-        tariff=floats(trade["tariff"]),
+    low = np.clip(given_or(last * (1 - down), 0.0), least, most)
+    high = np.clip(given_or(last * (1 + up), np.inf), least, most)
+    cost, extra = floats(trade["cost"].fillna(0) + trade["duty"]), floats(trade["inertia_cost"])
+    soft = ~np.isnan(extra)
+
+    def part(kept: Bools, cost: Floats, lower: Floats, upper: Floats) -> pd.DataFrame:
+        return _activities("trade", len(trade), cost=cost, lower=lower, upper=upper, tariff=floats(trade["tariff"]))[kept]
+
+    below, past = soft & (least < low), soft & (high < most)
+    return pd.concat(
+        [
+            part(np.ones(len(trade), dtype=bool), cost, low * ~below, high - low * below),
+            part(below, cost - extra, least, low),
+            part(past, cost + extra, 0 * least, most - np.where(past, high, 0)),
+        ]
     )
 
 

@@ -5,16 +5,18 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csc_array, diags_array
 
-from spatialforest.arrays import Bools, Floats
+from spatialforest.arrays import Bools, Floats, given_or
 from spatialforest.models.equilibrium.conditions import Violations, typical, violations
 from spatialforest.models.equilibrium.economy import Curves, Economy
 from spatialforest.quadratic import minimise
 
 TOLERANCE = 1e-6
-_AIM = 1e-8  # so that a result is well inside the tolerance
+_AIM = TOLERANCE / 2
 _MOST_ROUNDS, _PATIENCE = 400, 25  # in all, and with no gain
+# PIQP's tolerances are absolute. While rounds gain nothing, it gets finer units of quantity, and more iterations.
+_GEARS = [(1.0, 60), (1.0, 150), (1e-2, 200), (1e-4, 200), (1e2, 200)]
 _STRIDE = 4.0  # the most that a round multiplies or divides a curve's quantity by
-_DUST = 1e-9  # of a curve's anchor
+_NEAR, _DUST = 1e-6, 1e-9  # the shortest chord, as shares of its start and of its curve's anchor
 
 
 @dataclass(frozen=True)
@@ -27,32 +29,35 @@ class Cleared:
     violations: Violations
 
 
-def clear(economy: Economy) -> Cleared:
+def clear(economy: Economy, guess: Floats) -> Cleared:
     """Each round's line is the chord from the last quantity to that which the last price calls for.
 
     As the two meet, it becomes the tangent. A tangent from the start would overshoot on curves as steep as these.
+    The first lines touch at `guess`, or where that is blank at the curves' anchors.
     """
     programme, curves = _Programme(economy), economy.curves
     curved = curves.power != 0
-    point = np.where(curved, np.clip(curves.anchor, economy.lower, economy.upper), economy.lower)
-    point = other = np.where(curved & (point == 0), curves.anchor, point)
+    point = np.where(curved, np.clip(given_or(guess, curves.anchor), economy.lower, economy.upper), economy.lower)
+    point = other = np.where(curved, np.maximum(point, _DUST * curves.anchor), point)
     tariffs, best, waited = np.zeros(len(point)), None, 0
     for number in range(_MOST_ROUNDS):
         slope, cost = _chords(curves, point, other)
-        levels, duals, infeasible = programme.solve(point, slope, cost + tariffs)
+        levels, duals, infeasible = programme.solve(point, slope, cost + tariffs, _GEARS[min(waited // 2, len(_GEARS) - 1)])
         found = Cleared(levels, duals, programme.rows, violations(economy, levels, duals))
         waited += 1
         if best is None or found.violations.residual < best.violations.residual:
             waited = 0 if best is None or found.violations.residual < 0.99 * best.violations.residual else waited
             best = found
         residual = best.violations.residual
-        if infeasible or residual < _AIM or waited > (2 if residual < TOLERANCE else _PATIENCE):
+        if infeasible or residual < _AIM or waited > (0 if residual < TOLERANCE else _PATIENCE):
             break
         # A tariff lowers the price that it is levied on, so a full step would swing. This one never does.
         tariffs += (economy.tariff * duals[economy.origin] - tariffs) / (1 + economy.tariff * bool(number))
-        low = np.maximum(point / _STRIDE, _DUST * curves.anchor)
+        # Demand would pay any price for nothing, and take any quantity for free, so it moves a stride at a time.
+        low = np.where(curves.power < 0, point / _STRIDE, 0)
+        high = np.where(curves.power < 0, point, np.maximum(point, curves.anchor)) * _STRIDE
         called = np.clip(curves.level_at(economy.margins(duals)), economy.lower, economy.upper)
-        point, other = (np.where(curved, np.clip(each, low, point * _STRIDE), levels) for each in (levels, called))
+        point, other = (np.where(curved, np.clip(each, low, high), levels) for each in (levels, called))
     return best or found
 
 
@@ -60,14 +65,13 @@ def _chords(curves: Curves, point: Floats, other: Floats) -> tuple[Floats, Float
     """The slope of each line, and its marginal cost at `point`."""
     curved = curves.power != 0
     point, other = np.where(curved, point, 1), np.where(curved, other, 1)
-    cost = curves.at(point)
-    apart = np.abs(other - point) > 1e-7 * point
-    chord = (curves.at(other) - cost) / np.where(apart, other - point, 1)
-    return np.where(apart, chord, cost * curves.power / point), cost
+    least = _NEAR * point + _DUST * curves.anchor * (curves.power >= 0)
+    other = np.where(np.abs(other - point) > least, other, point + least)
+    return (curves.at(other) - curves.at(point)) / (other - point), curves.at(point)
 
 
 class _Programme:
-    """The economy with its fixed activities taken out, in units that make typical quantities and prices 1."""
+    """The economy with its fixed activities taken out, in units of its own quantities and prices."""
 
     def __init__(self, economy: Economy) -> None:
         self._economy, self._free = economy, economy.lower < economy.upper
@@ -78,15 +82,16 @@ class _Programme:
         self._row_size = abs(matrix[self.rows]).max(axis=1).toarray().ravel() if self.rows.any() else np.zeros(0)
         self._matrix = csc_array(diags_array(1 / self._row_size) @ matrix[self.rows])
 
-    def solve(self, point: Floats, slope: Floats, cost: Floats) -> tuple[Floats, Floats, bool]:
+    def solve(self, point: Floats, slope: Floats, cost: Floats, gear: tuple[float, int]) -> tuple[Floats, Floats, bool]:
         """The levels and the duals. It is solved for the step from `point`, so that the last digits count."""
-        economy, free, quantity = self._economy, self._free, self._quantity
+        economy, free, quantity = self._economy, self._free, self._quantity * gear[0]
         levels, duals = np.where(free, point, economy.lower), np.zeros(len(economy.floor))
         if not free.any():
             return levels, duals, False
         floor = (economy.floor - economy.matrix @ levels)[self.rows] / self._row_size / quantity
         bounds = (economy.lower - levels)[free] / quantity, (economy.upper - levels)[free] / quantity
-        found = minimise(slope[free] * quantity / self._price, cost[free] / self._price, self._matrix, floor, bounds)
+        lines = slope[free] * quantity / self._price, cost[free] / self._price
+        found = minimise(*lines, self._matrix, floor, bounds, gear[1])
         levels[free] += np.nan_to_num(found.values) * quantity
         duals[self.rows] = np.nan_to_num(found.duals) * self._price / self._row_size
         return np.clip(levels, economy.lower, economy.upper), np.maximum(duals, 0), found.infeasible

@@ -7,7 +7,7 @@ import numpy as np
 from spatialforest.arrays import Floats
 from spatialforest.models.equilibrium.economy import Economy
 
-_SPECK = 1e-6  # of a typical quantity: a market that is smaller is judged as if it were of this size
+_SPECK = 1e-3  # of a typical quantity: a market that is smaller is judged as if it were of this size
 _FREE = 1e-3  # of a typical price, likewise
 
 

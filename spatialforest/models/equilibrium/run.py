@@ -47,7 +47,7 @@ def _years(case: Study, report: Report) -> Iterator[Solved]:
             preset = case.settings.at(year).technical_change
             tables = next_tables(with_outlook(tables, year, year), solved, preset, report)
             tables = _edited(tables, case, year)
-        solved = solve(year, _world(tables, case, year, report), report)
+        solved = solve(year, _world(tables, case, year, report), solved, report)
         yield solved
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spatialforest.arrays import Floats, ratio
+from spatialforest.arrays import Floats, ratio, total_by
 from spatialforest.errors import InfeasibleError, Report
 from spatialforest.models.equilibrium.activities import penalties
 from spatialforest.models.equilibrium.clearing import TOLERANCE, Cleared, clear
@@ -26,20 +26,33 @@ class Solved:
 
     def levels(self, kind: str) -> Floats:
         """Those of the rows of one table."""
-        return self.cleared.levels[self.world.kind == kind]
+        own = self.world.kind == kind
+        return total_by(self.world.row[own], self.cleared.levels[own], len(self.world.tables[kind]))
 
 
-def solve(year: int, world: World, report: Report) -> Solved:
-    """The equilibrium.
+def solve(year: int, world: World, last: Solved | None, report: Report) -> Solved:
+    """The equilibrium. The `last` year's only speeds the search.
 
     Raises:
         InfeasibleError: with the bounds that clash, or else the market that would not clear.
     """
     world = _with_targets_met(_without_the_starved(world, report))
-    cleared = clear(world.economy)
+    cleared = clear(world.economy, _guess(world, last))
     if not cleared.violations.residual < TOLERANCE:
         raise InfeasibleError(f"In year {year}, {_clash(world) or _unsettled(world, cleared)}")
     return Solved(year, world, cleared)
+
+
+def _guess(world: World, last: Solved | None) -> Floats:
+    """Each curve's level, as far along it as it was a year ago."""
+    guess = np.full(len(world.kind), np.nan)
+    for kind in ("demand", "supply", "processes"):
+        if last and last.world.tables[kind].index.equals(world.tables[kind].index):
+            before, now = last.world.kind == kind, world.kind == kind
+            along = (last.cleared.levels / last.world.economy.curves.anchor)[before]
+            curved = last.world.economy.curves.power[before] != 0
+            guess[now] = np.where(curved, along * world.economy.curves.anchor[now], np.nan)
+    return guess
 
 
 def _without_the_starved(world: World, report: Report) -> World:

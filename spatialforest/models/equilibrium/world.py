@@ -38,7 +38,8 @@ class World:
             activities.shipping(trade),
         ]
         first = dict(zip(("demand", "supply", "processes", "trade", "end"), np.cumsum([0, *map(len, parts)]), strict=True))
-        limits = limits_of(tables, first["trade"], first["end"])
+        trade = trade.iloc[parts[-1]["row"]]
+        limits = limits_of({**tables, "trade": trade}, first["trade"], first["end"])
         table = pd.concat([*parts, limits.activities], ignore_index=True)
 
         made = activities.recipe_rows(tables)
