@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 
 def example(name: str) -> "Study":
-    """One of the example studies: `valley` or `siberia`."""
+    """One of the example studies: `valley`, `siberia` or `world-1980`."""
     from spatialforest.study_file import load
 
     return load(_folder(name))

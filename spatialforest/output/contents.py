@@ -107,7 +107,14 @@ def shown(field: Field, values: pd.Series) -> list[str]:
 
 def names_of(rows: pd.DataFrame) -> list[str]:
     """Sites' names, or their ids where they have none."""
-    return list(rows["name"].fillna(rows["id"]))
+    return list(rows["name"].fillna(rows["id"]) if "id" in rows else rows["name"])
+
+
+def facets_of(layer: Layer, table: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """The rows that a map shows together, by their value of the layer's facet. Most layers have one part, under ""."""
+    if not layer.facet or table.empty:
+        return {"": table}
+    return {str(name): rows for name, rows in table.groupby(layer.facet, sort=False)}
 
 
 def finished(schema: Schema, tables: Mapping[str, pd.DataFrame], inputs: Tables) -> dict[str, pd.DataFrame]:

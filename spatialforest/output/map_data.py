@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from spatialforest.arrays import floats
 from spatialforest.inputs.geometry import LONLAT, middle_longitude, wrapped
-from spatialforest.output.contents import Contents, shown
+from spatialforest.output.contents import Contents, facets_of, names_of, shown
 from spatialforest.output.symbols import BLANK, FLAG, NO_VALUE, OUTLINE, classes_of, plain_size, sizes_of
 from spatialforest.schema import Layer, Style
 from spatialforest.wording import rounded
@@ -38,8 +38,11 @@ def map_data(contents: Contents) -> dict[str, Any] | None:
     styles = [(contents.layers[name], style) for name in drawn for style in contents.layers[name].styles]
     opening = contents.styles_shown()
     layers = [
-        _layer(contents, layer, style, drawn[layer.name], middle) | {"on": style in opening} for layer, style in styles
+        _layer(contents, layer, style, rows, middle) | {"on": style in opening, "facet": facet}
+        for layer, style in styles
+        for facet, rows in facets_of(layer, drawn[layer.name]).items()
     ]
+    facet = next((layer.fields[layer.facet].title for layer, _ in styles if layer.facet), "")
     low, high = corners.min(axis=0), corners.max(axis=0)
     return {
         "years": contents.years,
@@ -47,6 +50,7 @@ def map_data(contents: Contents) -> dict[str, Any] | None:
         "land": _land(*low, *high),
         "ink": {"flag": FLAG, "outline": OUTLINE},
         "layers": layers,
+        "facet": facet,
     }
 
 
@@ -86,7 +90,7 @@ def _layer(contents: Contents, layer: Layer, style: Style, table: gpd.GeoDataFra
     outlines = [None] * len(histories) if style.title else _coordinates(shapes)
     entries = [{"shape": shape, "rows": rows} for shape, rows in zip(outlines, histories, strict=True)]
     if layer.key:
-        titles = features["name"].fillna(features["id"]) if "name" in features else [""] * len(features)
+        titles = names_of(features) if "name" in features else [""] * len(features)
         for entry, key, title in zip(entries, features[layer.key].fillna("").to_numpy().tolist(), titles, strict=True):
             entry |= {"key": key, "title": title}
 

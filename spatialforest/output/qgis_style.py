@@ -1,11 +1,12 @@
 """A layer's style as QML, which QGIS applies when it opens the GeoPackage."""
 
+from dataclasses import replace
 from itertools import pairwise
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 import pandas as pd
 
-from spatialforest.output.contents import Contents
+from spatialforest.output.contents import Contents, facets_of
 from spatialforest.output.symbols import BLANK, FLAG, NO_VALUE, OUTLINE, Classes, classes_of, plain_size, sizes_of
 from spatialforest.schema import Layer, Style
 
@@ -61,14 +62,23 @@ def _add_years(root: Element, years: list[int]) -> None:
 
 
 def _add_renderer(root: Element, contents: Contents, layer: Layer, style: Style, kind: str) -> None:
-    table = contents.tables[layer.name]
+    """Each value of a facet gets a rule of its own, and only the first is switched on."""
     renderer = SubElement(root, "renderer-v2", type="RuleRenderer", enableorderby="1")
     rules, symbols = SubElement(renderer, "rules", key="root"), SubElement(renderer, "symbols")
+    if style.size_by:
+        SubElement(SubElement(renderer, "orderby"), "orderByClause", asc="0").text = f'abs("{style.size_by}")'
+    for number, (facet, rows) in enumerate(facets_of(layer, contents.tables[layer.name]).items()):
+        own = {"key": f"facet{number}", "label": facet, "filter": f'"{layer.facet}" = {_quoted(facet)}'}
+        parent = SubElement(rules, "rule", own, checkstate=str(int(not number))) if facet else rules
+        _add_rules((parent, symbols), replace(contents, tables={layer.name: rows}), layer, style, kind)
+
+
+def _add_rules(into: tuple[Element, Element], contents: Contents, layer: Layer, style: Style, kind: str) -> None:
+    (rules, symbols), table = into, contents.tables[layer.name]
     sizes = sizes_of(layer, style, table)
     pixels = ""
     if sizes:
         pixels = f'max({sizes.largest} * sqrt(abs(coalesce("{style.size_by}", 0)) / {sizes.top}), {sizes.smallest})'
-        SubElement(SubElement(renderer, "orderby"), "orderByClause", asc="0").text = f'abs("{style.size_by}")'
     size = style.size / 3 if sizes else plain_size(layer, style)
 
     def add_rule(parent: Element, label: str, condition: str, fill: str | None) -> None:
@@ -81,7 +91,7 @@ def _add_renderer(root: Element, contents: Contents, layer: Layer, style: Style,
     if classes is None:
         add_rule(rules, contents.caption(layer.fields[style.size_by]) if sizes else layer.title, "", style.colours[0])
     else:
-        heading = SubElement(rules, "rule", key="classes", label=contents.caption(layer.fields[style.colour_by]))
+        heading = SubElement(rules, "rule", key=f"classes{len(symbols) or ''}", label=contents.caption(layer.fields[style.colour_by]))
         if style.zero_label:
             heading.set("filter", f'"{style.size_by}" <> 0')
             add_rule(rules, style.zero_label, f'"{style.size_by}" = 0', BLANK)

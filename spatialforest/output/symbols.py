@@ -94,7 +94,7 @@ def sizes_of(layer: Layer, style: Style, table: pd.DataFrame) -> Sizes | None:
     top = table[style.size_by].abs().max() if style.size_by else 0
     if not top > 0:
         return None
-    crowding = max(table["id"].nunique() / _ROOMY, 1) ** 0.25 if layer.geometry == "point" else 1
+    crowding = max(table[layer.key[0]].nunique() / _ROOMY, 1) ** 0.25 if layer.geometry == "point" else 1
     return Sizes(float(top), round(max(style.size / crowding, style.size / 2), 1), _SMALLEST[layer.geometry])
 
 

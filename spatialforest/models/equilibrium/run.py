@@ -31,6 +31,10 @@ def run(case: Study, report: Report) -> dict[str, pd.DataFrame]:
         parts.append(year_tables(solved))
         shapes.append(solved.world.tables["regions"][["id", "geometry"]])
     tables = {name: pd.concat([part[name] for part in parts], ignore_index=True) for name in parts[0]}
+    order = {name: number for number, name in enumerate(Catalogue.of(case.tables).products.index)}
+    for name in ("balances", "trade"):  # so that a map's products come in the study's order
+        rank = tables[name]["product"].map(order)
+        tables[name] = tables[name].iloc[np.lexsort([rank, tables[name]["year"]])].reset_index(drop=True)
     tables = placed(tables, gpd.GeoDataFrame(pd.concat(shapes).drop_duplicates("id")))
     if "network" in case.tables and "trade" in case.tables:
         ends, trade = ["origin", "destination"], case.tables["trade"]

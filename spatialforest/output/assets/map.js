@@ -4,8 +4,10 @@ function drawResult(map, data) {
   const [COLOUR, SIZE, FLAGGED, FIGURES] = [0, 1, 2, 3];
   const MOST_PARTNERS = 5;
   const SQUARE_STEP = 15; // pixels between squares that share a spot
-  const byName = Object.fromEntries(data.layers.toReversed().map((layer) => [layer.name, layer])); // the first view of each
-  let year = data.years.at(-1);
+  const facets = [...new Set(data.layers.map((layer) => layer.facet))].filter(Boolean); // shown one at a time
+  let year = data.years.at(-1), facet = facets[0];
+  const inView = (layer) => !layer.facet || layer.facet === facet;
+  const firstView = (name, of = "") => data.layers.find((layer) => layer.name === name && layer.facet === of);
 
   function add(parent, tag, className = "", text = "") {
     const element = L.DomUtil.create(tag, className, parent);
@@ -43,7 +45,7 @@ function drawResult(map, data) {
 
   const present = (layer) => layer.features.filter((feature) => year in feature.rows);
   const largestFirst = (a, b) => b.rows[year][SIZE] - a.rows[year][SIZE];
-  const siteTitle = (name, id) => byName[name]?.titles.get(id) ?? id;
+  const siteTitle = (name, id) => firstView(name)?.titles.get(id) ?? id;
 
   function titleOf(layer, feature) {
     if (layer.ends.length) return layer.ends.map((name, end) => siteTitle(name, feature.key[end])).filter(Boolean).join(" → ");
@@ -52,11 +54,11 @@ function drawResult(map, data) {
 
   /* For each layer of lines between sites: those that start or end at this one, largest first. */
   function dealings(layer, feature) {
-    return data.layers.filter((lines) => lines.ends.includes(layer.name)).map((lines) => {
-      const end = lines.ends.indexOf(layer.name);
+    return data.layers.filter(inView).flatMap((lines) => lines.ends.flatMap((name, end) => {
+      if (name !== layer.name && !(layer.facet && lines.facet && !layer.ends.length)) return [];
       const own = present(lines).filter((line) => line.key[end] === feature.key[0]);
       return { lines, end, own: own.sort((a, b) => a.rows[year].at(-1) - b.rows[year].at(-1)) };
-    });
+    }));
   }
 
   function addTable(parent, rows) {
@@ -94,7 +96,7 @@ function drawResult(map, data) {
 
   function draw(layer) {
     layer.group.clearLayers();
-    if (!layer.on) return;
+    if (!layer.on || !inView(layer)) return;
     for (const feature of present(layer).sort(largestFirst)) {
       symbol(layer, feature, { pane: layer.pane, className: `sf-${layer.name}` })
         .bindPopup(() => popup(layer, feature), { minWidth: 250, maxWidth: 330, autoPanPaddingBottomRight: [250, 10] })
@@ -149,7 +151,7 @@ function drawResult(map, data) {
       body.hidden = !box.checked;
       change(box.checked);
     });
-    return { body, box };
+    return { section, body, box };
   }
 
   function addPanel(position, tag, className) {
@@ -159,6 +161,18 @@ function drawResult(map, data) {
     return panel;
   }
 
+  function addFacets(panel) {
+    const choice = add(panel, "select", "sf-facets");
+    choice.setAttribute("aria-label", data.facet);
+    for (const name of facets) add(choice, "option", "", name);
+    choice.addEventListener("change", () => {
+      facet = facets[choice.selectedIndex];
+      map.closePopup();
+      for (const layer of data.layers) layer.section.hidden = !inView(layer);
+      data.layers.forEach(draw);
+    });
+  }
+
   function addLegend() {
     const panel = addPanel("topright", "details", "sf-legend");
     const fit = () => { panel.style.maxHeight = `${map.getSize().y - 40}px`; };
@@ -166,15 +180,18 @@ function drawResult(map, data) {
     fit();
     panel.open = map.getSize().x > 700;
     add(panel, "summary", "", "Layers and legend");
+    if (facets.length) addFacets(panel);
     for (const layer of data.layers.toSorted((a, b) => b.on - a.on)) {
-      const { body, box } = addSwitch(panel, layer.title, layer.on, (on) => {
-        layer.on = on;
-        const otherViews = data.layers.filter((other) => on && other.on && other !== layer && other.name === layer.name);
-        for (const other of otherViews) other.box.click();
-        draw(layer);
+      const { section, body, box } = addSwitch(panel, layer.title, layer.on, (on) => {
+        for (const other of data.layers.filter((each) => each.name === layer.name)) {
+          other.on = other.box.checked = other.title === layer.title ? on : other.on && !on; // one view at a time
+          other.body.hidden = !other.on;
+          draw(other);
+        }
         drawLabels();
       });
-      layer.box = box;
+      Object.assign(layer, { section, body, box });
+      section.hidden = !inView(layer);
       const { colour, size, flag } = layer.legend;
       if (colour) {
         add(body, "div", "sf-caption", colour.title);
@@ -221,12 +238,12 @@ function drawResult(map, data) {
   const padding = { paddingTopLeft: [45, 25], paddingBottomRight: [legend.open ? 280 : 25, 25] };
   map.fitBounds(data.bounds, { ...padding, maxZoom: 15, animate: false });
   for (const country of data.land) L.polygon(country, land).addTo(map);
-  const pointPane = pane("sf-points", 460);
+  const pointPane = pane("sf-points", 460), titles = [...new Set(data.layers.map((layer) => layer.title))];
   data.layers.forEach((layer, number) => {
-    const height = (layer.geometry === "area" ? 380 : 420) - number;
+    const rank = titles.indexOf(layer.title), height = (layer.geometry === "area" ? 380 : 420) - rank;
     layer.pane = layer.geometry === "point" ? pointPane : pane(`sf-pane-${number}`, height);
     layer.group = L.layerGroup().addTo(map);
-    layer.features.forEach((feature, index) => { feature.shape ??= byName[layer.name].features[index].shape; });
+    layer.features.forEach((feature, index) => { feature.shape ??= firstView(layer.name, layer.facet).features[index].shape; });
     layer.titles = new Map(layer.features.map((feature) => [feature.key?.[0], feature.title]));
     const crowd = {};
     for (const site of layer.geometry === "point" ? layer.features : []) {
