@@ -33,7 +33,6 @@ docs: .venv/.test
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
 	touch $@
 
-.venv/.test .venv/.# QGS202 knows a method by its name alone, and so takes Qt's `setValue` for a raster's.
-lint: .venv/.%: .venv/.core
+.venv/.test .venv/.lint: .venv/.%: .venv/.core
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[$*]"
 	touch $@

@@ -5,6 +5,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable
+from pathlib import Path
 from typing import TypeVar
 
 Answer = TypeVar("Answer")
@@ -21,16 +22,21 @@ def timed(work: Callable[[], Answer], repeats: int = 3) -> tuple[float, Answer]:
 
 
 def process(*arguments: str) -> tuple[float, float]:
-    """The seconds and peak MB of a new Python with these arguments. Linux only."""
+    """The seconds and peak MB of a new Python with these arguments."""
+    return program([sys.executable, *arguments])
+
+
+def program(command: list[str], folder: Path | None = None, repeats: int = 3) -> tuple[float, float]:
+    """The same for any command. Linux only."""
 
     def run() -> float:
-        with subprocess.Popen([sys.executable, *arguments], stdout=subprocess.DEVNULL) as child:
+        with subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as child:
             _, status, usage = os.wait4(child.pid, 0)
         if status:
-            raise SystemExit(f"failed: {arguments}")
+            raise SystemExit(f"failed: {command}")
         return usage.ru_maxrss / 1024
 
-    return timed(run)
+    return timed(run, repeats)
 
 
 def agree(ours: float, theirs: float) -> None:

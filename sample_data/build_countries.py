@@ -14,5 +14,11 @@ if __name__ == "__main__":
     for code, towns in open_data.towns(*countries).groupby("countrycode"):
         xy = np.column_stack([towns.geometry.x, towns.geometry.y])
         middle = np.average(xy, axis=0, weights=towns["population"] + 1)  # a town, so that it is on land
-        rows.append((countries[code]["iso3"], countries[code]["name"].strip(), *xy[np.hypot(*(xy - middle).T).argmin()].round(2)))
+        rows.append(
+            (
+                countries[code]["iso3"],
+                countries[code]["name"].strip(),
+                *xy[np.hypot(*(xy - middle).T).argmin()].round(2),
+            )
+        )
     pd.DataFrame(rows, columns=["code", "name", "lon", "lat"]).sort_values("code").to_csv(TARGET, index=False)

@@ -27,7 +27,8 @@ CONSUMPTION = table(
     FINAL + RAW,
     """11.4 3.5 0.7 1.2 2.3 51.1 62.4 3.3    62.6 24.0 5.0 11.3 14.6 70.8 49.8 10.1
     92.4 27.4 10.6 14.2 32.3 171.1 164.0 19.1    14.1 4.2 0.9 1.0 2.0 116.5 72.9 2.0
-    42.6 10.4 2.7 3.9 9.6 57.6 31.3 5.7    91.4 9.8 1.2 4.8 3.3 145.6 30.0 5.4    114.2 21.5 5.6 5.6 8.7 228.7 20.5 2.2""",
+    42.6 10.4 2.7 3.9 9.6 57.6 31.3 5.7    91.4 9.8 1.2 4.8 3.3 145.6 30.0 5.4
+    114.2 21.5 5.6 5.6 8.7 228.7 20.5 2.2""",
 )
 PRICE = table(
     FINAL + RAW,
@@ -56,6 +57,7 @@ RECIPES = {
 PLAN = dict(zip(FINAL, [(98.1, 77.0), (10.5, 20.2), (1.5, 2.2), (5.3, 7.8), (3.5, 5.7)], strict=True))
 TARGETS = dict(zip(FINAL, [(95.0, 85.0), (9.6, 19.1), (1.6, 2.1), (6.0, 7.7), (3.4, 5.4)], strict=True))
 SOVIET_PRICE = dict(zip(FINAL, [180, 310, 400, 760, 500], strict=True))
+WEIGHTS_2000 = dict(zip(FINAL, [31000, 6870, 1130, 6545, 2975], strict=True))
 FELLINGS, PULP, RECYCLED = (356.6, 360.0), (5.7, 11.1), (2.2, 3.3)
 FLOOR, BUDGET = 2929, 1452
 
@@ -81,7 +83,9 @@ SHARES = {"ROW": 0.5, "WEU": 0.35, "JPN": 0.1, "NEU": 0.05}
 WOOD_SHARES = {"JPN": 0.75, "NEU": 0.15, "WEU": 0.1}
 
 PAPER, FITTED = "Fedorov et al. 1984", "fitted to the FAO's figures in Fedorov et al. 1984"
-rows: dict[str, list[dict[str, object]]] = {name: [] for name in ("demand", "supply", "processes", "recipes", "trade", "outlook")}
+rows: dict[str, list[dict[str, object]]] = {
+    name: [] for name in ("demand", "supply", "processes", "recipes", "trade", "outlook")
+}
 
 
 def add(name: str, source: str, **fields: object) -> None:
@@ -109,9 +113,21 @@ def market_region(region: str) -> None:
     """Curves through the FAO's figures, and costs at which each process just pays."""
     price, net = PRICE.loc[region].to_dict() | {"recycled": RECYCLED_PRICE}, EXPORTS.loc[region] - IMPORTS.loc[region]
     for product in FINAL:
-        curve = {"quantity": CONSUMPTION.loc[region, product] * MILLION, "price": price[product], "elasticity": ELASTICITY[product]}
+        curve = {
+            "quantity": CONSUMPTION.loc[region, product] * MILLION,
+            "price": price[product],
+            "elasticity": ELASTICITY[product],
+        }
         recovery = None if product in {"sawnwood", "panels"} else RECOVERY
-        add("demand", f"{PAPER}; elasticities and recovery assumed", region=region, product=product, **curve, income_elasticity=INCOME_ELASTICITY[product], recovery=recovery)
+        add(
+            "demand",
+            f"{PAPER}; elasticities and recovery assumed",
+            region=region,
+            product=product,
+            **curve,
+            income_elasticity=INCOME_ELASTICITY[product],
+            recovery=recovery,
+        )
     levels = OUTPUT.loc[region].to_dict() | {"pulp": CONSUMPTION.loc[region, "pulp"] + net["pulp"]}
     recycling = min(RECOVERY * CONSUMPTION.loc[region, FINAL[2:]].sum() / 0.5, 0.8 * levels["packaging"])
     levels |= {"packaging": recycling, "virgin packaging": levels["packaging"] - recycling}
@@ -119,25 +135,70 @@ def market_region(region: str) -> None:
     for name, recipe in recipes.items():
         cost = max(sum(amount * price[product] for product, amount in recipe.items()), 10)
         sizes = {"quantity": levels[name] * MILLION, "capacity": 1.25 * levels[name] * MILLION, "capacity_growth": 0.04}
-        add("processes", f"cost {FITTED}; the rest assumed", region=region, process=name, cost=cost, **sizes, cost_elasticity=0.25)
+        add(
+            "processes",
+            f"cost {FITTED}; the rest assumed",
+            region=region,
+            process=name,
+            cost=cost,
+            **sizes,
+            cost_elasticity=0.25,
+        )
         for product, amount in recipe.items():
             add("recipes", FITTED, process=name, product=product, amount=amount, region=region)
     add("processes", "assumed", region=region, process="chipping", cost=0)
     for product in ("logs", "pulpwood"):
         by_product = sum(max(recipe.get(product, 0), 0) * levels[name] for name, recipe in recipes.items())
         quantity = (CONSUMPTION.loc[region, product] + net[product] - by_product) * MILLION
-        add("supply", f"{FITTED}; elasticities assumed", region=region, product=product, quantity=quantity, price=price[product], elasticity=1, stock_elasticity=1)
+        add(
+            "supply",
+            f"{FITTED}; elasticities assumed",
+            region=region,
+            product=product,
+            quantity=quantity,
+            price=price[product],
+            elasticity=1,
+            stock_elasticity=1,
+        )
     add("supply", "assumed", region=region, product="recycled", price=RECYCLED_PRICE)
 
 
 def ussr() -> None:
     """Its output and targets grow evenly from those of 1980 to those of 2000. Nothing in it has a cost."""
     for product in FINAL:
-        curve = {"quantity": TARGETS[product][0] * MILLION, "price": SOVIET_PRICE[product], "elasticity": ELASTICITY[product]}
-        add("demand", f"{PAPER}; elasticity assumed", region="USSR", product=product, **curve, income_elasticity=1, growth=growth(TARGETS[product]))
-        add("processes", PAPER, region="USSR", process=product, cost=0, quantity=PLAN[product][0] * MILLION, capacity_growth=growth(PLAN[product]))
+        curve = {
+            "quantity": TARGETS[product][0] * MILLION,
+            "price": SOVIET_PRICE[product],
+            "elasticity": ELASTICITY[product],
+        }
+        add(
+            "demand",
+            f"{PAPER}; elasticity assumed",
+            region="USSR",
+            product=product,
+            **curve,
+            income_elasticity=1,
+            growth=growth(TARGETS[product]),
+        )
+        add(
+            "processes",
+            PAPER,
+            region="USSR",
+            process=product,
+            cost=0,
+            quantity=PLAN[product][0] * MILLION,
+            capacity_growth=growth(PLAN[product]),
+        )
     for name, pair in {"felling": FELLINGS, "pulp": PULP}.items():
-        add("processes", PAPER, region="USSR", process=name, cost=0, capacity=pair[0] * MILLION, capacity_growth=growth(pair))
+        add(
+            "processes",
+            PAPER,
+            region="USSR",
+            process=name,
+            cost=0,
+            capacity=pair[0] * MILLION,
+            capacity_growth=growth(pair),
+        )
     add("processes", PAPER, region="USSR", process="chipping", cost=0)
     add("supply", PAPER, region="USSR", product="trees", price=0)
     add("supply", PAPER, region="USSR", product="recycled", price=0, limit=RECYCLED[0] * MILLION)
@@ -145,9 +206,13 @@ def ussr() -> None:
         for product, amount in recipe.items():
             # The paper's factors hold in 2000 too, so technical change leaves them alone.
             add("recipes", PAPER, process=name, product=product, amount=amount, lowest=amount, highest=amount)
-    for year in range(1, YEARS + 1):
-        limit = RECYCLED[0] * (1 + growth(RECYCLED)) ** year * MILLION
-        add("outlook", f"{PAPER}, interpolated", year=1980 + year, layer="supply", field="limit", region="USSR", product="recycled", value=limit)
+    courses = {("supply", "limit", "recycled"): RECYCLED}
+    for product in FINAL:
+        courses["demand", "weight", product] = (SOVIET_PRICE[product] * TARGETS[product][0], WEIGHTS_2000[product])
+    for (layer, field, product), pair in courses.items():
+        for year in range(1, YEARS + 1):
+            row = {"year": 1980 + year, "layer": layer, "field": field, "region": "USSR", "product": product}
+            add("outlook", f"{PAPER}, interpolated", **row, value=pair[0] * (1 + growth(pair)) ** year * MILLION)
 
 
 def freight(origin: str, destination: str, product: str) -> float:
@@ -163,7 +228,15 @@ def market_trade() -> None:
         for origin, destination in permutations(MARKETS, 2):
             if flow := surplus[origin] * deficit[destination] / max(surplus.sum(), deficit.sum()):
                 route = {"origin": origin, "destination": destination, "product": product}
-                add("trade", "flow and cost generated", **route, cost=freight(origin, destination, product), quantity=flow * MILLION, inertia=0.2, inertia_up=1)
+                add(
+                    "trade",
+                    "flow and cost generated",
+                    **route,
+                    cost=freight(origin, destination, product),
+                    quantity=flow * MILLION,
+                    inertia=0.2,
+                    inertia_up=1,
+                )
 
 
 def soviet_trade() -> None:
@@ -175,9 +248,26 @@ def soviet_trade() -> None:
         for partner, share in (WOOD_SHARES if product in {"logs", "pulpwood"} else SHARES).items():
             most = 0.1 * share * pair[0] * MILLION * (1 + growth(pair)) ** np.arange(YEARS + 1)
             ends = {"origin": "USSR", "destination": partner}
-            add("trade", "assumed, after the paper's rule", **ends, **route, maximum=most[0], plan_price=PRICE.loc[partner, product])
+            add(
+                "trade",
+                "assumed, after the paper's rule",
+                **ends,
+                **route,
+                maximum=most[0],
+                plan_price=PRICE.loc[partner, product],
+            )
             for year in range(1, YEARS + 1):
-                add("outlook", "a tenth of output", year=1980 + year, layer="trade", field="maximum", region="USSR", destination=partner, product=product, value=most[year])
+                add(
+                    "outlook",
+                    "a tenth of output",
+                    year=1980 + year,
+                    layer="trade",
+                    field="maximum",
+                    region="USSR",
+                    destination=partner,
+                    product=product,
+                    value=most[year],
+                )
         for partner in PRICE.loc[MARKETS, product].nsmallest(2).index:
             add("trade", "assumed", origin=partner, destination="USSR", **route, plan_price=PRICE.loc[partner, product])
 
@@ -189,9 +279,18 @@ if __name__ == "__main__":
     market_trade()
     soviet_trade()
     planned = REGIONS["id"] == "USSR"
-    limits = {"export_floor": FLOOR * MILLION, "floor_growth": 0.02, "import_budget": BUDGET * MILLION, "budget_growth": 1 / 1.02 - 1}
-    regions = REGIONS.assign(planned=planned, **{name: np.where(planned, value, np.nan) for name, value in limits.items()})
+    limits = {
+        "export_floor": FLOOR * MILLION,
+        "floor_growth": 0.02,
+        "import_budget": BUDGET * MILLION,
+        "budget_growth": 1 / 1.02 - 1,
+    }
+    regions = REGIONS.assign(
+        planned=planned, **{name: np.where(planned, value, np.nan) for name, value in limits.items()}
+    )
     tables = {name: pd.DataFrame(own) for name, own in rows.items()}
     tables["regions"] = regions.assign(source=f"floor and budget from {PAPER}; the rest assumed")
     for name, frame in tables.items():
-        frame[[*frame.columns.drop("source"), "source"]].to_csv(FOLDER / f"{name}.csv", index=False, float_format="%.10g")
+        frame[[*frame.columns.drop("source"), "source"]].to_csv(
+            FOLDER / f"{name}.csv", index=False, float_format="%.10g"
+        )

@@ -40,7 +40,9 @@ def _plain(name: str) -> str:
 
 
 _CODES = {
-    _plain(name): code for code, product in STANDARD.items() for name in (code, product.name, *product.others.split(","))
+    _plain(name): code
+    for code, product in STANDARD.items()
+    for name in (code, product.name, *product.others.split(","))
 }
 
 

@@ -66,7 +66,7 @@ class Field(_Declared):
     @property
     def is_total(self) -> bool:
         """Whether it adds up over rows, so that a row which is absent has none of it."""
-        return self.numeric and (self.unit in {"", "m³"} or self.unit.endswith("/year"))
+        return self.numeric and (self.unit in {"", "m³", "t"} or self.unit.endswith("/year"))
 
     @property
     def limits(self) -> str:
@@ -77,7 +77,12 @@ class Field(_Declared):
     def beyond(self, values: "pd.Series[float]") -> "pd.Series[bool]":
         """Whether each of `values` is outside its range."""
         wrong = values.abs() == float("inf")
-        for bound, past in ((self.min, values.lt), (self.above, values.le), (self.max, values.gt), (self.below, values.ge)):
+        for bound, past in (
+            (self.min, values.lt),
+            (self.above, values.le),
+            (self.max, values.gt),
+            (self.below, values.ge),
+        ):
             if bound is not None:
                 wrong |= past(bound)
         return wrong | (values % 1 > 0) if self.type == "integer" else wrong

@@ -6,6 +6,7 @@ from hypothesis import HealthCheck, Phase, settings
 from typer.testing import CliRunner
 
 import spatialforest as sf
+from benchmarks.timba_files import timba_input
 from spatialforest.cli.commands import app
 from spatialforest.examples import copy_example
 
@@ -45,6 +46,12 @@ def valley_result():
 @pytest.fixture(scope="session")
 def siberia_result():
     return sf.example("siberia").run()
+
+
+@pytest.fixture(scope="session")
+def timba():
+    """The folder of TiMBA's input files."""
+    return timba_input() or (pytest.fail if os.environ.get("CI") else pytest.skip)("needs pip to fetch pytimba 1.3.0")
 
 
 @pytest.fixture

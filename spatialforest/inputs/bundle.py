@@ -15,7 +15,7 @@ WORKBOOK = "workbook"
 def unbundled(
     layers: Mapping[str, object], read: Callable[[Path], Workbook] | None, folder: Path, report: Report
 ) -> tuple[dict[str, object], dict[str, object]]:
-    """`layers` with those of its workbook, but for any that it gives itself, and the settings that the workbook implies."""
+    """`layers` with those of its workbook, but for any that it gives itself, and the settings that follow."""
     if read is None or WORKBOOK not in layers:
         return dict(layers), {}
     written = layers[WORKBOOK]

@@ -45,7 +45,10 @@ def outlook_of(book: Book, base_year: int, layers: Mapping[str, pd.DataFrame]) -
     trade = layers["trade"]
     banded = trade.loc[trade["inertia"].notna() & (trade["origin"] != "zy") & (trade["destination"] != "zy")]
     routes = pd.MultiIndex.from_frame(outlook[["region", "destination", "product"]])
-    outlook = outlook[(outlook["layer"] != "trade") | routes.isin(pd.MultiIndex.from_frame(banded[["origin", "destination", "product"]]))]
+    outlook = outlook[
+        (outlook["layer"] != "trade")
+        | routes.isin(pd.MultiIndex.from_frame(banded[["origin", "destination", "product"]]))
+    ]
     repeated = outlook["value"] == outlook.groupby(_KEYS, dropna=False, sort=False)["value"].shift()
     return outlook[~repeated], int(ends[-1])
 
@@ -63,7 +66,11 @@ def _changes(of_kind: Mapping[str, pd.DataFrame]) -> Iterator[pd.DataFrame]:
     yield read("B", "recipes", "change", "H", "D", product="E")
     yield read("P", "recipes", "change", "H", "E", product="D").eval("value = -value")  # type: ignore[misc]
     # For these, 0 means unchanged. TiMBA has the inertia in column O, and the legend in column M.
-    for kind, layer, field, letter in (("D", "demand", "elasticity", "H"), ("D", "demand", "income_elasticity", "R"), ("S", "supply", "elasticity", "H")):
+    for kind, layer, field, letter in (
+        ("D", "demand", "elasticity", "H"),
+        ("D", "demand", "income_elasticity", "R"),
+        ("S", "supply", "elasticity", "H"),
+    ):
         yield read(kind, layer, field, letter, product="D").query("value != 0")
     for letter in "MO":
         yield read("T", "trade", "inertia", letter, destination="D", product="F").query("0 < value < 1")

@@ -35,7 +35,9 @@ class Book:
         if name not in self._sheets:
             rows = self._file.get_sheet_by_name(name).to_python(skip_empty_area=False) if name in self else []
             top = max((number for number, row in enumerate(rows, 1) if str(row[0]).strip() == "="), default=0)
-            cells = np.array(rows[top:], dtype=object).reshape(len(rows) - top, -1 if rows[top:] else 0)[:, : len(_LETTERS)]
+            cells = np.array(rows[top:], dtype=object).reshape(len(rows) - top, -1 if rows[top:] else 0)[
+                :, : len(_LETTERS)
+            ]
             cells[cells == ""] = np.nan
             table = pd.DataFrame(cells, np.arange(top, len(rows)) + 1, _LETTERS[: cells.shape[1]], dtype=object)
             self._sheets[name] = table.infer_objects().reindex(columns=_LETTERS).dropna(how="all")
@@ -58,7 +60,7 @@ class Book:
 
 def columns_of(rows: pd.DataFrame, sheet: str, letters: dict[str, str]) -> pd.DataFrame:
     """See `Book.table`. A blank number is 0, as in the GFPM."""
-    table = {}
+    table: dict[str, pd.Series] = {}
     for name, letter in letters.items():
         if name in _REGIONS:
             table[name] = rows[letter].astype("str").str.strip()

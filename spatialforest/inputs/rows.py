@@ -68,7 +68,8 @@ def altering(layer: Layer, edit: Edit, rows: pd.DataFrame, tables: Tables, repor
             raise StudyError(f"{name} cannot be {'scaled' if name in factors else 'set'}.")
         if field.overridden_by in tables and _overrides(tables[field.overridden_by], layer, name, rows):
             report.warn(
-                f"An edit changes the {name} of {layer.name} that the layer {field.overridden_by} overrides. Edit that too."
+                f"An edit changes the {name} of {layer.name} that the layer {field.overridden_by} overrides. "
+                "Edit that too."
             )
     words = [f"set {name} to {value}" for name, value in values.items()]
     words += [f"scaled {name} by {factor:g}" for name, factor in factors.items()]

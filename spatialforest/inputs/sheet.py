@@ -75,7 +75,9 @@ class Sheet:
 
     def it_has(self) -> str:
         """A sentence that lists the headers."""
-        return f"It has: {listing(header[:60] for header in self.cells.columns if header != 'geometry') or 'no columns'}."
+        return (
+            f"It has: {listing(header[:60] for header in self.cells.columns if header != 'geometry') or 'no columns'}."
+        )
 
     def row(self, number: int) -> str:
         """`row 14 (Bratsk)`."""

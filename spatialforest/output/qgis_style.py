@@ -91,7 +91,9 @@ def _add_rules(into: tuple[Element, Element], contents: Contents, layer: Layer, 
     if classes is None:
         add_rule(rules, contents.caption(layer.fields[style.size_by]) if sizes else layer.title, "", style.colours[0])
     else:
-        heading = SubElement(rules, "rule", key=f"classes{len(symbols) or ''}", label=contents.caption(layer.fields[style.colour_by]))
+        heading = SubElement(
+            rules, "rule", key=f"classes{len(symbols) or ''}", label=contents.caption(layer.fields[style.colour_by])
+        )
         if style.zero_label:
             heading.set("filter", f'"{style.size_by}" <> 0')
             add_rule(rules, style.zero_label, f'"{style.size_by}" = 0', BLANK)

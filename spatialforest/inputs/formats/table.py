@@ -22,7 +22,7 @@ Row = Sequence[Any]  # with "" in its blank cells
 
 
 def header_score(row: Row, known: frozenset[str]) -> tuple[int, bool, int, int]:
-    """How like a header a row is: by its known headers, by having several cells, by its words, and by its filled cells."""
+    """How like a header a row is: by known headers, by having several cells, by its words, and by its filled cells."""
     words = [cell for cell in row if isinstance(cell, str) and cell and not readings(cell.strip())]
     filled = sum(cell != "" for cell in row)
     return len(known & set(map(plain, words))), filled > 1, len(words), filled

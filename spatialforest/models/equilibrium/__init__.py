@@ -1,4 +1,4 @@
-"""The equilibrium model (Fedorov et al. 1984; Buongiorno and Zhu 2015): prices, production and trade in many regions."""
+"""The equilibrium model (Fedorov et al. 1984; Buongiorno and Zhu 2015): many products in many regions."""
 
 from spatialforest.inputs.gfpm import read_gfpm
 from spatialforest.models.equilibrium.checks import check

@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from spatialforest.arrays import Floats, floats, ratio
+from spatialforest.arrays import Bools, Floats, floats, ratio
 from spatialforest.models.equilibrium.activities import penalties, weights
 from spatialforest.models.equilibrium.planned import plan_values
 from spatialforest.models.equilibrium.solving import Solved
@@ -30,7 +30,10 @@ def year_tables(solved: Solved) -> dict[str, pd.DataFrame]:
         "residual": solved.cleared.violations.residual,
     }
     tables = {"balances": balances, "trade": trade, "regions": regions, "products": _products(solved, sent)}
-    return {name: table.assign(year=solved.year) for name, table in (tables | {"summary": pd.DataFrame([summary])}).items()}
+    tables["processes"] = _processes(solved)
+    return {
+        name: table.assign(year=solved.year) for name, table in (tables | {"summary": pd.DataFrame([summary])}).items()
+    }
 
 
 def _balances(solved: Solved) -> pd.DataFrame:
@@ -38,8 +41,12 @@ def _balances(solved: Solved) -> pd.DataFrame:
     matrix = world.economy.matrix[: len(world.markets)]
     gives, takes = matrix.maximum(0), (-matrix).maximum(0)
     sides = {
-        **{"demand": (takes, "demand"), "use": (takes, "processes"), "exports": (takes, "trade")},
-        **{"supply": (gives, "supply"), "production": (gives, "processes"), "imports": (gives, "trade")},
+        "demand": (takes, "demand"),
+        "use": (takes, "processes"),
+        "exports": (takes, "trade"),
+        "supply": (gives, "supply"),
+        "production": (gives, "processes"),
+        "imports": (gives, "trade"),
     }
     flows = {name: side @ (cleared.levels * (world.kind == kind)) for name, (side, kind) in sides.items()}
     turnover = gives @ cleared.levels
@@ -64,7 +71,9 @@ def _balances(solved: Solved) -> pd.DataFrame:
 def _trade(solved: Solved, balances: pd.DataFrame) -> pd.DataFrame:
     trade, volume = solved.world.tables["trade"], solved.levels("trade")
     at = balances.set_index(["region", "product"])[["price", "turnover"]]
-    origin, destination = (at.reindex(pd.MultiIndex.from_frame(trade[[end, "product"]])) for end in ("origin", "destination"))
+    origin, destination = (
+        at.reindex(pd.MultiIndex.from_frame(trade[[end, "product"]])) for end in ("origin", "destination")
+    )
     levied = floats(trade["duty"]) + floats(trade["tariff"]) * np.nan_to_num(floats(origin["price"]))
     cost = floats(trade["cost"]) + levied
     rent = floats(destination["price"]) - floats(origin["price"]) - cost
@@ -86,11 +95,15 @@ def _regions(solved: Solved, balances: pd.DataFrame) -> pd.DataFrame:
         return regions["id"].map(pd.Series(np.asarray(values)).groupby(by.to_numpy()).agg(how)).fillna(0)
 
     (earns, costs), shipped = plan_values(trade), solved.levels("trade")
-    missed = weights(demand) * np.maximum(1 - ratio(solved.levels("demand"), floats(demand["quantity"]), 1.0), 0).round(7)
+    missed = weights(demand) * np.maximum(1 - ratio(solved.levels("demand"), floats(demand["quantity"]), 1.0), 0).round(
+        7
+    )
     planned = {
         "export_revenue": total(trade["origin"], earns * shipped),
         "import_cost": total(trade["destination"], costs * shipped),
-        "penalty": total(demand["region"], missed).mask(regions["penalty"] == "largest", total(demand["region"], missed, "max")),
+        "penalty": total(demand["region"], missed).mask(
+            regions["penalty"] == "largest", total(demand["region"], missed, "max")
+        ),
     }
     return pd.DataFrame(regions[["id", "name", "stock", "export_floor", "import_budget"]]).assign(
         value_added=total(balances["region"], (balances["production"] - balances["use"]) * balances["price"]),
@@ -101,9 +114,25 @@ def _regions(solved: Solved, balances: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _is_wood(solved: Solved) -> Floats:
+def _processes(solved: Solved) -> pd.DataFrame:
+    world, cleared = solved.world, solved.cleared
+    own, processes = world.kind == "processes", world.tables["processes"]
+    cost, margin = world.economy.curves.at(cleared.levels)[own], world.economy.margins(cleared.duals)[own]
+    level, balances = cleared.levels[own], abs(world.economy.matrix[: world.economy.markets])
+    reach = balances.multiply(ratio(np.ones(balances.shape[0]), balances @ cleared.levels, 0.0)[:, None]).sum(axis=0)
+    return processes[["region", "process", "capacity"]].assign(
+        name=processes["region"].map(world.catalogue.regions),
+        level=np.where(level * reach[own] > _DUST, level, 0),
+        cost=cost,
+        rent=np.where(
+            np.abs(margin - cost) < 1e-6 * (balances.T @ cleared.duals[: balances.shape[0]])[own], 0, margin - cost
+        ),
+    )
+
+
+def _is_wood(solved: Solved) -> Bools:
     supply, catalogue = solved.world.tables["supply"], solved.world.catalogue
-    return (np.maximum(catalogue.drain(supply), catalogue.drain(supply.assign(drain=np.nan))) > 0) * 1.0
+    return np.maximum(catalogue.drain(supply), catalogue.drain(supply.assign(drain=np.nan))) > 0
 
 
 def _products(solved: Solved, balances: pd.DataFrame) -> pd.DataFrame:
@@ -125,7 +154,7 @@ def placed(tables: dict[str, pd.DataFrame], regions: gpd.GeoDataFrame) -> dict[s
     points = shapes.representative_point()
 
     def at(ids: pd.Series, of: gpd.GeoSeries = points) -> np.ndarray:
-        return np.asarray(of.array)[of.index.get_indexer(ids)]
+        return np.asarray(of.array[of.index.get_indexer(ids)])
 
     starts, ends = at(tables["trade"]["origin"]), at(tables["trade"]["destination"])
     geometry = {
@@ -134,5 +163,6 @@ def placed(tables: dict[str, pd.DataFrame], regions: gpd.GeoDataFrame) -> dict[s
         "trade": shapely.shortest_line(starts, ends),
     }
     return tables | {
-        name: gpd.GeoDataFrame(tables[name], geometry=gpd.array.from_shapely(own, regions.crs)) for name, own in geometry.items()
+        name: gpd.GeoDataFrame(tables[name], geometry=gpd.array.from_shapely(own, regions.crs))
+        for name, own in geometry.items()
     }

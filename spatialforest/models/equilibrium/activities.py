@@ -103,7 +103,9 @@ def shipping(trade: pd.DataFrame) -> pd.DataFrame:
     soft = ~np.isnan(extra)
 
     def part(kept: Bools, cost: Floats, lower: Floats, upper: Floats) -> pd.DataFrame:
-        return _activities("trade", len(trade), cost=cost, lower=lower, upper=upper, tariff=floats(trade["tariff"]))[kept]
+        return _activities("trade", len(trade), cost=cost, lower=lower, upper=upper, tariff=floats(trade["tariff"]))[
+            kept
+        ]
 
     below, past = soft & (least < low), soft & (high < most)
     return pd.concat(

@@ -33,11 +33,14 @@ def check(given: Tables, settings: EquilibriumSettings, report: Report) -> None:
         report.problem("A regression counts its years from 1960. Set start_year to a calendar year.")
 
 
+def _named(rows: pd.DataFrame) -> str:
+    keys = rows[[name for name in _KEYS if name in rows]].to_numpy()
+    return listing(dict.fromkeys(" / ".join(part for part in key if isinstance(part, str)) for key in keys), 10)
+
+
 def _refuse(report: Report, layer: str, rows: pd.DataFrame, fault: str) -> None:
     if len(rows):
-        keys = rows[[name for name in _KEYS if name in rows]].head(200).to_numpy()
-        names = (" / ".join(part for part in key if isinstance(part, str)) for key in keys)
-        report.problem(f"{layer}, {listing(dict.fromkeys(names), 10)}: {fault}")
+        report.problem(f"{layer}, {_named(rows)}: {fault}")
 
 
 def _check_curves(tables: Tables, report: Report) -> None:
@@ -45,12 +48,23 @@ def _check_curves(tables: Tables, report: Report) -> None:
     targeted = penalties(tables).isin(["sum", "largest"])
     for name, curves in {"demand": demand[~targeted], "supply": supply}.items():
         free = (curves["price"] == 0) & (curves["elasticity"].fillna(0) != 0) & (curves["quantity"] > 0)
-        _refuse(report, name, curves[free], "no curve of constant elasticity passes through a price of 0. Give another.")
+        _refuse(
+            report, name, curves[free], "no curve of constant elasticity passes through a price of 0. Give another."
+        )
     unplaced = supply[supply["quantity"].isna() & supply["elasticity"].notna()]
     _refuse(report, "supply", unplaced, "a curve with an elasticity needs a quantity. Give one.")
-    stockless = supply["region"].map(tables["regions"].set_index("id")["stock"]).isna() & (supply["stock_elasticity"] > 0)
+    if len(level := supply[supply["quantity"].notna() & supply["elasticity"].isna()]):
+        report.warn(
+            f"supply, {_named(level)}: with no elasticity, any amount is offered at the price, whatever the quantity. "
+            "Give an elasticity, which is 0 for a fixed quantity."
+        )
+    stockless = supply["region"].map(tables["regions"].set_index("id")["stock"]).isna() & (
+        supply["stock_elasticity"] > 0
+    )
     if stockless.any():
-        report.warn(f"stock_elasticity does nothing in {listing(supply['region'][stockless].unique())}, for want of a stock.")
+        report.warn(
+            f"stock_elasticity does nothing in {listing(supply['region'][stockless].unique())}, for want of a stock."
+        )
 
 
 def _check_processes(tables: Tables, report: Report) -> None:
@@ -59,10 +73,19 @@ def _check_processes(tables: Tables, report: Report) -> None:
         _refuse(report, name, tables[name][tables[name].duplicated(key)], "it is there twice. Remove one of the rows.")
     made = recipe_rows(tables)
     giving = pd.RangeIndex(len(processes)).isin(made.loc[made["amount"] > 0, "row"])
-    _refuse(report, "processes", processes[~giving], "it has no recipe with an output. Add a row with a positive amount.")
-    anchorless = processes[(processes["cost_elasticity"] > 0) & processes["quantity"].isna() & processes["regression"].isna()]
+    _refuse(
+        report, "processes", processes[~giving], "it has no recipe with an output. Add a row with a positive amount."
+    )
+    anchorless = processes[
+        (processes["cost_elasticity"] > 0) & processes["quantity"].isna() & processes["regression"].isna()
+    ]
     _refuse(report, "processes", anchorless, "cost_elasticity needs the quantity at which cost holds. Give one.")
-    _refuse(report, "recipes", recipes[recipes["lowest"] > recipes["highest"]], "lowest is above highest. An input's amounts are negative.")
+    _refuse(
+        report,
+        "recipes",
+        recipes[recipes["lowest"] > recipes["highest"]],
+        "lowest is above highest. An input's amounts are negative.",
+    )
 
 
 def _check_trade(tables: Tables, report: Report) -> None:
@@ -72,7 +95,12 @@ def _check_trade(tables: Tables, report: Report) -> None:
     _refuse(report, "trade", trade[banded & trade["quantity"].isna()], "inertia needs last year's quantity. Give one.")
     placed = regions.loc[regions["geometry"].notna(), "id"]
     routable = trade["origin"].isin(placed) & trade["destination"].isin(placed) & ("network" in tables)
-    _refuse(report, "trade", trade[trade["cost"].isna() & ~routable], "it has no cost. Give one, or a network and a place for both regions.")
+    _refuse(
+        report,
+        "trade",
+        trade[trade["cost"].isna() & ~routable],
+        "it has no cost. Give one, or a network and a place for both regions.",
+    )
 
 
 def _check_plans(tables: Tables, report: Report) -> None:
@@ -106,13 +134,16 @@ def _check_outlook(tables: Tables, report: Report) -> None:
 
 def _check_products(tables: Tables, catalogue: Catalogue, report: Report) -> None:
     demand, supply, recipes, listed = (tables[name] for name in ("demand", "supply", "recipes", "products"))
+    standard = [each.name for each in STANDARD.values()]
     for like in listed["like"].dropna().unique():
         if standard_code(like) is None:
-            report.problem(f'products: "{like}" is no standard product. {suggestion(like, [each.name for each in STANDARD.values()])}')
+            report.problem(f'products: "{like}" is no standard product. {suggestion(like, standard)}')
     sources = {*supply["product"], *recipes.loc[recipes["amount"] > 0, "product"]}
     wanted = {"demand": demand, "recipes": recipes[recipes["amount"] < 0], "trade": tables["trade"]}
     for name, table in wanted.items():
         for product in sorted(set(table["product"].unique()) - sources):
             report.problem(f'{name}: nothing supplies or makes "{product}". {suggestion(product, sorted(sources))}')
     if demand["recovery"].notna().any() and not catalogue.is_waste(supply["product"]).any():
-        report.problem('demand has a recovery, but there is no supply of "waste paper". Add one, or give a product that like.')
+        report.problem(
+            'demand has a recovery, but there is no supply of "waste paper". Add one, or give a product that like.'
+        )

@@ -8,13 +8,14 @@ from scipy.sparse import csc_array, diags_array
 from spatialforest.arrays import Bools, Floats, given_or
 from spatialforest.models.equilibrium.conditions import Violations, typical, violations
 from spatialforest.models.equilibrium.economy import Curves, Economy
-from spatialforest.quadratic import minimise
+from spatialforest.quadratic import Effort, minimise
 
 TOLERANCE = 1e-6
 _AIM = TOLERANCE / 2
 _MOST_ROUNDS, _PATIENCE = 400, 25  # in all, and with no gain
-# PIQP's tolerances are absolute. While rounds gain nothing, it gets finer units of quantity, and more iterations.
-_GEARS = [(1.0, 60), (1.0, 150), (1e-2, 200), (1e-4, 200), (1e2, 200)]
+# PIQP's tolerances are absolute. While rounds gain nothing, it gets other units of quantity, and more iterations.
+_GEARS = [(1.0, Effort(64)), (1.0, Effort(150, 1e-10)), (1e-2, Effort(200)), (1e-4, Effort(200)), (1e2, Effort(200))]
+_STUMBLE = 100  # a round that is so many times worse than the best is tried again in the next gear
 _STRIDE = 4.0  # the most that a round multiplies or divides a curve's quantity by
 _NEAR, _DUST = 1e-6, 1e-9  # the shortest chord, as shares of its start and of its curve's anchor
 
@@ -42,12 +43,14 @@ def clear(economy: Economy, guess: Floats) -> Cleared:
     tariffs, best, waited = np.zeros(len(point)), None, 0
     for number in range(_MOST_ROUNDS):
         slope, cost = _chords(curves, point, other)
-        levels, duals, infeasible = programme.solve(point, slope, cost + tariffs, _GEARS[min(waited // 2, len(_GEARS) - 1)])
-        found = Cleared(levels, duals, programme.rows, violations(economy, levels, duals))
-        waited += 1
-        if best is None or found.violations.residual < best.violations.residual:
-            waited = 0 if best is None or found.violations.residual < 0.99 * best.violations.residual else waited
-            best = found
+        residual = best.violations.residual if best else np.inf
+        for gear in _GEARS[min(waited // 2, len(_GEARS) - 1) :]:
+            levels, duals, infeasible = programme.solve(point, slope, cost + tariffs, gear)
+            found = Cleared(levels, duals, programme.rows, violations(economy, levels, duals))
+            if not infeasible and found.violations.residual <= _STUMBLE * residual:
+                break
+        waited = 0 if found.violations.residual < 0.99 * residual else waited + 1
+        best = best if best and residual <= found.violations.residual else found
         residual = best.violations.residual
         if infeasible or residual < _AIM or waited > (0 if residual < TOLERANCE else _PATIENCE):
             break
@@ -82,7 +85,9 @@ class _Programme:
         self._row_size = abs(matrix[self.rows]).max(axis=1).toarray().ravel() if self.rows.any() else np.zeros(0)
         self._matrix = csc_array(diags_array(1 / self._row_size) @ matrix[self.rows])
 
-    def solve(self, point: Floats, slope: Floats, cost: Floats, gear: tuple[float, int]) -> tuple[Floats, Floats, bool]:
+    def solve(
+        self, point: Floats, slope: Floats, cost: Floats, gear: tuple[float, Effort]
+    ) -> tuple[Floats, Floats, bool]:
         """The levels and the duals. It is solved for the step from `point`, so that the last digits count."""
         economy, free, quantity = self._economy, self._free, self._quantity * gear[0]
         levels, duals = np.where(free, point, economy.lower), np.zeros(len(economy.floor))

@@ -10,7 +10,7 @@ from spatialforest.arrays import Floats, Ints
 
 @dataclass(frozen=True)
 class Curves:
-    """The marginal cost of each activity is `cost · (x / anchor) ** power`. Demand's is negative, since it is a gain."""
+    """The marginal cost of each activity is `cost · (x / anchor) ** power`. Demand's is negative: a gain."""
 
     cost: Floats
     anchor: Floats

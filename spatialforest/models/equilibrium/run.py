@@ -38,7 +38,9 @@ def run(case: Study, report: Report) -> dict[str, pd.DataFrame]:
     tables = placed(tables, gpd.GeoDataFrame(pd.concat(shapes).drop_duplicates("id")))
     if "network" in case.tables and "trade" in case.tables:
         ends, trade = ["origin", "destination"], case.tables["trade"]
-        used = trade.loc[trade["cost"].isna(), [*ends, "product"]].merge(tables["trade"][[*ends, "product"]].drop_duplicates())
+        used = trade.loc[trade["cost"].isna(), [*ends, "product"]].merge(
+            tables["trade"][[*ends, "product"]].drop_duplicates()
+        )
         tables["routes"] = routed(case.tables, case.settings.first, case.cache).drop(columns="product").merge(used)
     return tables
 
@@ -69,14 +71,18 @@ def _world(tables: Tables, case: Study, year: int, report: Report) -> World:
     if trade["cost"].isna().any():
         trade = with_freight(trade, routed(tables, case.settings.at(year), case.cache))
         if len(cut := trade[trade["cost"].isna()].drop_duplicates(["origin", "destination"])):
-            pairs = (f"{a} to {b}" for a, b in zip(*(catalogue.regions[cut[end]] for end in ("origin", "destination")), strict=True))
+            pairs = (
+                f"{a} to {b}"
+                for a, b in zip(*(catalogue.regions[cut[end]] for end in ("origin", "destination")), strict=True)
+            )
             report.warn(f"The network has no route from {listing(pairs)}, so they do not trade.")
     most = trade["maximum"].mask(trade["cost"].isna(), 0)
     for row in trade[trade["minimum"] > most].head(1).to_dict("records"):
         raise InfeasibleError(
             f"In year {year}, no solution exists: trade in {catalogue.products[row['product']]} from "
             f"{catalogue.regions[row['origin']]} to {catalogue.regions[row['destination']]} has the minimum "
-            f"{figure(row['minimum'])}, and " + ("no route." if pd.isna(row["cost"]) else f"the maximum {figure(row['maximum'])}.")
+            f"{figure(row['minimum'])}, and "
+            + ("no route." if pd.isna(row["cost"]) else f"the maximum {figure(row['maximum'])}.")
         )
     processes = with_regressions(tables["processes"], tables["regions"], year)
     return World.of({**tables, "trade": trade, "processes": processes}, catalogue)

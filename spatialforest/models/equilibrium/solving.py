@@ -9,6 +9,7 @@ from spatialforest.errors import InfeasibleError, Report
 from spatialforest.models.equilibrium.activities import penalties
 from spatialforest.models.equilibrium.clearing import TOLERANCE, Cleared, clear
 from spatialforest.models.equilibrium.conditions import typical
+from spatialforest.models.equilibrium.waste import without_waste
 from spatialforest.models.equilibrium.world import World
 from spatialforest.solver import least_shortfall
 from spatialforest.wording import figure, listing
@@ -37,7 +38,7 @@ def solve(year: int, world: World, last: Solved | None, report: Report) -> Solve
         InfeasibleError: with the bounds that clash, or else the market that would not clear.
     """
     world = _with_targets_met(_without_the_starved(world, report))
-    cleared = clear(world.economy, _guess(world, last))
+    cleared = without_waste(world.economy, clear(world.economy, _guess(world, last)))
     if not cleared.violations.residual < TOLERANCE:
         raise InfeasibleError(f"In year {year}, {_clash(world) or _unsettled(world, cleared)}")
     return Solved(year, world, cleared)
@@ -60,7 +61,7 @@ def _without_the_starved(world: World, report: Report) -> World:
     economy = world.economy
     starved = world.starved() & (economy.lower == 0)
     if len(unmet := np.flatnonzero(starved & (world.kind == "demand") & (economy.upper > 0))):
-        names = [world.activity_name(each).removeprefix("demand for ") for each in unmet]
+        names = [world.activity_name(each).removeprefix("demand for ") for each in unmet.tolist()]
         report.warn(f"No supply, process or open route brings {listing(names)}. So that demand is 0, and has no price.")
     return world.bounded(economy.lower, np.where(starved, 0, economy.upper))
 
@@ -99,9 +100,9 @@ def _clash(world: World) -> str:
         near = wider
     limits = [
         f"{world.row_name(row)} is {figure(abs(economy.floor[row]))}"
-        for row in np.flatnonzero(near & (economy.floor != 0))
+        for row in np.flatnonzero(near & (economy.floor != 0)).tolist()
     ]
-    for column in np.flatnonzero(pressed & (sizes.T @ near > 0)):
+    for column in np.flatnonzero(pressed & (sizes.T @ near > 0)).tolist():
         lower, upper = economy.lower[column], economy.upper[column]
         if pressure[column] > 0 or lower > 0:
             side = "fixed at" if lower == upper else "at most" if pressure[column] > 0 else "at least"
@@ -115,7 +116,11 @@ def _clash(world: World) -> str:
 
 def _unsettled(world: World, cleared: Cleared) -> str:
     rows, activities = (np.nan_to_num(each, nan=np.inf) for each in vars(cleared.violations).values())
-    worst = world.row_name(int(rows.argmax())) if rows.max() > activities.max() else world.activity_name(int(activities.argmax()))
+    worst = (
+        world.row_name(int(rows.argmax()))
+        if rows.max() > activities.max()
+        else world.activity_name(int(activities.argmax()))
+    )
     return (
         f"no equilibrium was found: {worst} does not settle, and is out by {cleared.violations.residual:.1g}. "
         "Either bounds leave nothing for a demand that would pay any price, or something costs nothing and has no "

@@ -11,7 +11,9 @@ INPUTS = load_schema(("equilibrium",), EquilibriumSettings).inputs
 
 
 def _empty(layer: Layer) -> pd.DataFrame:
-    return pd.DataFrame({name: pd.Series(dtype=float if field.numeric else "str") for name, field in layer.fields.items()})
+    return pd.DataFrame(
+        {name: pd.Series(dtype=float if field.numeric else "str") for name, field in layer.fields.items()}
+    )
 
 
 def starting_tables(given: Tables, year: int) -> dict[str, pd.DataFrame]:

@@ -20,8 +20,15 @@ _INPUTS = {
 }
 # Table 3: the same for the cost of making an output, in US dollars of 2010.
 _COSTS = {
-    **{"83": (0.5, 0.5), "84": (7.6, 0.9), "85": (4.4, 0.7), "86": (8.4, 1.1), "87": (6.3, 0.9), "88": (7.1, 1.4)},
-    **{"91": (-1.8, 0.9), "92": (-3.0, 1.2), "93": (4.1, 1.6)},
+    "83": (0.5, 0.5),
+    "84": (7.6, 0.9),
+    "85": (4.4, 0.7),
+    "86": (8.4, 1.1),
+    "87": (6.3, 0.9),
+    "88": (7.1, 1.4),
+    "91": (-1.8, 0.9),
+    "92": (-3.0, 1.2),
+    "93": (4.1, 1.6),
 }
 
 
@@ -61,7 +68,7 @@ def _by_preset(recipes: pd.DataFrame, outputs: pd.Series, catalogue: Catalogue, 
     amount, inputs = floats(recipes["amount"]), recipes["product"].map(catalogue.codes)
     rates = [_INPUTS.get(a, {}).get(b, (0.0, 0.0)) for a, b in zip(inputs, outputs, strict=True)]
     bounds = [
-        (b in STANDARD and STANDARD[b].roundwood or (0, np.inf)) if a == ROUNDWOOD else (0, MOST_FIBRE)
+        ((b in STANDARD and STANDARD[b].roundwood) or (0, np.inf)) if a == ROUNDWOOD else (0, MOST_FIBRE)
         for a, b in zip(inputs, outputs, strict=True)
     ]
     kinds = [recipes["region"].fillna(""), recipes["process"], inputs.fillna("")]

@@ -37,7 +37,9 @@ class World:
             activities.making(tables),
             activities.shipping(trade),
         ]
-        first = dict(zip(("demand", "supply", "processes", "trade", "end"), np.cumsum([0, *map(len, parts)]), strict=True))
+        first = dict(
+            zip(("demand", "supply", "processes", "trade", "end"), np.cumsum([0, *map(len, parts)]), strict=True)
+        )
         trade = trade.iloc[parts[-1]["row"]]
         limits = limits_of({**tables, "trade": trade}, first["trade"], first["end"])
         table = pd.concat([*parts, limits.activities], ignore_index=True)
@@ -52,7 +54,9 @@ class World:
             (made["region"], made["product"], first["processes"] + made["row"].to_numpy(), floats(made["amount"])),
         ]
         regions, products = catalogue.regions.index, catalogue.products.index
-        codes = [regions.get_indexer(pd.Index(a)) * len(products) + products.get_indexer(pd.Index(b)) for a, b, *_ in entries]
+        codes = [
+            regions.get_indexer(pd.Index(a)) * len(products) + products.get_indexer(pd.Index(b)) for a, b, *_ in entries
+        ]
         used, market = np.unique(np.concatenate(codes), return_inverse=True)
         column, amount = (np.concatenate([entry[place] for entry in entries]) for place in (2, 3))
         balances = coo_array((amount, (market, column.astype(np.intp))), shape=(len(used), len(table)))
@@ -64,7 +68,9 @@ class World:
         floor = np.concatenate([np.zeros(len(used)), limits.floor])
         economy = Economy(Curves(cost, anchor, power), lower, upper, tariff, origin, matrix, floor, len(used))
         markets = pd.DataFrame({"region": regions[used // len(products)], "product": products[used % len(products)]})
-        return cls(tables, catalogue, economy, table["kind"].to_numpy(), table["row"].to_numpy(dtype=np.intp), markets, limits)
+        return cls(
+            tables, catalogue, economy, table["kind"].to_numpy(), table["row"].to_numpy(dtype=np.intp), markets, limits
+        )
 
     def bounded(self, lower: Floats, upper: Floats) -> Self:
         """With other bounds on the activities."""

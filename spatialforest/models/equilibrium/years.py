@@ -16,7 +16,7 @@ _PER_THOUSAND = 1e-3
 
 
 def of_the_start(table: pd.DataFrame, year: int) -> pd.DataFrame:
-    """Of each region's process or recipe, the rows of its latest year that is not after `year`. A blank is the earliest."""
+    """Of each region's process or recipe, the rows of its latest year up to `year`. A blank is the earliest."""
     dated = table["year"].fillna(-1)
     dated = dated.where(dated <= year)
     return table[dated == dated.groupby([table["region"].fillna(""), table["process"]]).transform("max")]
@@ -27,7 +27,9 @@ def with_memory(tables: Tables) -> dict[str, pd.DataFrame]:
     demand, recipes, regions = (tables[name] for name in ("demand", "recipes", "regions"))
     starts = {
         "demand": {"consumed": demand["quantity"]},
-        "recipes": {"is_output": ((recipes["amount"] > 0) | ((recipes["amount"] == 0) & (recipes["highest"] > 0))) * 1.0},
+        "recipes": {
+            "is_output": ((recipes["amount"] > 0) | ((recipes["amount"] == 0) & (recipes["highest"] > 0))) * 1.0
+        },
         "regions": {"density": pd.Series(1.0, regions.index), "first_income": regions["income"]},
     }
     kept = {
@@ -51,7 +53,7 @@ def outlook_rows(table: pd.DataFrame, layer: str, outlook: pd.DataFrame) -> pd.D
 
 
 def with_outlook(tables: Tables, first: float, last: int, *, levels: bool = False) -> dict[str, pd.DataFrame]:
-    """With the outlook's values for the years from `first` to `last`, or only its `levels`. Later rows go over earlier."""
+    """With the outlook's values from year `first` to `last`, or only its `levels`. Later rows go over earlier."""
     outlook, changed = tables["outlook"], dict(tables)
     due = outlook[outlook["year"].between(first, last)]
     due = due[due["field"].isin(_STEPPED)] if levels else due
@@ -72,7 +74,9 @@ def next_tables(tables: Tables, solved: Solved, preset: str, report: Report) -> 
     drained = pd.Series(solved.levels("supply") * catalogue.drain(supply)).groupby(supply["region"].to_numpy()).sum()
     grown = _grown(regions, floats(regions["id"].map(drained).fillna(0)))
     if len(bare := regions[(regions["stock"] > 0) & (grown["stock"] == 0)]):
-        report.warn(f"The forest stock is all cut by year {solved.year + 1} in {listing(catalogue.regions[bare['id']])}.")
+        report.warn(
+            f"The forest stock is all cut by year {solved.year + 1} in {listing(catalogue.regions[bare['id']])}."
+        )
     stock = pd.Series(given_or(ratio(floats(grown["stock"]), floats(regions["stock"])), 1.0), regions["id"])
 
     def richer(curves: pd.DataFrame) -> pd.Series:
