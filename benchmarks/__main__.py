@@ -5,7 +5,18 @@ import platform
 import sys
 from importlib import import_module
 
-CASES = ["siberia", "years", "what_if", "sweep", "routers", "allocation", "reading", "limits", "timba"]
+CASES = [
+    "siberia",
+    "years",
+    "what_if",
+    "sweep",
+    "routers",
+    "allocation",
+    "reading",
+    "limits",
+    "timba",
+    "technical_change",
+]
 
 os.environ["SPATIALFOREST_CACHE"] = "off"  # so that no case finds routes on disk
 print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")

@@ -12,10 +12,10 @@ import spatialforest as sf
 from benchmarks.timba_files import CACHE, WORKBOOK, timba_input
 from benchmarks.timing import process, program
 
-PERIODS, YEAR = 3, 2023
+FIRST_YEAR, PERIODS = 2020, 3
 
 
-def _theirs(source: Path, folder: Path) -> tuple[float, float, pd.DataFrame]:
+def _theirs(source: Path, folder: Path) -> tuple[float, float]:
     scripts = CACHE / "timba" / "bin"
     if not (scripts / "timba").exists():
         subprocess.run([sys.executable, "-m", "venv", scripts.parent], check=True)
@@ -24,9 +24,25 @@ def _theirs(source: Path, folder: Path) -> tuple[float, float, pd.DataFrame]:
     shutil.copytree(source, data / "input", ignore=shutil.ignore_patterns("ScP0[1-9]*"))
     (data / "input" / "03_Serialization").mkdir()
     options = ["-MP", str(PERIODS), "-FP", str(folder), "-C", "False", "-SD", "False", "-S", "False"]
-    seconds, memory = program([str(scripts / "timba"), "run", *options], folder, repeats=1)
-    shutil.copytree(data / "output", "/tmp/timba/kept", dirs_exist_ok=True)
-    return seconds, memory, pd.read_csv(next(data.glob("output/data/results_D*.csv")))
+    return program([str(scripts / "timba"), "run", *options], folder, repeats=1)
+
+
+def side_by_side(ours: sf.Result, output: Path) -> pd.DataFrame:
+    """Each product's world price, and its output in millions, in the first year and the last."""
+    prices, rows = (pd.read_csv(next(output.glob(f"{name}_D*.csv"))) for name in ("world_prices", "results"))
+    rows = rows[rows["domain"].isin(["Supply", "ManufactureCost"]) & (rows["RegionCode"] != "zy")]
+    balances = ours.balances.astype({"product": float}).query("region != 'zy'")
+    table = {}
+    for period in (0, PERIODS):
+        own = balances[balances["year"] == FIRST_YEAR + period]
+        table |= {
+            ("price", period, "ours"): own.query("region == 'zz'").set_index("product")["price"],
+            ("price", period, "TiMBA"): prices[prices["Period"] == period].set_index("CommodityCode")["WorldPrice"],
+            ("output", period, "ours"): (own["supply"] + own["production"]).groupby(own["product"]).sum() / 1e6,
+            ("output", period, "TiMBA"): rows[rows["Period"] == period].groupby("CommodityCode")["quantity"].sum()
+            / 1e3,
+        }
+    return pd.DataFrame(table)
 
 
 def main() -> None:
@@ -40,8 +56,9 @@ def main() -> None:
         study = f'model = "equilibrium"\nyears = {PERIODS + 1}\n[layers]\nworkbook = "world.xlsx"\n'
         (folder / "study.toml").write_text(study, encoding="utf-8")
         seconds, memory = process("-m", "spatialforest", "run", scratch)
-        ours = sf.read_result(folder / "out").balances
         print(f"  ours   {seconds:.1f} s, {memory:.0f} MB")
-        their_seconds, their_memory, theirs = _theirs(source, folder)
+        their_seconds, their_memory = _theirs(source, folder)
+        table = side_by_side(sf.read_result(folder / "out"), folder / "TiMBA" / "data" / "output" / "data")
     print(f"  TiMBA  {their_seconds:.0f} s, {their_memory:.0f} MB")
     print(f"  ratio  {their_seconds / seconds:.0f} in time, {their_memory / memory:.1f} in memory")
+    print(table.round(1).to_string())

@@ -23,6 +23,6 @@ def timba_input() -> Path | None:
                 return None
             with zipfile.ZipFile(next(CACHE.glob("pytimba-1.3.0-*.whl"))) as wheel:
                 data = [name for name in wheel.namelist() if name.endswith((".xlsx", ".csv"))]
-                wheel.extractall(CACHE, [name for name in data if name.startswith(_INPUT)])  # noqa: S202
+                wheel.extractall(CACHE, [name for name in data if name.startswith(_INPUT)])
             (CACHE / "unpacked").touch()
     return CACHE / _INPUT

@@ -33,4 +33,5 @@ if __name__ == "__main__":
         shoot(tab, sf.example("siberia").run(), "siberia", height=860)
         one_year = sf.example("siberia").set({"years": 1})
         shoot(tab, sf.compare(one_year.run(), one_year.scenario("cut").run()), "cut", height=900)
+        shoot(tab, sf.example("world-1980").run(), "world-1980", height=860)
         shoot(tab, sf.example("valley").run(), "valley", height=1000, click="path.sf-mills")

@@ -5,8 +5,8 @@ from itertools import groupby
 from pathlib import Path
 
 from spatialforest.models import MODELS
-from spatialforest.schema import Field, Layer
-from spatialforest.settings import Described, describe
+from spatialforest.schema import Field, Layer, load_schema
+from spatialforest.settings import Described, StudySettings, describe
 from spatialforest.transport.settings import MODES
 
 MODEL = MODELS["industry"]
@@ -41,29 +41,39 @@ def input_row(layer: Layer, field: Field) -> list[str]:
     return [f"`{field.name}`", field.unit, values, blank or written(field.default), aliases, field.meaning]
 
 
+def input_sections(layers: Iterable[Layer], level: str = "##") -> Iterator[str]:
+    """A heading and a table for each."""
+    for layer in layers:
+        yield f"{level} `{layer.name}`\n\n{SHAPES[layer.geometry]} {layer.meaning}"
+        rows = (input_row(layer, field) for field in layer.fields.values() if not field.setting)
+        yield table(["field", "unit", "values", "if blank", "also known as", "meaning"], rows)
+        if layer.settings:
+            tables = " or ".join(f"`{name}`" for name in layer.settings)
+            yield f"A column named after a setting of {tables} overrides it for each {layer.noun}."
+
+
+def result_sections(layers: Iterable[Layer], level: str = "##") -> Iterator[str]:
+    """A heading and a table for each."""
+    for layer in layers:
+        yield f"{level} `{layer.name}`\n\n{SHAPES[layer.geometry]} {layer.meaning}"
+        yield table(["field", "unit", "meaning"], ([f"`{f.name}`", f.unit, f.meaning] for f in layer.fields.values()))
+
+
 def inputs() -> Iterator[str]:
     """The page of input layers."""
     yield "# Input layers"
     yield (
-        "A study needs `mills`, `markets`, and `network` or `freight`. `money` is the study's currency, and a "
-        "`share` is a fraction of one. [Your own data](../data.md) says how to adapt a file to these fields."
+        "An industry study needs `mills`, `markets`, and `network` or `freight`. `money` is the study's currency, and "
+        "a `share` is a fraction of one. [Your own data](../data.md) says how to adapt a file to these fields."
     )
-    for layer in MODEL.schema.inputs.values():
-        yield f"## `{layer.name}`\n\n{SHAPES[layer.geometry]} {layer.meaning}"
-        rows = (input_row(layer, field) for field in layer.fields.values() if not field.setting)
-        yield table(["field", "unit", "values", "if blank", "also known as", "meaning"], rows)
-        if layer.settings:
-            tables = " or ".join(f"[`{name}`](settings.md#{name})" for name in layer.settings)
-            yield f"A column named after a setting of {tables} overrides it for each {layer.noun}."
+    yield from input_sections(MODEL.schema.inputs.values())
 
 
 def results() -> Iterator[str]:
     """The page of result layers."""
     yield "# Result layers"
     yield "These are in `results.gpkg`, and are attributes of a `Result`. Sites keep their input's further columns."
-    for layer in MODEL.schema.results.values():
-        yield f"## `{layer.name}`\n\n{SHAPES[layer.geometry]} {layer.meaning}"
-        yield table(["field", "unit", "meaning"], ([f"`{f.name}`", f.unit, f.meaning] for f in layer.fields.values()))
+    yield from result_sections(MODEL.schema.results.values())
 
 
 def setting_row(setting: Described) -> list[str]:
@@ -80,8 +90,13 @@ def settings() -> Iterator[str]:
         "Each heading is a table of `study.toml`. The origin says whose figure a default is: `assumed` marks our own "
         "assumptions, which are not statistics. [Costs](../costs.md#outside-siberia) says which to change first."
     )
-    for name, members in groupby(describe(MODEL.settings), lambda setting: setting.key.rpartition(".")[0]):
-        yield f"## `{name}`" if name else "## At the top of the file"
+    yield from setting_sections(describe(MODEL.settings))
+
+
+def setting_sections(described: Iterable[Described], level: str = "##") -> Iterator[str]:
+    """A heading and a table for each table of settings."""
+    for name, members in groupby(described, lambda setting: setting.key.rpartition(".")[0]):
+        yield f"{level} `{name}`" if name else f"{level} At the top of the file"
         yield table(["setting", "default", "unit", "origin", "meaning"], map(setting_row, members))
         if name == "transport.modes.NAME":
             yield "Those defaults are for a mode that you add. These three exist already, with assumed figures:"
@@ -90,12 +105,33 @@ def settings() -> Iterator[str]:
             yield table(["mode", *(f"`{column}`" for column in columns)], rows)
 
 
+def other_model(name: str) -> Iterator[str]:
+    """All of a model on one page, but for what it shares with the industry model."""
+    model, shared = MODELS[name], load_schema(("transport",), MODEL.settings)
+    yield f"# Reference: the {name} model"
+    routed = " It also takes [`network` and `terminals`](inputs.md#network), and the settings of `transport`."
+    yield (
+        f"[The model's page](../{name}.md) explains it. It has the [usual settings](settings.md#at-the-top-of-the-file)."
+        + routed * ("transport" in model.folders)
+    )
+    yield "## Inputs"
+    yield from input_sections((each for each in model.schema.inputs.values() if each.name not in shared.inputs), "###")
+    yield "## Results"
+    own = (each for each in model.schema.results.values() if each != shared.results.get(each.name))
+    yield from result_sections(own, "###")
+    yield "## Settings"
+    usual = {*StudySettings.model_fields, "transport"}
+    yield from setting_sections(
+        (each for each in describe(model.settings) if each.key.split(".")[0] not in usual), "###"
+    )
+
+
 def pages() -> dict[Path, str]:
     """Each page's text, by its path."""
+    parts = {page.__name__: page() for page in (inputs, results, settings)}
+    parts |= {name: other_model(name) for name, model in MODELS.items() if model is not MODEL}
     folder = Path(__file__).parent / "reference"
-    return {
-        folder / f"{page.__name__}.md": "\n\n".join([NOTICE, *page()]) + "\n" for page in (inputs, results, settings)
-    }
+    return {folder / f"{name}.md": "\n\n".join([NOTICE, *own]) + "\n" for name, own in parts.items()}
 
 
 if __name__ == "__main__":

@@ -75,7 +75,7 @@ REGIONS = pd.DataFrame(
 )
 ELASTICITY = dict(zip(FINAL, [-0.5, -0.4, -0.3, -0.3, -0.3], strict=True))
 INCOME_ELASTICITY = dict(zip(FINAL, [0.45, 0.9, 0.7, 1.1, 0.8], strict=True))
-LEAST_FREIGHT = dict(zip(FINAL + RAW, [20, 25, 35, 40, 35, 15, 12, 30], strict=True))
+LEAST_FREIGHT = dict(zip(FINAL + RAW, [15, 20, 25, 30, 25, 10, 10, 20], strict=True))
 RECOVERY, RECYCLED_PRICE = 0.3, 70
 VIRGIN = {"pulpwood": -2.4, "pulp": -0.33, "packaging": 1}  # packaging with no recycled paper
 # Where the USSR's exports may go. The paper gives the half and the three quarters.

@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+LARGE = ((1e12, "trillion"), (1e9, "billion"), (1e6, "million"))
+
 
 def listing(items: Iterable[object], most: int = 30) -> str:
     """`a, b, c`, cut short after `most` items."""
@@ -33,7 +35,7 @@ def figure(value: float) -> str:
 
 def rounded(value: float) -> str:
     """A number for a headline: `12.3 million`."""
-    for size, word in ((1e9, "billion"), (1e6, "million")):
+    for size, word in LARGE:
         if abs(value) >= size:
             return f"{figure(value / size)} {word}"
     return figure(value)

@@ -24,7 +24,7 @@ _THOUSAND = 1e3
 _UNUSED = {
     "Demand": dict.fromkeys("GHIJKLMO", 0),
     "Supply": dict.fromkeys("HIJKLM", 0),
-    "Forest": {"L": -1, "N": 0},
+    "Forest": {"L": -1, "N": 0, "O": 0},
     "RecyclingS": {"F": 1, "G": 0},
     "Transportation": dict.fromkeys("JKN", 0),
     "Capacity2": {"G": 0},
@@ -68,7 +68,9 @@ def read_gfpm(path: Path) -> Workbook:
         f"its periods reach to {last}, and each year of them is solved. Its manufacturing capacity does not grow, "
         "its duties stay at the base year's prices, and no input rises above its bound in Buongiorno and Zhu (2015)."
     )
-    return Workbook({name: table for name, table in layers.items() if len(table)}, {"start_year": year}, remarks)
+    return Workbook(
+        {name: table for name, table in layers.items() if len(table)}, {"name": path.stem, "start_year": year}, remarks
+    )
 
 
 def _regions(book: Book, names: pd.DataFrame) -> pd.DataFrame:

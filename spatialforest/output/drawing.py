@@ -15,6 +15,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from spatialforest.arrays import Floats
 from spatialforest.output.contents import Contents
 from spatialforest.schema import Chart, Layer
+from spatialforest.wording import LARGE
 
 GREEN, BLUE, GREY = "#5c9a5f", "#3b6fb0", "#d5d9de"
 LINES = [BLUE, "#c8553d", "#2f7d4a", "#e9963e", "#7b4fa3", "#2b9fc4"]
@@ -82,11 +83,7 @@ class Sheet:
         """Make the `x` or `y` axis one of round figures."""
         axis = self.axes.xaxis if which == "x" else self.axes.yaxis
         axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
-        axis.set_major_formatter(
-            FuncFormatter(
-                lambda value, _: f"{value / 1e6:,.7g} million" if abs(value) >= 1e6 else f"{round(value, 9) + 0:,.7g}"
-            )
-        )
+        axis.set_major_formatter(FuncFormatter(lambda value, _: _tick(value)))
         axis.set_label_text(label)
         axis.grid(grid)
 
@@ -109,6 +106,13 @@ class Sheet:
         """Write beside the end of a bar."""
         side = {"xytext": (-4 if leftwards else 4, 0), "ha": "right" if leftwards else "left"}
         self.axes.annotate(text, (x, y), textcoords="offset points", va="center", fontsize=9, **side)  # type: ignore[arg-type]
+
+
+def _tick(value: float) -> str:
+    for size, word in LARGE:
+        if abs(value) >= size:
+            return f"{value / size:,.7g} {word}"
+    return f"{round(value, 9) + 0:,.7g}"
 
 
 def short(name: str) -> str:

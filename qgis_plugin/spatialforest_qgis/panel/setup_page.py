@@ -33,7 +33,7 @@ class SetupPage(QWidget):
         choice.setCollapsed(not python.filePath())
         about = (
             "The calculations run in an engine of their own, so that QGIS and your other plugins are left as they are. "
-            "Installing it takes a network connection, a few minutes, and about 700 MB in your QGIS profile."
+            "Installing it takes a network connection, a few minutes, and about 900 MB in your QGIS profile."
         )
         layout = QVBoxLayout(self)
         layout.setSpacing(12)

@@ -25,7 +25,11 @@ def frame(name, rows):
 
 
 def world(**given):
-    layers = {name: frame(name, rows) if isinstance(rows, list) else rows for name, rows in given.items() if name in COLUMNS and len(rows)}
+    layers = {
+        name: frame(name, rows) if isinstance(rows, list) else rows
+        for name, rows in given.items()
+        if name in COLUMNS and len(rows)
+    }
     if "regions" not in layers:
         named = [table[end] for table in layers.values() for end in ("region", "origin", "destination") if end in table]
         layers["regions"] = pd.DataFrame({"id": pd.concat(named).dropna().unique()})

@@ -511,6 +511,21 @@ def step_a_study_file_opens_and_saves_with_nothing_lost():
     assert messages()[0] == "mills.csv has changed since the layer Mills was copied from it. Open the study again."
 
 
+def step_another_model_runs_through_the_same_panel():
+    new_project()
+    load_example("The world in 1980")
+    tab("Settings")
+    choose("Technical change", "high")
+    type_in("Years", "2")
+    do("Run")
+    folder = FOLDER / "case world"
+    command_line("example", "world-1980", folder)
+    command_line("run", folder, "--years", 2, "--set", "technical_change=high")
+    assert summary(folder_of(layer("Prices"))) == summary(folder / "out")
+    assert layer("Prices").renderer().type() == "RuleRenderer"
+    assert "Wood supplied" in texts()
+
+
 def step_processing_runs_routes_and_compares():
     inputs = valley()
     study = Path(layer("Network", inputs).source().split("|")[0]).with_name("study.toml")
