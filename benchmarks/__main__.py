@@ -2,8 +2,8 @@
 
 import os
 import platform
+import subprocess
 import sys
-from importlib import import_module
 
 CASES = [
     "siberia",
@@ -19,8 +19,9 @@ CASES = [
 ]
 
 os.environ["SPATIALFOREST_CACHE"] = "off"  # so that no case finds routes on disk
-print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
+print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}", flush=True)
+# A process of its own for each, since a child's peak memory starts from its parent's size.
 for case in sys.argv[1:] or CASES:
-    module = import_module(f"benchmarks.{case}")
-    print(f"\n{case}: {module.__doc__}")
-    module.main()
+    code = f"import benchmarks.{case} as case; print('\\n{case}:', case.__doc__); case.main()"
+    if subprocess.run([sys.executable, "-u", "-c", code], check=False).returncode:
+        raise SystemExit(f"The case {case} failed.")

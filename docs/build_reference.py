@@ -111,8 +111,8 @@ def other_model(name: str) -> Iterator[str]:
     yield f"# Reference: the {name} model"
     routed = " It also takes [`network` and `terminals`](inputs.md#network), and the settings of `transport`."
     yield (
-        f"[The model's page](../{name}.md) explains it. It has the [usual settings](settings.md#at-the-top-of-the-file)."
-        + routed * ("transport" in model.folders)
+        f"[The model's page](../{name}.md) explains it. "
+        "It has the [usual settings](settings.md#at-the-top-of-the-file)." + routed * ("transport" in model.folders)
     )
     yield "## Inputs"
     yield from input_sections((each for each in model.schema.inputs.values() if each.name not in shared.inputs), "###")

@@ -61,7 +61,7 @@ class SettingsTab(Page):
         scenarios, chooser = draft.kept.get("scenarios", {}), drop_down("Scenario")
         about = label(wrap=True, quiet=True)
         chooser.setToolTip(tip("One of the study file's scenarios. What it sets goes over the settings here."))
-        chooser.addItem("none", "")
+        chooser.addItem("(as it stands)", "")
         for name in scenarios:
             chooser.addItem(name, name)
         chooser.setEnabled(bool(scenarios))

@@ -55,7 +55,7 @@ def test_a_penalty_of_constant_elasticity_evens_out_the_marginal_penalties():
 
 
 def test_a_floor_out_of_reach_is_named():
-    with pytest.raises(sf.InfeasibleError, match="the export floor of p is 5,000.*the import budget of p is 50"):
+    with pytest.raises(sf.InfeasibleError, match=r"the export floor of p is 5,000.*the import budget of p is 50"):
         plan(export_floor=5000, import_budget=50)
 
 
