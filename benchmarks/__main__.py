@@ -16,6 +16,7 @@ CASES = [
     "limits",
     "timba",
     "technical_change",
+    "calibration",
 ]
 
 os.environ["SPATIALFOREST_CACHE"] = "off"  # so that no case finds routes on disk

@@ -9,6 +9,7 @@ from playwright.sync_api import Page, sync_playwright
 import spatialforest as sf
 
 PICTURES = Path(__file__).parent / "pictures"
+EXAMPLES = Path(__file__).parents[1] / "sample_data"
 
 
 def shoot(page: Page, result: sf.Result, name: str, *, height: int, click: str = "") -> None:
@@ -16,7 +17,7 @@ def shoot(page: Page, result: sf.Result, name: str, *, height: int, click: str =
     with tempfile.TemporaryDirectory() as folder:
         result.save(folder)
         page.set_viewport_size({"width": 1400, "height": height})
-        page.goto(Path(folder, "map.html").as_uri())
+        page.goto(next(Path(folder).glob("*.html")).as_uri())
         page.add_style_tag(content=f".map {{ height: {height - 240}px }}")
         page.evaluate("window.dispatchEvent(new Event('resize'))")
         if click:
@@ -34,4 +35,8 @@ if __name__ == "__main__":
         one_year = sf.example("siberia").set({"years": 1})
         shoot(tab, sf.compare(one_year.run(), one_year.scenario("cut").run()), "cut", height=900)
         shoot(tab, sf.example("world-1980").run(), "world-1980", height=860)
+        shoot(tab, sf.calibrate(EXAMPLES / "statistics/download.csv", smooth=3), "calibration", height=800)
+        columns = {"y": "lumber", "x": ["income", "price"], "log": ["lumber", "income", "price"]}
+        towns = {"panel": EXAMPLES / "towns/panel.csv", "forecast": EXAMPLES / "towns/future.csv"}
+        shoot(tab, sf.demand(**towns, **columns, unit="market", time="year", ar1=True), "demand", height=900)
         shoot(tab, sf.example("valley").run(), "valley", height=1000, click="path.sf-mills")

@@ -126,9 +126,21 @@ def other_model(name: str) -> Iterator[str]:
     )
 
 
+def estimation() -> Iterator[str]:
+    """The tables of the two commands."""
+    yield "# Reference: `calibrate` and `demand`"
+    yield "[Calibration](../calibration.md) and [Demand](../demand.md) explain them."
+    for name in ("calibration", "demand"):
+        schema = load_schema((name,), StudySettings)
+        yield f"## What {name} reads"
+        yield from input_sections(schema.inputs.values(), "###")
+        yield f"## What {name} writes"
+        yield from result_sections(schema.results.values(), "###")
+
+
 def pages() -> dict[Path, str]:
     """Each page's text, by its path."""
-    parts = {page.__name__: page() for page in (inputs, results, settings)}
+    parts = {page.__name__: page() for page in (inputs, results, settings, estimation)}
     parts |= {name: other_model(name) for name, model in MODELS.items() if model is not MODEL}
     folder = Path(__file__).parent / "reference"
     return {folder / f"{name}.md": "\n\n".join([NOTICE, *own]) + "\n" for name, own in parts.items()}

@@ -10,19 +10,34 @@ from spatialforest.errors import InfeasibleError, StudyError
 from spatialforest.version import VERSION
 
 if TYPE_CHECKING:
+    from spatialforest.calibrating import calibrate
     from spatialforest.examples import example
+    from spatialforest.forecasting import demand
     from spatialforest.result import Result, compare, read_result
     from spatialforest.study import Study
     from spatialforest.study_file import load
 
 __version__ = VERSION
-__all__ = ["InfeasibleError", "Result", "Study", "StudyError", "compare", "example", "load", "read_result"]
+__all__ = [
+    "InfeasibleError",
+    "Result",
+    "Study",
+    "StudyError",
+    "calibrate",
+    "compare",
+    "demand",
+    "example",
+    "load",
+    "read_result",
+]
 
 # Imported on first use, so that `spatialforest --help` loads no GIS library.
 _HOMES = {
     "Result": "result",
     "Study": "study",
+    "calibrate": "calibrating",
     "compare": "result",
+    "demand": "forecasting",
     "example": "examples",
     "load": "study_file",
     "read_result": "result",

@@ -1,50 +1,41 @@
 """The example studies that ship with the package."""
 
-import shutil
 import tomllib
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from spatialforest import bundled
 from spatialforest.errors import StudyError
-from spatialforest.wording import listing, suggestion
+from spatialforest.new_files import write_new
+from spatialforest.wording import suggestion
 
 if TYPE_CHECKING:
     from spatialforest.study import Study
 
+STATISTICS = "statistics"  # the one example that is no study
+
 
 def example(name: str) -> "Study":
-    """One of the example studies: `valley`, `siberia` or `world-1980`."""
+    """One of the example studies: `valley`, `siberia`, `towns` or `world-1980`."""
     from spatialforest.study_file import load
 
+    if name == STATISTICS:
+        raise StudyError(f'"{name}" is no study, but files for calibrate. Copy them with: spatialforest example {name}')
     return load(_folder(name))
 
 
 def titles() -> dict[str, str]:
-    """Each example's title, by its name."""
+    """Each example study's title, by its name."""
     studies = sorted(bundled.folder("sample_data").glob("*/study.toml"))
     return {path.parent.name: tomllib.loads(path.read_text(encoding="utf-8"))["name"] for path in studies}
 
 
 def copy_example(name: str, target: Path) -> None:
     """Copy an example's files into `target`. No file there is overwritten with another."""
-    sources = [path for path in _folder(name).iterdir() if path.is_file()]
-    try:
-        clashes = [
-            path.name
-            for path in sources
-            if (twin := target / path.name).exists() and twin.read_bytes() != path.read_bytes()
-        ]
-        if clashes:
-            raise StudyError(f"{target} already holds another {listing(clashes)}. Choose a new folder.")
-        target.mkdir(parents=True, exist_ok=True)
-        for path in sources:
-            shutil.copyfile(path, target / path.name)
-    except OSError as error:
-        raise StudyError(f"Cannot write to {target}: {error.strerror}. Choose another folder.") from error
+    write_new(target, {path.name: path.read_bytes() for path in _folder(name).iterdir() if path.is_file()})
 
 
 def _folder(name: str) -> Path:
-    if name not in titles():
-        raise StudyError(f'There is no example "{name}". {suggestion(name, titles())}')
+    if name not in (known := [*titles(), STATISTICS]):
+        raise StudyError(f'There is no example "{name}". {suggestion(name, known)}')
     return bundled.folder("sample_data") / name

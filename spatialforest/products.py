@@ -33,6 +33,7 @@ STANDARD = {
     "92": Product("printing and writing paper", "printing paper"),
     "93": Product("other paper and paperboard", "packaging paper, packaging"),
 }
+CALIBRATED = [code for code in STANDARD if code not in {FUELWOOD, OTHER_ROUNDWOOD}]  # what mills make or take
 
 
 def _plain(name: str) -> str:

@@ -13,11 +13,14 @@ from spatialforest.models import MODELS
 from spatialforest.output.contents import Contents, empty
 from spatialforest.output.derived import layers_for
 from spatialforest.output.geopackage import read_geopackage
-from spatialforest.schema import Layer
+from spatialforest.schema import Layer, load_schema
+from spatialforest.settings import StudySettings
 from spatialforest.wording import counted, listing
 
 if TYPE_CHECKING:
     import folium
+
+_ESTIMATES = ("calibration", "demand")  # what `model` is in the results of `calibrate` and `demand`
 
 
 class Result:
@@ -100,6 +103,8 @@ def compare(a: Result, b: Result) -> Result:
 
     if not (isinstance(a, Result) and isinstance(b, Result)):
         raise StudyError("compare takes two results. Run each study first, or open them with read_result.")
+    if a.settings["model"] in _ESTIMATES:
+        raise StudyError("Only the runs of studies can be compared, and not the results of calibrate or demand.")
     return Result(compared(a._contents, b._contents))  # noqa: SLF001
 
 
@@ -119,6 +124,8 @@ def read_result(path: str | os.PathLike[str]) -> Result:
 
 
 def _layers_of(settings: Mapping[str, Any]) -> Mapping[str, Layer]:
+    if settings["model"] in _ESTIMATES:
+        return load_schema((settings["model"],), StudySettings).results
     if settings["model"] not in MODELS:
         raise StudyError(
             f"The result is of the model {settings['model']}, which this version lacks. Upgrade spatialforest."

@@ -49,7 +49,9 @@ class Field(_Declared):
     overridden_by: str = ""  # the input layer whose rows, where they refer to this row, hold in its place
     when_added: float | None = None  # its default in a row that an edit adds
     by_area: bool = False  # protecting a part of its row's area takes that part of it
+    unless: str = ""  # a row that has this other field is not expected to have this one
     headline: bool = False
+    exact: bool = False  # it may be of any size, so it is kept and shown to significant digits, not to decimals
     fixed: bool = False  # it describes its row, so a comparison does not take it twice
     signed: bool = False  # it is a change, shown with its sign and on a diverging scale
 
@@ -116,7 +118,9 @@ class Style(_Declared):
 class Chart(_Declared):
     """A chart of a result layer, for the page."""
 
-    kind: Literal["steps", "stacks", "ranks", "changes", "tornado", "courses", "totals", "columns", "fan"]
+    kind: Literal[
+        "steps", "stacks", "ranks", "changes", "tornado", "courses", "totals", "columns", "fan", "scatter", "forecasts"
+    ]
     title: str
     caption: str
     values: list[str]
@@ -155,6 +159,7 @@ class Layer(_Declared):
     views: list[Style] = []  # further ways to draw it
     charts: list[Chart] = []
     facet: str = ""  # a map shows one value of this field at a time
+    listed: list[str] = []  # the fields that the page shows as a table
     csv: bool = False  # it is written as a CSV file too
     compare_by: list[str] = []  # the fields that comparisons and sweeps show, the first foremost
     along: list[str] = []  # where rows are stretches of lines: the fields for the line, the start and the stop

@@ -25,9 +25,9 @@ class Solution:
 class Programme:
     """Maximise `gain · x` over `x ≥ 0`, with `lower ≤ matrix · x ≤ upper`. Columns may be added between solves."""
 
-    def __init__(self, lower: Floats, upper: Floats) -> None:
+    def __init__(self, lower: Floats, upper: Floats, *, presolve: bool = True) -> None:
         self._highs = highspy.Highs()
-        self._set(output_flag=False)
+        self._set(output_flag=False, presolve="choose" if presolve else "off")
         self._highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
         nothing = np.zeros(0, dtype=np.int32)
         _accepted(self._highs.addRows(len(lower), lower, upper, 0, nothing, nothing, np.zeros(0)))
@@ -60,7 +60,7 @@ class Programme:
         bound = info.mip_dual_bound if self._mixed and found else np.inf
         return Solution(values, np.array(solution.row_dual), bound, status == Status.kOptimal)
 
-    def _set(self, **options: float) -> None:
+    def _set(self, **options: float | str) -> None:
         for name, value in options.items():
             _accepted(self._highs.setOptionValue(name, value))
 

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from spatialforest.cli.terminal import Progress, warn, working
+from spatialforest.cli import estimating
+from spatialforest.cli.terminal import OutFolder, Progress, ProgressStyle, warn, working
 from spatialforest.errors import StudyError
 from spatialforest.version import VERSION
 from spatialforest.wording import counted
@@ -19,9 +20,7 @@ StudyPath = Annotated[Path, typer.Argument(metavar="STUDY", help="A study.toml, 
 Assignments = Annotated[
     list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a setting. May be repeated.")
 ]
-OutFolder = Annotated[Path, typer.Option(metavar="DIR", help="Where to write.")]
 ScenarioName = Annotated[str | None, typer.Option(metavar="NAME", help="One of the study's [scenarios].")]
-ProgressStyle = Annotated[Progress, typer.Option(help="A bar on a terminal, lines of JSON, or nothing.")]
 
 
 def _print_version(wanted: bool) -> None:
@@ -45,16 +44,18 @@ def example(
     folder: Annotated[Path | None, typer.Argument(metavar="[DIR]", help="Where to put it. By default, NAME.")] = None,
 ) -> None:
     """Copy an example study into a folder. Alone, list them."""
-    from spatialforest.examples import copy_example, titles
+    from spatialforest.examples import STATISTICS, copy_example, titles
 
     with working():
         if name is None:
-            for key, title in titles().items():
+            for key, title in (titles() | {STATISTICS: "Production and trade, for calibrate"}).items():
                 typer.echo(f"{key:<12}{title}")
             return
         folder = folder or Path(name)
         copy_example(name, folder)
-    typer.echo(f'Copied {name} to {folder}. Run it with:\n  spatialforest run "{folder}"')
+    calibrating = f'calibrate "{folder / "download.csv"}" --out "{folder / "out"}"'
+    command = calibrating if name == STATISTICS else f'run "{folder}"'
+    typer.echo(f"Copied {name} to {folder}. Run it with:\n  spatialforest {command}")
 
 
 @app.command()
@@ -173,6 +174,10 @@ def sweep(
             } | varied
         result = loaded.sweep(varied, seeds=seeds, draws=draws, jobs=jobs, scheduler=scheduler, out=out)
     _report(result, out, progress)
+
+
+app.command()(estimating.calibrate)
+app.command(cls=estimating.ManyValued)(estimating.demand)
 
 
 @app.command(hidden=True)

@@ -6,6 +6,8 @@ import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
 
 import typer
 
@@ -21,6 +23,10 @@ class Progress(StrEnum):
     AUTO = "auto"
     JSON = "json"
     NONE = "none"
+
+
+ProgressStyle = Annotated[Progress, typer.Option(help="A bar on a terminal, lines of JSON, or nothing.")]
+OutFolder = Annotated[Path, typer.Option(metavar="DIR", help="Where to write.")]
 
 
 @contextmanager

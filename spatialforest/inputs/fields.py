@@ -103,9 +103,12 @@ class FieldReader:
         if field.name in self.source.defaults:
             values = values.mask(values.isna() & ~refused, self._default(field))
             refused |= values.isna()
-        elif header is None:
+        elif header is None and not self._has(field.unless):
             self._report_absent(field)
             refused |= True
+        if self._has(field.unless):
+            other = self.headers.get(field.unless)
+            refused |= field.unless in self.source.defaults or as_text(self.sheet.cells[other]).notna()
         if field.numeric:
             factor, scale = self._unit_factor(field, header), self.source.scale.get(field.name, 1.0)
             values = values * scale * np.where(self._in_per_cent(field, cells), 1, factor)
@@ -118,6 +121,9 @@ class FieldReader:
         if field.type == "boolean":
             return values.fillna(str(field.default).lower()) == "true"
         return values if field.default is None else values.fillna(field.default)
+
+    def _has(self, name: str) -> bool:
+        return name in self.headers or name in self.source.defaults
 
     def _words(self, field: Field, cells: pd.Series) -> tuple[pd.Series, pd.Series]:
         text = as_text(cells)

@@ -125,7 +125,7 @@ def _read_part(layer: Layer, source: Source, sheet: Sheet, rows_before: int | No
     if sheet.cells.empty:
         raise StudyError(f"{sheet.label}: it has no rows. Add some, or take {layer.name} out of the study.")
     if source.grid_km is not None:
-        _keep_where(FieldReader(sheet, source, layer, {}))
+        keep_where(FieldReader(sheet, source, layer, {}))
         sheet.cells = grid_points(sheet, source, source.grid_km)
         source = source.model_copy(update={"where": {}, "crs": None})
     numbers = pd.Series(np.arange(len(sheet.cells)) + (rows_before or 0) + 1, index=sheet.cells.index)
@@ -135,7 +135,7 @@ def _read_part(layer: Layer, source: Source, sheet: Sheet, rows_before: int | No
     if naming := headers.get("name") or headers.get("id"):
         sheet.names = as_text(sheet.cells[naming])
     reader = FieldReader(sheet, source, layer, headers)
-    _keep_where(reader)
+    keep_where(reader)
     _check_count(layer, sheet.label, len(sheet.cells))
 
     wanted = {*headers, *source.defaults, *source.units, *source.scale}
@@ -170,7 +170,8 @@ def _check_count(layer: Layer, label: str, count: int) -> None:
         )
 
 
-def _keep_where(reader: FieldReader) -> None:
+def keep_where(reader: FieldReader) -> None:
+    """Cut the sheet to the rows that the source's `where` asks for."""
     sheet, source, headers = reader.sheet, reader.source, reader.headers
     for name, condition in source.where.items():
         header = next(iter(sheet.headers_like(name)), headers.get(name))

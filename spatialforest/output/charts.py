@@ -8,8 +8,8 @@ import pandas as pd
 from matplotlib.collections import LineCollection, PolyCollection
 
 from spatialforest.arrays import Floats, floats
-from spatialforest.output import spread_charts
-from spatialforest.output.contents import Contents, names_of
+from spatialforest.output import fit_charts, spread_charts
+from spatialforest.output.contents import Contents, names_of, shown
 from spatialforest.output.drawing import BLUE, GREEN, GREY, LINES, MOST_BARS, Drawn, Sheet, Subject, drawn, short
 from spatialforest.output.symbols import FLAG
 from spatialforest.wording import figure
@@ -20,11 +20,12 @@ _MOST_LINES = 400  # more would hide one another, and swell the page
 
 def charts(contents: Contents, *, over_years: bool) -> list[Drawn]:
     """The declared charts that have something to show: those of the last year, or those that run over the years."""
-    kinds, found = (_OVER_YEARS if over_years else _OF_ONE_YEAR), []
+    kinds, found = (_OVER_YEARS if over_years else _OF_ONE_YEAR | _OF_A_FIT), []
     for name, table in contents.tables.items():
         for chart in contents.layers[name].charts:
             if chart.kind in kinds and (len(contents.years) > 1 or not over_years or chart.kind == "fan"):
-                rows = pd.DataFrame(table if over_years else table[table["year"] == contents.years[-1]])
+                whole = over_years or chart.kind in _OF_A_FIT
+                rows = pd.DataFrame(table if whole else table[table["year"] == contents.years[-1]])
                 found += drawn(
                     chart.title,
                     chart.caption,
@@ -75,7 +76,8 @@ def _ranks(subject: Subject, sheet: Sheet) -> None:
     order = np.lexsort([-total, subject.rows[chart.values[-1]] == 0])
     rows = subject.rows.iloc[order][total.iloc[order] > 0].head(MOST_BARS)
     if len(rows):
-        notes = [f"{figure(value)} {subject.unit(chart.note)}" if pd.notna(value) else "" for value in rows[chart.note]]
+        figures = shown(subject.layer.fields[chart.note], rows[chart.note])
+        notes = [text and f"{text} {subject.unit(chart.note)}" for text in figures]
         _bars(subject, sheet, names_of(rows), rows[chart.values].to_numpy(), [BLUE, FLAG], notes)
 
 
@@ -145,3 +147,4 @@ _OF_ONE_YEAR: dict[str, _Kind] = {
     "tornado": spread_charts.tornado,
 }
 _OVER_YEARS: dict[str, _Kind] = {"courses": _courses, "totals": _totals, "columns": _columns, "fan": spread_charts.fan}
+_OF_A_FIT: dict[str, _Kind] = {"scatter": fit_charts.scatter, "forecasts": fit_charts.forecasts}

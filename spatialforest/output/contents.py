@@ -16,6 +16,7 @@ from spatialforest.inputs.layers import Tables
 from spatialforest.schema import SHARE, Field, Layer, Schema, Style
 from spatialforest.wording import figure, rounded
 
+PAGE = "map.html"
 Figures = TypeVar("Figures", float, Floats)
 _DTYPES: dict[str, Any] = {"number": float, "integer": "int64", "text": "str", "boolean": bool}
 _RESERVED = {"fid", "geom", "geometry"}  # in a GeoPackage
@@ -36,7 +37,7 @@ class Contents:
     @property
     def years(self) -> list[int]:
         """The years of the summary. In a comparison, those that both sides have."""
-        own: list[int] = self.tables["summary"]["year"].tolist() if "summary" in self.tables else []
+        own: list[int] = list(self.tables["summary"].get("year", [1])) if "summary" in self.tables else []
         return list(self.settings.get("compared", {}).get("years") or own)
 
     @property
@@ -45,6 +46,11 @@ class Contents:
         scenarios = self.settings.get("scenarios", [])
         kind = ", what changes" if "compared" in self.settings else ", a sweep" if "sweep" in self.settings else ""
         return str(self.settings["name"]) + (f": {scenarios[-1]}" if scenarios else "") + kind
+
+    @property
+    def page(self) -> str:
+        """The name of its page."""
+        return "fit.html" if self.settings["model"] == "demand" else PAGE
 
     def unit(self, field: Field) -> str:
         """A field's unit, in the study's currency."""
@@ -78,7 +84,7 @@ class Contents:
     def headlines(self, year: int | None = None) -> list[tuple[str, str, str]]:
         """The title, figure and unit of each headline of `year`, or else of the last."""
         summary = self.tables["summary"]
-        last = summary[summary["year"] == (year or self.years[-1])].iloc[0]
+        last = (summary[summary["year"] == (year or self.years[-1])] if "year" in summary else summary).iloc[0]
         fields = [field for field in self.layers["summary"].fields.values() if field.headline and field.name in last]
         return [
             (field.title.removesuffix(", change"), in_words(field, last[field.name]), self.unit(field))
@@ -94,7 +100,7 @@ def for_reading(field: Field, value: Figures) -> Figures:
 
 def in_words(field: Field, value: float, write: Callable[[float], str] = rounded) -> str:
     """A number as a reader sees it. A change has its sign."""
-    text = write(for_reading(field, value))
+    text = f"{value:,.4g}" if field.exact and abs(value) < 1000 else write(for_reading(field, value))
     return ("+" * bool(value > 0) + text).replace("-", "−") if field.signed else text
 
 
@@ -146,9 +152,10 @@ def _conformed(layer: Layer, table: pd.DataFrame, further: pd.DataFrame | None, 
     for name, field in layer.fields.items():
         values = table[name] if name in table else pd.Series(np.nan, index=table.index)
         # Rounded, so that there are no margins of 2e-15, or of -0.
-        columns[name] = (
-            floats(values).round(10) + 0.0 if field.type == "number" else values.astype(_DTYPES[field.type]).array
-        )
+        if field.type == "number":
+            columns[name] = (floats(values) if field.exact else floats(values).round(10)) + 0.0
+        else:
+            columns[name] = values.astype(_DTYPES[field.type]).array
     if further is not None:
         columns |= {str(name): values.array for name, values in further.reindex(columns["id"]).items()}
     if layer.geometry == "none":

@@ -55,7 +55,13 @@ def _compared(layer: Layer) -> Layer:
         if field.name in layer.compare_by and layer.name == "summary"
     ]
     return layer.model_copy(
-        update={"fields": fields, "style": next(iter(styles), None), "views": styles[1:], "charts": charts}
+        update={
+            "fields": fields,
+            "style": next(iter(styles), None),
+            "views": styles[1:],
+            "charts": charts,
+            "listed": [],
+        }
     )
 
 

@@ -5,14 +5,12 @@ from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
-from spatialforest.output.contents import Contents
+from spatialforest.output.contents import PAGE, Contents
 from spatialforest.output.geopackage import write_geopackage
 from spatialforest.output.ownership import GEOPACKAGE, check_replaceable, is_ours
 from spatialforest.output.page import page
 from spatialforest.output.spreadsheets import write_csv
 from spatialforest.output.staging import Writer, claimed, write_together, writing_to
-
-PAGE = "map.html"
 
 
 @contextmanager
@@ -28,17 +26,14 @@ def write_result(contents: Contents, folder: Path) -> None:
     """Write the GeoPackage, the page and the CSV files into `folder`, in place of any earlier result."""
     writers: dict[str, Writer] = {
         GEOPACKAGE: partial(write_geopackage, contents),
-        PAGE: lambda path: path.write_text(page(contents), encoding="utf-8"),
+        contents.page: lambda path: path.write_text(page(contents), encoding="utf-8"),
     }
     writers |= {
         f"{name}.csv": partial(write_csv, table) for name, table in contents.tables.items() if contents.layers[name].csv
     }
     with claimed(folder), writing_to(folder):
-        obsolete = [path.name for path in folder.glob("*.csv") if path.name not in writers and _is_of_a_sweep(path)]
+        # Any other CSV file with the name and columns of a result table is the user's own export of it.
+        optional = {"sweep.csv", *(f"{name}.csv" for name, layer in contents.layers.items() if layer.csv)}
+        obsolete = [name for name in sorted(optional - set(writers)) if is_ours(folder / name)]
         check_replaceable(folder, [*writers, *obsolete], contents.inputs)
         write_together(folder, writers, obsolete)
-
-
-def _is_of_a_sweep(path: Path) -> bool:
-    """Any other CSV file with the name and columns of a result table is the user's own export of it."""
-    return path.name == "sweep.csv" and is_ours(path)

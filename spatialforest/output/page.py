@@ -1,10 +1,14 @@
 """`map.html`: one file that needs no network."""
 
+from collections.abc import Iterator
+
 from jinja2 import Environment, StrictUndefined
 
 from spatialforest.output.charts import charts
-from spatialforest.output.contents import Contents
+from spatialforest.output.contents import Contents, shown
 from spatialforest.output.webmap import asset, figure_of, folium_map, libraries
+
+_MOST_LISTED = 100
 
 
 def _rendered(template: str, **values: object) -> str:
@@ -20,7 +24,29 @@ def page(contents: Contents) -> str:
         parts = {"header": libraries(), "html": figure.html.render(), "script": figure.script.render()}
     heading = "Over the years" if len(contents.years) > 1 else "The spread of the runs"
     sections = {"": charts(contents, over_years=False), heading: charts(contents, over_years=True)}
-    return _rendered("page.html", contents=contents, map=parts, sections=sections, style=asset("page.css"))
+    return _rendered(
+        "page.html",
+        contents=contents,
+        map=parts,
+        sections=sections,
+        lists=list(_lists(contents)),
+        style=asset("page.css"),
+    )
+
+
+def _lists(contents: Contents) -> Iterator[dict[str, object]]:
+    """The tables that the page shows. Of one that has years, the last."""
+    for name, table in contents.tables.items():
+        layer = contents.layers[name]
+        by_year = "year" in table and "year" not in layer.listed
+        rows = (table[table["year"] == contents.years[-1]] if by_year else table).head(_MOST_LISTED)
+        if fields := [layer.fields[name] for name in layer.listed if rows[name].notna().any()]:
+            yield {
+                "layer": layer,
+                "columns": [(contents.caption(field), field.numeric) for field in fields],
+                "rows": zip(*(shown(field, rows[field.name]) for field in fields), strict=True),
+                "cut": len(rows) == _MOST_LISTED,
+            }
 
 
 def notebook_card(title: str, rows: list[tuple[str, str, str]], warnings: tuple[str, ...]) -> str:

@@ -1,6 +1,7 @@
 """Tables for people who work in spreadsheets. Users' text stays text in them, and never becomes a formula."""
 
 from pathlib import Path
+from typing import BinaryIO
 
 import pandas as pd
 
@@ -11,7 +12,7 @@ from spatialforest.settings import flattened
 MOST_ROWS = 1_048_575  # under a header, on one sheet of Excel's
 
 
-def write_csv(table: pd.DataFrame, path: Path) -> None:
+def write_csv(table: pd.DataFrame, path: Path | BinaryIO) -> None:
     """A text that a spreadsheet would run gets an apostrophe before it."""
     texts: pd.DataFrame = table.select_dtypes("str")
     safe = {name: texts[name].str.replace(r"^([=+\-@\t\r])", r"'\1", regex=True) for name in texts.columns}

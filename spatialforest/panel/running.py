@@ -8,8 +8,8 @@ from spatialforest.errors import Report, StudyError
 from spatialforest.inputs.edits import Edit, parsed
 from spatialforest.inputs.source import COORDINATES
 from spatialforest.output.comparison import compared
-from spatialforest.output.contents import Contents
-from spatialforest.output.folder import PAGE, write_result
+from spatialforest.output.contents import PAGE, Contents
+from spatialforest.output.folder import write_result
 from spatialforest.output.geopackage import write_table
 from spatialforest.output.ownership import GEOPACKAGE
 from spatialforest.output.qgis_style import calendar_shift

@@ -56,7 +56,12 @@ def site_tables(years: Sequence[Year], plans: Sequence[Plan], shipping: Shipping
 def _markets(year: Year) -> pd.DataFrame:
     def rows(markets: pd.DataFrame, trade: Trade | None) -> pd.DataFrame:
         demand = buyers_in(markets, year.paths, year.year).demand
-        table = {"year": year.year, "product": markets["product"], "demand": np.where(demand < np.inf, demand, np.nan)}
+        table = {
+            "year": year.year,
+            "product": markets["product"],
+            "population": markets["population"],
+            "demand": np.where(demand < np.inf, demand, np.nan),
+        }
         if trade is None:
             return pd.DataFrame(table | {"supply": 0.0, "slack": np.where(demand < np.inf, demand, 0)})
         sales = trade.sales

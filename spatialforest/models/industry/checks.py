@@ -8,6 +8,8 @@ from spatialforest.costs.harvesting import stem_m3
 from spatialforest.costs.sawmilling import sawing_costs
 from spatialforest.errors import Report
 from spatialforest.inputs.layers import Tables
+from spatialforest.models.industry.demand import own_demand
+from spatialforest.models.industry.equations import check_equations
 from spatialforest.models.industry.settings import IndustrySettings
 from spatialforest.models.industry.sites import about, named
 from spatialforest.transport.settings import MODES
@@ -36,6 +38,7 @@ def check(tables: Tables, settings: IndustrySettings, report: Report) -> None:
     _check_totals(tables, report)
     if "markets" in tables:
         _check_markets(tables, settings, report)
+        check_equations(tables, report)
     if "mills" in tables:
         _check_mills(tables["mills"], settings, report)
     if "forests" in tables:
@@ -52,7 +55,7 @@ def totals(tables: Tables) -> dict[str, float]:
     if "mills" in tables:
         found["capacity"] = tables["mills"]["capacity"].sum()
     if "markets" in tables:
-        demand = tables["markets"].loc[tables["markets"]["product"] == "lumber", "demand"]
+        demand = own_demand(tables["markets"])[tables["markets"]["product"] == "lumber"]
         found |= {"demand": demand.sum()} if len(demand) and demand.notna().all() else {}
     if "forests" in tables:
         found["allowable cut"] = tables["forests"]["allowable_cut"].sum()

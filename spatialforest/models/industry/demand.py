@@ -4,18 +4,32 @@ import numpy as np
 import pandas as pd
 
 from spatialforest.allocation.problem import Buyers
-from spatialforest.arrays import floats
+from spatialforest.arrays import Floats, floats, given_or
+from spatialforest.models.industry.equations import answered
+from spatialforest.models.industry.memory import INCOME_INDEX, LAST_PRICE
+
+
+def own_demand(markets: pd.DataFrame) -> pd.Series:
+    """As the markets' table gives it, whole or by the head. Blank is any volume."""
+    return markets["demand"].fillna(markets["population"] * markets["demand_per_head"])
 
 
 def buyers_in(markets: pd.DataFrame, paths: pd.DataFrame | None, year: int, ahead: int = 0) -> Buyers:
-    """The buyers of `ahead` years after `year`, which is the year that `markets` stands for.
+    """The buyers of `ahead` years after `year`, which is the year that `markets` stands for."""
+    figures = trend(markets, paths, year, ahead)
+    people = floats(markets["population"] * (1 + markets["population_growth"]) ** ahead)
+    demand, quota = answered(figures["demand"], markets, people, ahead), floats(markets["quota"].fillna(np.inf))
+    return Buyers(demand, quota, figures["price"], floats(markets["tariff"]), floats(markets["duty"]))
+
+
+def trend(markets: pd.DataFrame, paths: pd.DataFrame | None, year: int, ahead: int) -> dict[str, Floats]:
+    """Their `demand`, before it answers to any equation, and their `price`.
 
     Before the first year of its path, a market heads there in a straight line from its own figure.
     """
-    figures = {
-        "demand": floats(markets["demand"].fillna(np.inf)) * (1 + floats(markets["growth"])) ** ahead,
-        "price": floats(markets["price"]),
-    }
+    own = {"demand": own_demand(markets), "price": markets["price"]}
+    growth = floats((1 + markets["growth"]) * (1 + markets["population_growth"]))
+    figures = {"demand": floats(own["demand"].fillna(np.inf)) * growth**ahead, "price": floats(own["price"])}
     if paths is not None:
         for name, values in figures.items():
             known = paths.dropna(subset=name).sort_values("year")
@@ -23,8 +37,23 @@ def buyers_in(markets: pd.DataFrame, paths: pd.DataFrame | None, year: int, ahea
             years, levels = floats(known["year"]), floats(known[name])
             for market in np.unique(place[place >= 0]):
                 knots = [*zip(years[place == market], levels[place == market], strict=True)]
-                if knots[0][0] > year and pd.notna(now := markets[name].iloc[market]):
+                if knots[0][0] > year and pd.notna(now := own[name].iloc[market]):
                     knots.insert(0, (np.float64(year), now))
                 values[market] = np.interp(year + ahead, *np.transpose(knots))
-    quota = floats(markets["quota"].fillna(np.inf))
-    return Buyers(figures["demand"], quota, figures["price"], floats(markets["tariff"]), floats(markets["duty"]))
+    return figures
+
+
+def next_demand(markets: pd.DataFrame, paths: pd.DataFrame | None, year: int, reached: Floats) -> pd.DataFrame:
+    """The markets as they start the year after `year`, in which they `reached` those prices."""
+    coming = trend(markets, paths, year, 1)
+    people = markets["population"] * (1 + markets["population_growth"])
+    by_head = markets["demand"].isna() & markets["demand_per_head"].notna() & (people > 0)
+    demand = pd.Series(coming["demand"], markets.index).replace(np.inf, np.nan)
+    return markets.assign(
+        demand=demand.mask(by_head),
+        demand_per_head=markets["demand_per_head"].mask(by_head, demand / people),
+        population=people,
+        price=coming["price"],
+        base_price=given_or(floats(markets["base_price"]), np.where(reached > 0, reached, np.nan)),
+        **{LAST_PRICE: reached, INCOME_INDEX: floats(markets[INCOME_INDEX] * (1 + markets["income_growth"]))},
+    )

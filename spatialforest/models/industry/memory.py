@@ -15,6 +15,7 @@ from spatialforest.inputs.layers import Tables
 # A study's further columns are dropped before these are added, so none can clash.
 NEW_SHARE, FUNDS, FIRST_SIZE, IS_SITE = "new_share", "funds", "first_size", "is_site"
 STEP_FACTOR, BUYER_DOUBT, SELLER_DOUBT = "step_factor", "buyer_doubt", "seller_doubt"
+LAST_PRICE, BASE_INCOME, INCOME_INDEX = "last_price", "base_income", "income_index"
 
 
 def with_memory(tables: Tables, edits: Sequence[Change]) -> dict[str, pd.DataFrame]:
@@ -31,7 +32,15 @@ def with_memory(tables: Tables, edits: Sequence[Change]) -> dict[str, pd.DataFra
     is_site = (mills["status"] == "candidate").astype(float)
     first: dict[str, dict[str, float | pd.Series]] = {
         "mills": {NEW_SHARE: is_site, FUNDS: 0.0, FIRST_SIZE: mills["capacity"], IS_SITE: is_site},
-        "markets": {STEP_FACTOR: 1.0, BUYER_DOUBT: 1.0, SELLER_DOUBT: 1.0, "floor_price": markets["open_price"]},
+        "markets": {
+            STEP_FACTOR: 1.0,
+            BUYER_DOUBT: 1.0,
+            SELLER_DOUBT: 1.0,
+            "floor_price": markets["open_price"],
+            LAST_PRICE: np.nan,
+            BASE_INCOME: markets["income"],
+            INCOME_INDEX: 1.0,
+        },
     }
     filled = dict(tables)
     for name, columns in first.items():

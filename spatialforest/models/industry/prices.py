@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from spatialforest.arrays import Floats, floats, ratio
-from spatialforest.models.industry.demand import buyers_in
+from spatialforest.models.industry.demand import buyers_in, next_demand
 from spatialforest.models.industry.investment import Plan
 from spatialforest.models.industry.memory import BUYER_DOUBT, SELLER_DOUBT, STEP_FACTOR
 from spatialforest.models.industry.year import Year
@@ -32,13 +32,13 @@ def next_markets(year: Year, plan: Plan) -> pd.DataFrame:
     """The markets as they start the next year. Only those for lumber move their opening prices."""
     prices, sites = year.settings.prices, year.sites
     markets: pd.DataFrame = pd.concat([sites.markets, sites.log_markets])
-    coming = buyers_in(markets, year.paths, year.year, 1)
-    markets = markets.assign(demand=np.where(coming.demand < np.inf, coming.demand, np.nan), price=coming.price)
+    logs = floats(sites.log_markets["price"]) if year.roundwood is None else year.roundwood.price_reached
+    markets = next_demand(markets, year.paths, year.year, np.append(year.lumber.price_reached, logs))
     if year.settings.allocation.solver != "auction":
         return markets
 
     pressure = np.concatenate([price_pressure(year, plan), np.ones(len(sites.log_markets))])
-    most, before = coming.price, floats(markets["open_price"])
+    most, before = floats(markets["price"]), floats(markets["open_price"])
     moved = before * price_filter(pressure, prices.c1, prices.c2, prices.c3, prices.c4)
     after = np.minimum(np.maximum(moved, floats(markets["floor_price"])), most)
     step_factor = floats(markets[STEP_FACTOR])

@@ -4,6 +4,7 @@ import pandas as pd
 
 from spatialforest.errors import Report
 from spatialforest.models.industry.accounts import site_tables
+from spatialforest.models.industry.equations import with_slopes
 from spatialforest.models.industry.investment import Plan, next_mills, plan_capacity
 from spatialforest.models.industry.memory import with_memory
 from spatialforest.models.industry.prices import next_markets
@@ -25,7 +26,7 @@ def run(case: Case[IndustrySettings], report: Report) -> dict[str, pd.DataFrame]
     for number in tracked("Allocating", timeline.years):
         settings, edits = timeline.at(number), [change for change in case.changes if change.year == number]
         tables = with_memory(tables, edits)
-        sites = Sites.of(tables)
+        sites = Sites.of(tables | {"markets": with_slopes(tables)})
         unmoved = years and not edits and reach_settings(settings) == reach_settings(years[-1].settings)
         reach = years[-1].reach if unmoved else find_reach(tables, sites, settings, case.cache)
         if not years or edits:

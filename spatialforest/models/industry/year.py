@@ -8,7 +8,7 @@ import pandas as pd
 
 from spatialforest.allocation import highs
 from spatialforest.allocation.problem import Allocation, Problem, Sellers, Wood
-from spatialforest.arrays import Floats, floats, ratio, total_by
+from spatialforest.arrays import Floats, floats, given_or, ratio, total_by
 from spatialforest.costs.harvesting import log_costs
 from spatialforest.errors import Report
 from spatialforest.models.industry.demand import buyers_in
@@ -36,6 +36,14 @@ class Trade:
         """By market: the demand that goes unmet."""
         demand, supply = self.problem.buyers.demand, self.sales.volume.sum(axis=0)
         return np.where(np.isfinite(demand) & (supply < demand * (1 - 1e-9)), demand - supply, 0)
+
+    @cached_property
+    def price_reached(self) -> Floats:
+        """By market. Where nothing is sold, it is what a first m³ would cost, up to the most that buyers pay."""
+        buyers = self.problem.buyers
+        delivered = buyers.gross(self.problem.marginal_cost()[:, None] + self.problem.freight)
+        cheapest = np.fmin.reduce(delivered[self.problem.sellers.capacity > 0], initial=np.inf)
+        return given_or(self.sales.market_price, np.minimum(cheapest, buyers.price))
 
     @cached_property
     def harvest(self) -> Floats:

@@ -1,0 +1,90 @@
+"""`calibrate`, from its files to its result."""
+
+import io
+import os
+from pathlib import Path
+
+import pandas as pd
+import tomli_w
+
+from spatialforest.errors import Report, StudyError
+from spatialforest.estimation.bounds import bounds_of
+from spatialforest.estimation.calibration import calibrated, unplaced
+from spatialforest.estimation.preparing import prepared
+from spatialforest.estimation.world import world_tables
+from spatialforest.inputs.statistics import CALIBRATION, read_bounds, read_statistics
+from spatialforest.new_files import write_new
+from spatialforest.output.contents import Contents, finished
+from spatialforest.output.spreadsheets import write_csv
+from spatialforest.result import Result
+from spatialforest.settings import StudySettings
+from spatialforest.study import Study
+from spatialforest.version import STUDY_FORMAT, VERSION
+from spatialforest.wording import listing
+
+_ASSUMED = "Calibrated from statistics. Every elasticity, the recovery rate and the lack of growth are assumed."
+
+
+class Calibration(Result):
+    """What `calibrate` gives: the tables `production`, `recipes`, `processes` and `trends`, and a map."""
+
+    def study(self, year: int | None = None) -> Study:
+        """An equilibrium study of one year, by default the last. Its elasticities are assumed."""
+        settings, tables = self._world(year)
+        return Study(**settings, **tables)
+
+    def save_study(self, folder: str | os.PathLike[str], year: int | None = None) -> None:
+        """Write that study into a folder of its own, as `study.toml` and CSV files."""
+        settings, tables = self._world(year)
+        document = {"format": STUDY_FORMAT, **settings, "layers": {name: f"{name}.csv" for name in tables}}
+        files = {"study.toml": tomli_w.dumps(document).encode()}
+        for name, table in tables.items():
+            write_csv(table, file := io.BytesIO())
+            files[f"{name}.csv"] = file.getvalue()
+        write_new(Path(folder), files)
+
+    def _world(self, year: int | None) -> tuple[dict[str, object], dict[str, pd.DataFrame]]:
+        years = self._contents.years
+        if year is not None and year not in years:
+            raise StudyError(f"Nothing is calibrated for {year}. Choose from: {listing(years)}.")
+        year = int(year or years[-1])
+        settings = {"name": f"The world in {year}", "description": _ASSUMED, "model": "equilibrium", "start_year": year}
+        return settings, world_tables(self._contents.tables, year, self._contents.settings["recovery"])
+
+
+def calibrate(statistics: object, *, bounds: object = None, smooth: int = 1, import_margin: float = 0.1) -> Calibration:
+    """Estimate recipes and manufacturing costs from statistics of production and trade (Buongiorno and Zhu 2015).
+
+    Args:
+        statistics: A FAOSTAT forestry download, or a table in our layout: a path, a frame or a source.
+        bounds: A table of `input`, `output`, `lowest` and `highest`, which changes the paper's bounds.
+        smooth: The years in a moving average. It is odd, and 1 smooths nothing.
+        import_margin: What a net importer pays over the world price, as a share of that. The default is assumed.
+
+    Raises:
+        StudyError: with every problem in the input.
+        InfeasibleError: if no region can be calibrated in any year.
+    """
+    report = Report()
+    if smooth not in range(1, 100, 2):
+        report.problem(f"smooth is {smooth!r}, but it must be an odd number of years, such as 1 or 3.")
+    if not (isinstance(import_margin, int | float) and 0 <= import_margin <= 1):
+        report.problem(f"import_margin is {import_margin!r}, but it must be a share from 0 to 1, such as 0.1.")
+    report.stop_on_problems()
+    limits = bounds_of(None if bounds is None else read_bounds(bounds, report))
+    read = read_statistics(statistics, report)
+    tables = calibrated(prepared(read, limits, int(smooth), import_margin, report), limits, read.names, report)
+    if words := unplaced(tables["corrections"]):
+        report.warn(words)
+    described = "Where reported production cannot be squared with trade and with what mills need, it is corrected."
+    settings = StudySettings(name=f"Calibration of {Path(read.label).name}", description=described, model="calibration")
+    record = settings.model_dump() | {
+        "smooth": int(smooth),
+        "import_margin": import_margin,
+        "bounds": {f"{key[0]} in {key[1]}": list(pair) for key, pair in limits.items()},
+        "recovery": {output: most for (kind, output), (_, most) in limits.items() if kind == "recovery"},
+    }
+    tables, checksums = finished(CALIBRATION, tables, {}), {read.label: read.checksum}
+    return Calibration(
+        Contents(CALIBRATION.results, tables, record, tuple(report.warnings), checksums, VERSION, report.paths)
+    )

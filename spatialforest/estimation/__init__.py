@@ -1,0 +1,1 @@
+"""Parameters from statistics. As in a model, checked tables go in and tables come out."""

@@ -1,0 +1,92 @@
+"""`demand`, from its files to its result."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from spatialforest.errors import Report, StudyError
+from spatialforest.estimation import forecast as ahead
+from spatialforest.estimation.equation import RHO, Equation, Prior
+from spatialforest.inputs.panel import DEMAND, Columns, read_panel, read_prior
+from spatialforest.inputs.sheet import plain
+from spatialforest.output.contents import Contents, finished
+from spatialforest.result import Result
+from spatialforest.settings import StudySettings
+from spatialforest.version import VERSION
+
+
+def demand(
+    panel: object,
+    *,
+    y: str,
+    x: str | Iterable[str],
+    unit: str,
+    time: str,
+    effects: str = "unit",
+    log: str | Iterable[str] = (),
+    ar1: bool = False,
+    prior: object = None,
+    forecast: object = None,
+) -> Result:
+    """Fit a demand equation with fixed effects, and forecast with it (Obersteiner 1998, section 3.2).
+
+    Args:
+        panel: A row for each unit and year: a path, a frame or a source.
+        y: The column of demand.
+        x: The columns that explain it.
+        unit: The column that names the country or market.
+        time: The column of years.
+        effects: `unit` gives each unit a level of its own, and `both` each year too.
+        log: The columns to take the natural log of.
+        ar1: Whether a part of each year's error carries over to the next.
+        prior: Another fit or its folder, or a table of `term`, `estimate` and `std_error`.
+        forecast: A table of `unit`, `time` and each `x`, for the years to forecast.
+
+    Returns:
+        The tables `coefficients`, `tests`, `fitted` and `forecast`.
+
+    Raises:
+        StudyError: if the input is faulty, or cannot settle the coefficients.
+    """
+    report, columns = Report(), _columns(y, _names(x), unit, time, _names(log))
+    if effects not in {"unit", "both"}:
+        raise StudyError(f'effects is {effects!r}, but it must be "unit" or "both".')
+    read = read_panel(panel, columns, report)
+    equation = Equation.fitted(read, columns, effects, report, ar1=bool(ar1), prior=_prior(prior, report))
+    tables, checksums = equation.tables(), {read.label: read.checksum}
+    if forecast is not None:
+        future = read_panel(forecast, columns, report, future=True)
+        tables["forecast"], checksums[future.label] = ahead.forecast(equation, future, report), future.checksum
+
+    terms = [f"ln {name}" if name in columns.log else name for name in (y, *columns.x)]
+    levels = f"each {unit}" + f" and each {time}" * (effects == "both")
+    how = ", with AR(1) errors" * bool(ar1) + ", under a prior" * (prior is not None)
+    described = f"{terms[0]} on {', '.join(terms[1:])} and a level for {levels}{how}."
+    settings = StudySettings(name=f"Demand equation for {Path(read.label).name}", description=described, model="demand")
+    record = settings.model_dump() | vars(columns) | {"effects": effects, "ar1": bool(ar1), "prior": prior is not None}
+    tables = finished(DEMAND, tables, {})
+    return Result(Contents(DEMAND.results, tables, record, tuple(report.warnings), checksums, VERSION, report.paths))
+
+
+def _names(given: str | Iterable[str]) -> list[str]:
+    return [given] if isinstance(given, str) else list(given)
+
+
+def _columns(y: str, x: list[str], unit: str, time: str, log: list[str]) -> Columns:
+    if not x or not all(isinstance(name, str) for name in (y, *x, unit, time, *log)):
+        raise StudyError("Give y, unit, time and at least one x, each as the name of a column.")
+    used = {plain(name): name for name in (y, *x)}
+    if len(used) <= len(x):
+        raise StudyError("A column is named twice among y and x, and so is collinear with itself. Name each once.")
+    if RHO in x:
+        raise StudyError(f"{RHO} is the name of the autocorrelation among the coefficients. Rename that column.")
+    if strays := [name for name in log if plain(name) not in used]:
+        raise StudyError(f"log names {strays[0]}, which is neither y nor an x. Add it to x, or take it out of log.")
+    return Columns(y, x, unit, time, [used[plain(name)] for name in log])
+
+
+def _prior(given: object, report: Report) -> Prior | None:
+    if not isinstance(given, Result):
+        return None if given is None else read_prior(given, report)
+    if given.settings["model"] != "demand":
+        raise StudyError("The prior is the result of a study. Give one of demand.")
+    return given.coefficients, given.correlations

@@ -1,0 +1,121 @@
+"""The equation by which each market's demand answers to price and income (Obersteiner 1998, eq. 3.12)."""
+
+import numpy as np
+import pandas as pd
+
+from spatialforest.arrays import Floats, floats, given_or
+from spatialforest.errors import Report
+from spatialforest.inputs.layers import Tables
+from spatialforest.models.industry.memory import BASE_INCOME, INCOME_INDEX, LAST_PRICE
+from spatialforest.models.industry.sites import about, named
+from spatialforest.wording import listing, suggestion
+
+# The slopes of ln GNP per head and of the price, from Tables 3.1, 3.2 and 3.6 to 3.8.
+PRESETS = {
+    "east-asia-roundwood": (-17.219, -0.34544),
+    "east-asia-lumber": (27.229, -0.0012116),
+    "western-europe-roundwood": (61.553, -0.1213),
+    "western-europe-lumber": (34.503, -0.046208),
+    "eastern-europe-roundwood": (87.601, -0.221),
+}
+_PRESETS_PER = 1000  # people. Assumed: the paper says per head, but its slopes fit only m³ per thousand
+_DRIVERS = {"price": "price", "income": "income|gdp|gnp"}  # and what a term's name then has in it
+_LEAST_PRICE = 0.01  # of the base price, so that a free good's log is finite
+
+
+def _terms(tables: Tables) -> pd.DataFrame:
+    """The study's own equations, and the presets whose names it has not taken."""
+    rows = [
+        (name, driver, slope, form, driver, _PRESETS_PER)
+        for name, slopes in PRESETS.items()
+        for driver, slope, form in zip(("income", "price"), slopes, ("linear-log", "linear-linear"), strict=True)
+    ]
+    presets = pd.DataFrame(rows, columns=["equation", "term", "estimate", "form", "driver", "per"])
+    if "equations" not in tables:
+        return presets
+    own = tables["equations"][presets.columns].query("term != 'rho'")
+    for driver, words in _DRIVERS.items():
+        own["driver"] = own["driver"].mask(own["driver"].isna() & own["term"].str.contains(words, case=False), driver)
+    return pd.concat([own, presets[~presets["equation"].isin(own["equation"])]], ignore_index=True)
+
+
+def with_slopes(tables: Tables) -> pd.DataFrame:
+    """The markets, with the `estimate`, `form` and `per` of each driver's term as `price_estimate` and so on."""
+    terms, markets = _terms(tables), tables["markets"]
+    for driver in _DRIVERS:
+        own = terms[terms["driver"] == driver].drop_duplicates("equation").set_index("equation")
+        own = own.reindex(markets["equation"])
+        markets = markets.assign(**{f"{driver}_{name}": own[name].array for name in ("estimate", "form", "per")})
+    return markets
+
+
+def answered(demand: Floats, markets: pd.DataFrame, people: Floats, ahead: int) -> Floats:
+    """`demand`, moved by how far last year's price, and the income of `ahead` years on, are from their base."""
+    if markets["equation"].isna().all():
+        return demand
+    base_price, base_income = floats(markets["base_price"]), given_or(floats(markets[BASE_INCOME]), 1)
+    grown = floats(markets[INCOME_INDEX] * (1 + markets["income_growth"]) ** ahead)
+    moves = {
+        "price": (base_price, np.maximum(floats(markets[LAST_PRICE]), _LEAST_PRICE * base_price)),
+        "income": (base_income, given_or(floats(markets["income"]), base_income) * grown),
+    }
+    exponent, shift = np.zeros((2, len(markets)))
+    for driver, (base, now) in moves.items():
+        form = markets[f"{driver}_form"].fillna("").to_numpy(dtype=str)
+        change = np.where(np.strings.endswith(form, "log"), np.log(now / base), now - base)
+        change = np.nan_to_num(change * floats(markets[f"{driver}_estimate"]))
+        exponent += change * np.strings.startswith(form, "log")
+        shift += change * np.strings.startswith(form, "linear") * given_or(people / floats(markets[f"{driver}_per"]), 1)
+    return np.maximum(demand * np.exp(np.clip(exponent, -20, 20)) + shift, 0)
+
+
+def check_equations(tables: Tables, report: Report) -> None:
+    """Report an equation that is unknown or unclear, and a market that lacks what its equation needs."""
+    terms, markets = _terms(tables), with_slopes(tables)
+    chosen = markets["equation"].dropna().unique()
+    for name in chosen:
+        own = terms[terms["equation"] == name]
+        driven = own[own["driver"].isin(list(_DRIVERS))]
+        if own.empty:
+            report.problem(f'markets: there is no equation "{name}". {suggestion(name, terms["equation"].unique())}')
+        elif driven.empty or driven["driver"].duplicated().any():
+            report.problem(
+                f"equations: {name} has the terms {listing(own['term'])}. "
+                "Mark at most one as the price and one as the income, in a column driver."
+            )
+        elif driven["form"].isna().any():
+            report.problem(f"equations: {name} does not say which logs it takes. Add a column form.")
+        elif len(others := own.loc[own["driver"].isna(), "term"]):
+            report.warn(f"equations: in {name}, {listing(others)} is neither price nor income, and is held as it is.")
+    if "equations" in tables and (unused := sorted(set(tables["equations"]["equation"]) - set(chosen))):
+        report.warn(
+            f'No market has the equation {listing(unused)}. Choose it with defaults = {{ equation = "{unused[0]}" }}.'
+        )
+    _check_needs(markets, tables, report)
+
+
+def _check_needs(markets: pd.DataFrame, tables: Tables, report: Report) -> None:
+    pathed = markets["id"].isin(tables["demand"].dropna(subset="demand")["market"] if "demand" in tables else [])
+    per_head = pd.Series(data=False, index=markets.index)
+    for driver in _DRIVERS:
+        per_head |= markets[f"{driver}_per"].notna() & markets[f"{driver}_form"].isin(["linear-log", "linear-linear"])
+    needs = {
+        "population": per_head | (markets["demand"].isna() & markets["demand_per_head"].notna()),
+        "income": markets["income_form"].isin(["log-linear", "linear-linear"]) & (markets["income_growth"] != 0),
+        "demand": markets["equation"].notna() & markets["demand_per_head"].isna() & ~pathed,
+    }
+    for name, needed in needs.items():
+        if len(rows := markets[needed & markets[name].isna()]):
+            report.problem(
+                about("markets", rows, f"markets: the demand of {named(rows)} cannot be worked out. Give its {name}.")
+            )
+    if len(rows := markets[markets["demand"].notna() & markets["demand_per_head"].notna()]):
+        report.warn(
+            about("markets", rows, f"markets: demand_per_head is passed over where there is a demand: {named(rows)}.")
+        )
+    if len(rows := markets[markets["price_estimate"].notna() & markets["base_price"].isna()]):
+        message = (
+            f"With no base_price, demand answers only to how the price moves after the first year, in {named(rows)}. "
+            "Give one before you compare scenarios."
+        )
+        report.warn(about("markets", rows, message))
