@@ -17,6 +17,7 @@ CASES = [
     "timba",
     "technical_change",
     "calibration",
+    "plan",
 ]
 
 os.environ["SPATIALFOREST_CACHE"] = "off"  # so that no case finds routes on disk

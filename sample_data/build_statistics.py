@@ -84,7 +84,7 @@ if __name__ == "__main__":
     panel, ahead = towns(np.random.default_rng(1))
     files = {
         "statistics/china-2011.csv": china(),
-        "statistics/download.csv": download(np.random.default_rng(1)),
+        "statistics/generated.csv": download(np.random.default_rng(1)),
         "towns/panel.csv": panel,
         "towns/future.csv": ahead,
     }

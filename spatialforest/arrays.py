@@ -19,6 +19,13 @@ def total_by(group: Ints, values: Floats, groups: int) -> Floats:
     return np.bincount(group, weights=values, minlength=groups).astype(float)
 
 
+def summed(group: Ints, values: Floats, groups: int) -> Floats:
+    """The same along the last axis of `values`."""
+    totals = np.zeros((groups, *values.shape[-2::-1]))
+    np.add.at(totals, group, values.T)
+    return totals.T
+
+
 def starts(sorted_group: Ints) -> Bools:
     """Whether each item is the first of a run of equal ones."""
     first = np.ones(len(sorted_group), dtype=bool)

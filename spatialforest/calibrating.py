@@ -23,6 +23,7 @@ from spatialforest.version import STUDY_FORMAT, VERSION
 from spatialforest.wording import listing
 
 _ASSUMED = "Calibrated from statistics. Every elasticity, the recovery rate and the lack of growth are assumed."
+_CLOSED = "Net trade with any country that was not calibrated is fixed, whatever the price."
 
 
 class Calibration(Result):
@@ -48,7 +49,13 @@ class Calibration(Result):
         if year is not None and year not in years:
             raise StudyError(f"Nothing is calibrated for {year}. Choose from: {listing(years)}.")
         year = int(year or years[-1])
-        settings = {"name": f"The world in {year}", "description": _ASSUMED, "model": "equilibrium", "start_year": year}
+        described = f"{_ASSUMED} {_CLOSED}"
+        settings = {
+            "name": f"The world in {year}",
+            "description": described,
+            "model": "equilibrium",
+            "start_year": year,
+        }
         return settings, world_tables(self._contents.tables, year, self._contents.settings["recovery"])
 
 

@@ -119,7 +119,19 @@ class Chart(_Declared):
     """A chart of a result layer, for the page."""
 
     kind: Literal[
-        "steps", "stacks", "ranks", "changes", "tornado", "courses", "totals", "columns", "fan", "scatter", "forecasts"
+        "steps",
+        "stacks",
+        "ranks",
+        "changes",
+        "tornado",
+        "courses",
+        "totals",
+        "columns",
+        "groups",
+        "bands",
+        "fan",
+        "scatter",
+        "forecasts",
     ]
     title: str
     caption: str
@@ -127,7 +139,7 @@ class Chart(_Declared):
     weight: str = ""
     of: str = ""  # a second field that `weight` is drawn as a part of
     note: str = ""  # a field to print beside each bar
-    by: list[str] = []  # the fields whose effect it shows
+    by: list[str] = []  # the fields whose effect it shows, or by which it groups
 
 
 class Chance(_Declared):

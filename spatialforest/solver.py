@@ -6,10 +6,15 @@ import highspy
 import numpy as np
 from scipy.sparse import csc_array, eye_array, vstack
 
-from spatialforest.arrays import Floats
+from spatialforest.arrays import Floats, Ints
 from spatialforest.errors import InfeasibleError
 
 Status = highspy.HighsModelStatus
+TIE = 1e-7  # HiGHS's own tolerance on a dual
+
+
+class UnboundedError(InfeasibleError):
+    """The gain has no limit."""
 
 
 @dataclass(frozen=True)
@@ -25,9 +30,11 @@ class Solution:
 class Programme:
     """Maximise `gain · x` over `x ≥ 0`, with `lower ≤ matrix · x ≤ upper`. Columns may be added between solves."""
 
-    def __init__(self, lower: Floats, upper: Floats, *, presolve: bool = True) -> None:
+    def __init__(self, lower: Floats, upper: Floats, *, presolve: bool = True, growing: bool = False) -> None:
         self._highs = highspy.Highs()
         self._set(output_flag=False, presolve="choose" if presolve else "off")
+        if growing:  # new columns leave the last basis feasible, which suits the primal simplex method
+            self._set(simplex_strategy=4)
         self._highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
         nothing = np.zeros(0, dtype=np.int32)
         _accepted(self._highs.addRows(len(lower), lower, upper, 0, nothing, nothing, np.zeros(0)))
@@ -52,6 +59,8 @@ class Programme:
         status, info = self._highs.getModelStatus(), self._highs.getInfo()
         if status == Status.kModelEmpty:
             return Solution(np.zeros(0), np.zeros(self._highs.getNumRow()))
+        if status == Status.kUnbounded:
+            raise UnboundedError("HiGHS found no solution: nothing limits the gain.")
         if status != Status.kOptimal and not (status == Status.kTimeLimit and self._mixed):
             raise InfeasibleError(f"HiGHS found no solution: {self._highs.modelStatusToString(status).lower()}.")
         solution = self._highs.getSolution()
@@ -59,6 +68,30 @@ class Programme:
         values = np.array(solution.col_value if found or status == Status.kOptimal else [])
         bound = info.mip_dual_bound if self._mixed and found else np.inf
         return Solution(values, np.array(solution.row_dual), bound, status == Status.kOptimal)
+
+    def maximise(self, gain: Floats) -> Solution:
+        """Solve for this gain. After an earlier solve, it gives the best among the optima of that."""
+        if self._highs.getModelStatus() == Status.kOptimal:
+            self.keep_to_optima()
+        self.aim(gain)
+        return self.solve()
+
+    def aim(self, gain: Floats) -> None:
+        """Give every column a new gain."""
+        _accepted(self._highs.changeColsCost(len(gain), np.arange(len(gain), dtype=np.int32), gain))
+
+    def close(self, columns: Ints) -> None:
+        """Hold some columns at 0."""
+        _accepted(self._highs.changeColsBounds(len(columns), columns.astype(np.int32), *np.zeros((2, len(columns)))))
+
+    def keep_to_optima(self) -> None:
+        """Of the last solve. They are the points at which every column and row that has a price stays where it is."""
+        last = self._highs.getSolution()
+        self.close(np.flatnonzero(np.abs(last.col_dual) > TIE))
+        for row, level in zip(
+            priced := np.flatnonzero(np.abs(last.row_dual) > TIE), np.take(last.row_value, priced), strict=True
+        ):
+            _accepted(self._highs.changeRowBounds(int(row), level, level))
 
     def _set(self, **options: float | str) -> None:
         for name, value in options.items():

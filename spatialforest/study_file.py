@@ -35,7 +35,11 @@ def study_file(path: Path) -> Path:
 def load_changed(path: Path, changes: Mapping[str, Any], scenario: str | None = None) -> Study:
     """Read a study with some keys changed, so that faults in the file and in `changes` are reported together."""
     file, report = study_file(path), Report()
-    study = Study._of(setup_of(changed(read_document(file, report), changes), file, report))  # noqa: SLF001
+    document = read_document(file, report)
+    for name in (key.split(".")[1] for key in changes if key.startswith("layers.") and key.count(".") > 1):
+        if isinstance(layers := document.get("layers"), dict) and isinstance(layers.get(name), str):
+            layers[name] = {"path": layers[name]}  # so that an option goes beside the path, and not in its place
+    study = Study._of(setup_of(changed(document, changes), file, report))  # noqa: SLF001
     if scenario is None:
         return study
     # The command line has the last word, over the scenario too.

@@ -53,7 +53,7 @@ def example(
             return
         folder = folder or Path(name)
         copy_example(name, folder)
-    calibrating = f'calibrate "{folder / "download.csv"}" --out "{folder / "out"}"'
+    calibrating = f'calibrate "{folder / "generated.csv"}" --out "{folder / "out"}"'
     command = calibrating if name == STATISTICS else f'run "{folder}"'
     typer.echo(f"Copied {name} to {folder}. Run it with:\n  spatialforest {command}")
 

@@ -9,6 +9,7 @@ from typer.core import TyperCommand
 
 from spatialforest.cli.terminal import OutFolder, Progress, ProgressStyle, warn, working
 from spatialforest.errors import StudyError
+from spatialforest.wording import counted
 
 Where = Annotated[list[str] | None, typer.Option(metavar="COLUMN=VALUE", help="Keep only these rows. May be repeated.")]
 Options = Annotated[
@@ -70,6 +71,8 @@ def calibrate(
         warn(result.warnings)
         if study is not None:
             result.save_study(study, year)
+            if (count := result.production["region"].nunique()) < 100:
+                warn([f"The study takes {counted(count, 'region')} for the whole world: trade with the rest is fixed."])
     if progress is not Progress.JSON:
         typer.echo(f"{result}\n\nMap:    {(out / 'map.html').resolve()}\nTables: {out.resolve()}")
         if study is not None:

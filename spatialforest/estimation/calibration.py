@@ -31,6 +31,12 @@ def calibrated(rows: pd.DataFrame, bounds: Bounds, names: Mapping[str, str], rep
     processes = production.rename(columns={"product": "process", "estimated": "quantity"})
     processes = processes.merge(inputs.groupby(key, as_index=False)["spent"].sum())
     processes["cost"] = (processes["price"] - processes["spent"]).clip(lower=0)  # eq. 12
+    _warn_of_costs(
+        production,
+        processes,
+        {names[code]: bounds["cost", code][1] for code in products if ("cost", code) in bounds},
+        report,
+    )
     outputs = processes[key].assign(product=processes["process"], amount=1.0)
     recipes = pd.concat([outputs, inputs[inputs["amount"] > 0].assign(amount=lambda own: -own["amount"])])
     recipes = processes[key].merge(recipes)  # in the order of the products
@@ -75,6 +81,26 @@ def _solved(rows: pd.DataFrame, programme: GoalProgramme, report: Report) -> tup
     return production.dropna(subset="estimated"), inputs
 
 
+def _warn_of_costs(
+    production: pd.DataFrame, processes: pd.DataFrame, most: Mapping[str, float], report: Report
+) -> None:
+    """A price that is wrong, or in another money, changes the quantities through the bounds on cost."""
+
+    def some(rows: pd.DataFrame, column: str) -> str:
+        return listing(
+            dict.fromkeys(f"{product} in {region}" for product, region in rows[[column, "region"]].to_numpy()), 6
+        )
+
+    if len(dear := processes[processes["cost"] >= processes["process"].map(most) * (1 - 1e-6)]):
+        report.warn(
+            f"The cost is at its upper bound, which bends the quantities, for {some(dear, 'process')}. "
+            "The paper's bounds are in dollars: convert the prices, or raise the bounds."
+        )
+    ended = production[production["product"].isin(most) & (production["reported"] > 0) & (production["estimated"] == 0)]
+    if len(ended):
+        report.warn(f"Production is corrected to nothing for {some(ended, 'product')}. Check its price and its inputs.")
+
+
 def _corrections(production: pd.DataFrame) -> dict[str, pd.DataFrame]:
     """By region, by product as in Table 1, and in all. Products are added up by their value."""
     gap = production["estimated"] - production["reported"]
@@ -114,7 +140,7 @@ def _trends(amounts: pd.DataFrame) -> pd.DataFrame:
         means = own.groupby("year")["amount"].mean().round(10)
         if len(means) > 1:
             line = stats.linregress(means.index, means)
-            error = np.nan_to_num(line.stderr) if len(means) > 2 else np.nan
+            error = np.nan_to_num(line.stderr).round(12) if len(means) > 2 else np.nan
             t = line.slope / error if error > 0 else np.nan
             found.append((*key, line.slope, error, t, 2 * stats.t.sf(abs(t), len(means) - 2), len(means)))
     return pd.DataFrame(found, columns=["kind", "process", "product", "change", "std_error", "t", "p", "years"])

@@ -51,7 +51,19 @@ class Equation:
             report.warn(f"{panel.label}: with one year only, these say nothing of the slopes: {listing(single, 8)}.")
         fit = Fit.of(Within.of(panel.values, dummies, layout.whitening(rho)))
         if prior is not None:
-            fit = fit.given(*_belief(prior, columns, report))
+            belief = _belief(prior, columns, report)
+            alone, fit = fit, fit.given(*belief)
+            slopes = listing(f"{slope:.4g}" for slope in alone.slopes)
+            if (
+                stats.f.sf(
+                    (fit.squares - alone.squares) / alone.variance / len(belief[0]), len(belief[0]), alone.freedom
+                )
+                < 1e-3
+            ):
+                report.warn(
+                    f"The prior and the data disagree: alone, these give {slopes}. "
+                    "Are the columns in the same units in both?"
+                )
         return cls(panel, columns, markets, layout, effects, rho, error, fit)
 
     @property

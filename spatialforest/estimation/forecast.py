@@ -1,5 +1,7 @@
 """Forecasts from a demand equation, with their intervals (Obersteiner 1998, eq. 3.17)."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 from scipy import stats
@@ -11,18 +13,21 @@ from spatialforest.inputs.panel import Panel
 from spatialforest.wording import counted, listing, suggestion
 
 LEVEL = 0.95
+_SIDES = {"demand": 0, "lower": -1, "upper": 1}
 _AT_ONCE = 200  # rows, each of which takes a dense column of all the effects
 
 
 def forecast(equation: Equation, future: Panel, report: Report) -> pd.DataFrame:
     """`market`, `year`, `demand`, `lower` and `upper`."""
     layout, fit, rho = equation.layout, equation.fit, equation.rho
-    unit, year = equation.markets.get_indexer(pd.Index(future.rows["market"])), future.rows["year"].to_numpy()
+    unit = equation.markets.get_indexer(pd.Index(future.rows["market"]))
     if len(unknown := future.rows["market"][unit < 0].unique()):
-        raise StudyError(
-            f"{future.label}: the panel has no usable row for {listing(unknown, 8)}, whose level is therefore unknown. "
-            + suggestion(unknown[0], equation.markets)
-        )
+        words = f"{future.label}: no forecast for {listing(unknown, 8)}, for want of a usable row in the panel."
+        if (unit < 0).all():
+            raise StudyError(f"{words} {suggestion(unknown[0], equation.markets)}")
+        report.warn(words)
+    future = replace(future, rows=future.rows[unit >= 0], values=future.values[unit >= 0])
+    unit, year = unit[unit >= 0], future.rows["year"].to_numpy()
     last = np.searchsorted(layout.unit, unit, side="right") - 1
     ahead = year - layout.year[last]
     if past := int((ahead <= 0).sum()):
@@ -51,9 +56,6 @@ def forecast(equation: Equation, future: Panel, report: Report) -> pd.DataFrame:
     if below := int((table["demand"] < 0).sum()):
         report.warn(f"The forecast is below 0 in {counted(below, 'row')}, and is given as 0. A log would prevent that.")
     return pd.concat([future.rows.reset_index(drop=True), table.clip(lower=0)], axis=1)
-
-
-_SIDES = {"demand": 0, "lower": -1, "upper": 1}
 
 
 def _wander(equation: Equation, years: Ints, ahead: Ints) -> Floats:

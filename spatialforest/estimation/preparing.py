@@ -28,13 +28,19 @@ def prepared(statistics: Statistics, bounds: Bounds, smooth: int, margin: float,
     rows = active.merge(pd.DataFrame({"product": products}), "cross").merge(rows, "left", _KEY)
     if blanks := int(rows[QUANTITIES].isna().to_numpy().sum()):
         report.warn(f"{label}: {blanks:,} of {3 * len(rows):,} quantities are not reported, and are taken as 0.")
+    silent = rows["production"].isna().groupby([rows["region"], rows["year"]]).all()
+    if names := [f"{region} in {year}" for region, year in silent.index[silent]]:
+        report.warn(f"{label}: no production at all is reported for {listing(names, 8)}.")
+    said = len(report.warnings)
     rows = _with_prices(rows.fillna(dict.fromkeys(QUANTITIES, 0.0)), label, report)
     rows = _with_likely_prices(rows, bounds, margin, label, report)
+    if len(report.warnings) > said and len(set(rows["year"])) > 1:
+        report.warn("The costs, and so their trends and standard errors, rest in part on those stand-in prices.")
     rows = _smoothed(rows.assign(weight=rows["weight"].fillna(rows["price"] / 100)), smooth, label, report)
     if rows["landed"].any():
         report.warn(
             f"Net importers pay {100 * margin:g}% over the world price, for freight and tariffs. "
-            "That is assumed: set import_margin."
+            "That is assumed: set your own import margin."
         )
     dearer = 1 + margin * rows.pop("landed") * (rows["imports"] > rows["exports"])
     return rows.assign(price=rows["price"] * dearer, weight=rows["weight"] * dearer).sort_values(

@@ -17,7 +17,7 @@ from spatialforest.inputs.edits import Edit, inline_rows
 from spatialforest.inputs.geometry import LONLAT
 from spatialforest.inputs.layers import Tables, read_rows
 from spatialforest.inputs.rows import altering, picked, some
-from spatialforest.schema import Layer
+from spatialforest.schema import SHARE, Layer
 from spatialforest.wording import figure, listing, suggestion
 
 
@@ -133,6 +133,7 @@ class Edited:
             layer.name, self._year(edit), rows.index[share > 0], factors={f.name: 1 - share for f in fields}
         )
         lost = f"{figure(rows[fields[0].name] @ share)} {fields[0].unit} of {fields[0].title.lower()}"
+        lost = "land" if fields[0].unit == SHARE else lost
         return [change], f"protected {lost} in {some(layer, rows[share > 0])}"
 
     def _new_rows(self, layer: Layer, given: object, folder: Path, report: Report) -> pd.DataFrame:

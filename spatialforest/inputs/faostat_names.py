@@ -95,7 +95,7 @@ _GROUP = re.compile(
     r"|australia (and|&) new zealand"
     r"|(northern|southern|eastern|western|central|middle|south-eastern) (africa|asia|europe)"
     r"|(north|northern|central|south) america|european union.*|latin america.*"
-    r"|.* (countries|developing states)|.*\+ \(total\))",
+    r"|.* (countries|developing states)( \(\w+\))?|sub-saharan africa|.*\+ \(total\))",
     re.IGNORECASE,
 )
 

@@ -186,6 +186,9 @@ def keep_where(reader: FieldReader) -> None:
             raise StudyError(
                 f"{sheet.label}: where keeps no row with {name} = {condition!r}. That column holds: {held}."
             )
+        for value in condition if isinstance(condition, list) else []:
+            if not matches(sheet.cells[header], value, reader.parsed).any():
+                sheet.warn(f"where names {name} = {value!r}, which no row has.")
         sheet.cells = sheet.cells[chosen]
 
 

@@ -33,6 +33,7 @@ EXAMPLES = {
     "m³ or t/year": "m3, 1000 m3, million m3, t, 1000 t, million t",
     "m³": "m3, 1000 m3, million m3",
     "m³/ha": "m3/ha, m3/acre, ft3/acre, MBF/acre",
+    "ha": "ha, 1000 ha, km2, acre",
     "km": "km, m, mile, ft",
     "money/m³": "USD/m3, USD/MBF",
     "money/m³/km": "USD/m3/km, USD/MBF/mile",

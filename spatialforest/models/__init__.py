@@ -5,5 +5,6 @@ from typing import Any
 from spatialforest.models.equilibrium import EQUILIBRIUM
 from spatialforest.models.industry import INDUSTRY
 from spatialforest.models.model import Model
+from spatialforest.models.plan import PLAN
 
-MODELS: dict[str, Model[Any]] = {"industry": INDUSTRY, "equilibrium": EQUILIBRIUM}
+MODELS: dict[str, Model[Any]] = {"industry": INDUSTRY, "equilibrium": EQUILIBRIUM, "plan": PLAN}

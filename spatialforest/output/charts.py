@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
+from matplotlib import colormaps
 from matplotlib.collections import LineCollection, PolyCollection
 
 from spatialforest.arrays import Floats, floats
@@ -15,6 +16,7 @@ from spatialforest.output.symbols import FLAG
 from spatialforest.wording import figure
 
 _PARTS = ["#2f5d3a", GREEN, "#a9cf94", "#c8553d", "#e9963e", "#f3d27a", "#a8adb5", "#8a6a4f", BLUE]
+_GROUPS = [*LINES, "#8a6a4f", "#a8adb5"]
 _MOST_LINES = 400  # more would hide one another, and swell the page
 
 
@@ -132,9 +134,51 @@ def _columns(subject: Subject, sheet: Sheet) -> None:
         _over_years(subject, sheet, subject.unit(subject.chart.values[0]))
 
 
+def _by_group(subject: Subject, most: int) -> pd.DataFrame:
+    """The first of `values`, by year and group. Numbers are put in ranges, and the lesser of many names together."""
+    rows, value, by = subject.rows, subject.chart.values[0], subject.chart.by[0]
+    group = rows[by]
+    if subject.layer.fields[by].numeric:
+        step = int(np.gcd.reduce(group.to_numpy(int))) or 1
+        width = step * (int(group.max()) // step // most + 1)
+        group = group // width * width
+    table = rows.pivot_table(
+        value, "year", group, "sum", fill_value=0, sort=subject.layer.fields[by].numeric
+    ).sort_index()
+    table = table.loc[:, table.any()]
+    if subject.layer.fields[by].numeric:
+        return table.rename(columns=lambda low: f"{low} and over" if low == group.max() else f"{low} to {low + width}")
+    if table.shape[1] > most:
+        rest = table.columns.difference(table.abs().max().nlargest(most - 1).index)
+        return table.drop(columns=rest).assign(**{"All others": table[rest].sum(axis=1)})
+    return table
+
+
+def _groups(subject: Subject, sheet: Sheet) -> None:
+    """A line for each group."""
+    if not (table := _by_group(subject, len(_GROUPS))).empty:
+        for name, colour in zip(table.columns, _GROUPS, strict=False):
+            sheet.key(sheet.axes.plot(table.index, table[name], color=colour, linewidth=2)[0], name)
+        _over_years(subject, sheet, subject.unit(subject.chart.values[0]))
+
+
+def _bands(subject: Subject, sheet: Sheet) -> None:
+    """The groups, stacked for each year. Ranges of a number go from light to dark."""
+    if not (table := _by_group(subject, len(_GROUPS))).empty:
+        ranged = subject.layer.fields[subject.chart.by[0]].numeric
+        colours = colormaps["YlGn"](np.linspace(0.2, 0.95, table.shape[1])) if ranged else _GROUPS
+        below = (table.clip(lower=0).cumsum(axis=1) - table).where(
+            table >= 0, table.clip(upper=0).cumsum(axis=1) - table
+        )
+        width = 0.8 * np.diff(table.index).min(initial=1000)
+        for name, colour in zip(table.columns, colours, strict=False):
+            sheet.key(sheet.axes.bar(table.index, table[name], width, below[name], color=colour)[0], name)
+        _over_years(subject, sheet, subject.unit(subject.chart.values[0]))
+
+
 def _over_years(subject: Subject, sheet: Sheet, label: str) -> None:
     sheet.axes.set_ylim(min(sheet.axes.dataLim.y0 * 1.06, 0), max(sheet.axes.dataLim.y1 * 1.06, 0) or 1)
-    sheet.years_on_x(subject.contents.years)
+    sheet.years_on_x(sorted({*subject.contents.years, *subject.rows["year"]}))
     sheet.figures_on("y", label)
 
 
@@ -146,5 +190,12 @@ _OF_ONE_YEAR: dict[str, _Kind] = {
     "changes": spread_charts.changes,
     "tornado": spread_charts.tornado,
 }
-_OVER_YEARS: dict[str, _Kind] = {"courses": _courses, "totals": _totals, "columns": _columns, "fan": spread_charts.fan}
+_OVER_YEARS: dict[str, _Kind] = {
+    "courses": _courses,
+    "totals": _totals,
+    "columns": _columns,
+    "groups": _groups,
+    "bands": _bands,
+    "fan": spread_charts.fan,
+}
 _OF_A_FIT: dict[str, _Kind] = {"scatter": fit_charts.scatter, "forecasts": fit_charts.forecasts}

@@ -152,7 +152,7 @@ def _land(west: float, south: float, east: float, north: float) -> list[Any]:
     copies = np.concatenate(
         [shapely.transform(world, lambda xy, turn=turn: np.add(xy, [turn, 0])) for turn in (-360, 0, 360)]
     )
-    margin = max(east - west, north - south, 5)
+    margin = max(east - west, 3 * (north - south), 5)  # a screen is wide, and Mercator stretches the north
     wide = min(margin, max(360 - (east - west), 0) / 2)
     land = shapely.clip_by_rect(copies, west - wide, max(south - margin, -85), east + wide, min(north + margin, 85))
     land = land[shapely.get_dimensions(land) == 2]

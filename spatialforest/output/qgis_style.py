@@ -48,12 +48,13 @@ def calendar_shift(years: list[int]) -> int:
 def _add_years(root: Element, years: list[int]) -> None:
     """Follow the temporal controller, and show the last year while that is off.
 
-    QGIS takes both ends of a frame as inside it, so each year starts a second late and ends a second early.
+    QGIS takes both ends of a frame as inside it, so each year starts a second late and ends a second early. A plan's
+    rows last for their whole period.
     """
     year = f'"year" + {calendar_shift(years)}'
     span = {
         "startExpression": f"make_datetime({year}, 1, 1, 0, 0, 1)",
-        "endExpression": f"make_datetime({year}, 12, 31, 23, 59, 59)",
+        "endExpression": f"make_datetime({year} + {years[1] - years[0] - 1}, 12, 31, 23, 59, 59)",
     }
     SubElement(root, "temporal", span, enabled="1", mode="4")
     for rule in root.iterfind("renderer-v2/rules/rule"):

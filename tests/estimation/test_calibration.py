@@ -134,7 +134,7 @@ def test_the_real_world_solves_back(timba):
 
 def test_the_command_writes_tables_a_map_and_a_study(command, tmp_path, open_page):
     out, study = tmp_path / "out", tmp_path / "study"
-    words = ["calibrate", EXAMPLE / "download.csv", "--out", out, "--study", study]
+    words = ["calibrate", EXAMPLE / "generated.csv", "--out", out, "--study", study]
     assert command(*words, "--year", 2016).exit_code == 0
     assert open_page(out / "map.html").locator("path.sf-corrections").count() == 10
     assert_solves_back(sf.read_result(out), sf.load(study).run())
@@ -145,7 +145,7 @@ def test_the_command_writes_tables_a_map_and_a_study(command, tmp_path, open_pag
 
 
 def test_its_own_tables_go_into_a_study_as_they_are(tmp_path):
-    calibration = sf.calibrate(EXAMPLE / "download.csv")
+    calibration = sf.calibrate(EXAMPLE / "generated.csv")
     calibration.save(tmp_path / "out")
     calibration.save_study(tmp_path)
     own = {
@@ -154,3 +154,16 @@ def test_its_own_tables_go_into_a_study_as_they_are(tmp_path):
     own["processes"]["defaults"] = {"cost_elasticity": 0.1}
     rest = {name: tmp_path / f"{name}.csv" for name in ("regions", "demand", "supply", "trade")}
     assert_solves_back(calibration, sf.Study(model="equilibrium", start_year=2020, **own, **rest).run())
+
+
+@pytest.mark.parametrize(
+    ("table", "words"),
+    [
+        (CHINA.assign(price=25 * CHINA["price"]), "cost is at its upper bound"),
+        (sawmilling(200, 100, price=90), "corrected to nothing for 83 in Finland"),
+        (pd.concat([CHINA, CHINA.assign(year=2012, price=np.nan)]), "stand-in prices"),
+        (pd.concat([CHINA, CHINA.assign(year=2012, production=np.nan)]), "reported for China in 2012"),
+    ],
+)
+def test_doubtful_results_are_warned_of(table, words):
+    assert words in " ".join(sf.calibrate(table).warnings)

@@ -171,7 +171,7 @@ PANEL = simulated(0)
         (PANEL, {"effects": "time"}, '"unit" or "both"'),
         (PANEL.assign(a="12O"), {}, "not a number"),
         (pd.concat([PANEL.assign(item="oak"), PANEL.assign(item="ash")]), {}, '--where "item=oak"'),
-        (PANEL, {"forecast": PANEL.replace("m7", "m77")}, "Did you mean m7"),
+        (PANEL, {"forecast": PANEL[:1].assign(market="m77")}, "Did you mean m7"),
         (PANEL, {"forecast": PANEL.assign(a=np.nan)}, "a is blank"),
         (PANEL, {"prior": pd.DataFrame({"term": ["c"], "estimate": 1, "std_error": 1})}, "Use the same names"),
     ],
@@ -204,3 +204,19 @@ def test_the_page_shows_names_as_text_and_no_stale_forecast_stays(tmp_path, open
     fit(PANEL).save(tmp_path)
     assert not (tmp_path / "forecast.csv").exists()
     assert "Only the runs" in problems(lambda: sf.compare(fit(PANEL), fit(PANEL)))
+
+
+@pytest.mark.parametrize(
+    ("panel", "options", "words"),
+    [
+        ({"data": PANEL, "where": {"market": ["m1", "n2"]}}, {}, "'n2', which no row has"),
+        (PANEL[:30], {"forecast": PANEL.assign(year=PANEL["year"] + 10)}, "no forecast for m3"),
+        (
+            PANEL,
+            {"prior": pd.DataFrame({"term": ["a"], "estimate": 700, "std_error": 0.1})},
+            "prior and the data disagree",
+        ),
+    ],
+)
+def test_warnings(panel, options, words):
+    assert words in " ".join(fit(panel, **options).warnings)

@@ -14,6 +14,7 @@ FIGURES = {
     ("Sweden", "Sawnwood, coniferous"): (600, 50, 0, 0),
     ("Sweden", "Sawnwood, non-coniferous all"): (100, 0, 0, 0),
     ("Europe", "Sawnwood"): (1700, 50, 400, 100),
+    ("Least Developed Countries (LDCs)", "Sawnwood"): (10, 0, 0, 0),
     ("World", "Industrial roundwood"): (9000, 1000, 1000, 80),
     ("World", "Sawnwood"): (4000, 1000, 1000, 300),
 }

@@ -11,6 +11,7 @@ from spatialforest.models.equilibrium.start import INPUTS, starting_tables
 from spatialforest.models.equilibrium.technical_change import ERRORS, main_outputs
 from spatialforest.models.equilibrium.years import outlook_rows
 from spatialforest.products import STANDARD, standard_code
+from spatialforest.transport.modes import check_modes
 from spatialforest.wording import listing, suggestion
 
 _KEYS = ["id", "region", "origin", "destination", "process", "product"]
@@ -25,6 +26,7 @@ def check(given: Tables, settings: EquilibriumSettings, report: Report) -> None:
     for part in (_check_curves, _check_processes, _check_trade, _check_plans, _check_outlook):
         part(tables, report)
     _check_products(tables, catalogue, report)
+    check_modes(tables, settings.transport, report)
     if "processes" in given and tables["processes"].empty:
         report.problem(f"processes: every row is of a year after {settings.start_year}. Set start_year.")
     if settings.technical_change in ERRORS and main_outputs(tables["recipes"], catalogue).isna().all():

@@ -4,7 +4,8 @@ import pandas as pd
 
 from spatialforest.inputs.layers import Tables
 from spatialforest.models.equilibrium.settings import EquilibriumSettings
-from spatialforest.models.equilibrium.years import of_the_start, with_memory
+from spatialforest.models.equilibrium.years import with_memory
+from spatialforest.models.recipes import of_the_start
 from spatialforest.schema import Layer, load_schema
 
 INPUTS = load_schema(("equilibrium",), EquilibriumSettings).inputs

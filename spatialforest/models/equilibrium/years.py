@@ -15,13 +15,6 @@ _STEPPED = ["quantity", "weight", "capacity", "cost", "amount", "stock", "income
 _PER_THOUSAND = 1e-3
 
 
-def of_the_start(table: pd.DataFrame, year: int) -> pd.DataFrame:
-    """Of each region's process or recipe, the rows of its latest year up to `year`. A blank is the earliest."""
-    dated = table["year"].fillna(-1)
-    dated = dated.where(dated <= year)
-    return table[dated == dated.groupby([table["region"].fillna(""), table["process"]]).transform("max")]
-
-
 def with_memory(tables: Tables) -> dict[str, pd.DataFrame]:
     """With the columns that one year leaves for the next. A row that is new starts from its own figures."""
     demand, recipes, regions = (tables[name] for name in ("demand", "recipes", "regions"))

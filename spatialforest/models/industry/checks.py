@@ -12,8 +12,8 @@ from spatialforest.models.industry.demand import own_demand
 from spatialforest.models.industry.equations import check_equations
 from spatialforest.models.industry.settings import IndustrySettings
 from spatialforest.models.industry.sites import about, named
-from spatialforest.transport.settings import MODES
-from spatialforest.wording import figure, listing, suggestion
+from spatialforest.transport.modes import check_modes
+from spatialforest.wording import figure, listing
 
 MOST_PAIRS = 20_000_000  # each table of them takes 160 MB
 MOST_SITE_YEARS = 10_000_000
@@ -22,18 +22,7 @@ _FAR_APART = 100
 
 def check(tables: Tables, settings: IndustrySettings, report: Report) -> None:
     """Report what no one layer shows."""
-    if "network" in tables:
-        unknown = sorted(set(tables["network"]["mode"].unique()) - set(settings.transport.modes))
-        if unknown:
-            message = (
-                f"network: no rates for the mode {listing(unknown)}. "
-                f"The modes are {listing(settings.transport.modes)}. "
-                f'Give the whole file one of these with mode = "road", or add [transport.modes.{unknown[0]}].'
-            )
-            report.problem(about("network", tables["network"][tables["network"]["mode"].isin(unknown)], message))
-        used = set(tables["network"]["mode"].unique())
-        for mode in sorted(set(settings.transport.modes) - set(MODES) - used):
-            report.warn(f"No link has the mode {mode}, so its settings do nothing. {suggestion(mode, sorted(used))}")
+    check_modes(tables, settings.transport, report)
     _check_size(tables, settings, report)
     _check_totals(tables, report)
     if "markets" in tables:
@@ -127,3 +116,16 @@ def _check_markets(tables: Tables, settings: IndustrySettings, report: Report) -
         report.problem(
             f"demand: its years start in {years.min():.0f}, but the study's in {settings.start_year}. Set start_year."
         )
+    elif "demand" in tables:
+        _check_paths(markets, tables["demand"].dropna(subset="demand").sort_values("year"), settings, report)
+
+
+def _check_paths(markets: pd.DataFrame, paths: pd.DataFrame, settings: IndustrySettings, report: Report) -> None:
+    """A forecast may be in another unit, or of other years."""
+    by_market, end = paths.groupby("market"), settings.start_year + settings.years - 1
+    apart = markets["id"].map(by_market["demand"].first()) / own_demand(markets)
+    if len(rows := markets[apart.between(0, 1 / _FAR_APART, "right") | apart.between(_FAR_APART, np.inf, "left")]):
+        message = f"demand: it is {_FAR_APART} times off the market's own, or more, in {named(rows)}. Is it per head?"
+        report.warn(about("markets", rows, message))
+    if len(paths) > len(by_market) and (last := paths["year"].max()) < end:
+        report.warn(f"demand: its paths end in {last:.0f}, and are level from then to {end}.")

@@ -19,7 +19,8 @@ PRESETS = {
     "eastern-europe-roundwood": (87.601, -0.221),
 }
 _PRESETS_PER = 1000  # people. Assumed: the paper says per head, but its slopes fit only m³ per thousand
-_DRIVERS = {"price": "price", "income": "income|gdp|gnp"}  # and what a term's name then has in it
+# What a term's name has in it. Income is first, since it may be "at constant prices".
+_DRIVERS = {"income": "income|gdp|gnp", "price": "price"}
 _LEAST_PRICE = 0.01  # of the base price, so that a free good's log is finite
 
 
@@ -85,13 +86,31 @@ def check_equations(tables: Tables, report: Report) -> None:
             )
         elif driven["form"].isna().any():
             report.problem(f"equations: {name} does not say which logs it takes. Add a column form.")
-        elif len(others := own.loc[own["driver"].isna(), "term"]):
-            report.warn(f"equations: in {name}, {listing(others)} is neither price nor income, and is held as it is.")
+        elif "equations" in tables and name in set(tables["equations"]["equation"]):
+            _say_how_it_is_read(name, own, tables["equations"], report)
     if "equations" in tables and (unused := sorted(set(tables["equations"]["equation"]) - set(chosen))):
         report.warn(
             f'No market has the equation {listing(unused)}. Choose it with defaults = {{ equation = "{unused[0]}" }}.'
         )
     _check_needs(markets, tables, report)
+
+
+def _say_how_it_is_read(name: str, terms: pd.DataFrame, given: pd.DataFrame, report: Report) -> None:
+    marked = set(given.loc[(given["equation"] == name) & given["driver"].notna(), "term"])
+    for term, estimate, driver in terms[["term", "estimate", "driver"]].to_numpy():
+        if pd.isna(driver):
+            report.warn(f"equations: in {name}, {term} is neither price nor income, and is held as it is.")
+        elif term not in marked and term.casefold() != driver:
+            report.warn(
+                f"equations: in {name}, {term} is taken for the market's {driver}. If not, add a column driver."
+            )
+        if driver == "price" and estimate > 0:
+            report.warn(f"equations: in {name}, demand rises with {term}. Is that the product's own price?")
+    if (terms["form"].isin(["linear-log", "linear-linear"]) & terms["per"].isna()).any():
+        report.warn(
+            f"equations: the slopes of {name} are taken to be in m³ for the whole market. "
+            "If demand was per head, say so with defaults = { per = 1 }."
+        )
 
 
 def _check_needs(markets: pd.DataFrame, tables: Tables, report: Report) -> None:
@@ -113,6 +132,9 @@ def _check_needs(markets: pd.DataFrame, tables: Tables, report: Report) -> None:
         report.warn(
             about("markets", rows, f"markets: demand_per_head is passed over where there is a demand: {named(rows)}.")
         )
+    if len(rows := markets[pathed & markets["income_estimate"].notna() & (markets["income_growth"] != 0)]):
+        message = f"In {named(rows)}, income_growth adds to the table demand. If that is a forecast, it counts twice."
+        report.warn(about("markets", rows, message))
     if len(rows := markets[markets["price_estimate"].notna() & markets["base_price"].isna()]):
         message = (
             f"With no base_price, demand answers only to how the price moves after the first year, in {named(rows)}. "

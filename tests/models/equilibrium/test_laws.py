@@ -35,8 +35,8 @@ def test_a_random_world_is_in_equilibrium_by_its_own_tables(seed):
             volumes.get((origin, destination, product), 0),
         )
         room = 1e-5 * comes.loc[destination, product].sum() + speck
-        assert gain < 1e-3 or volume > more.get("maximum", np.inf) - room
-        assert gain > -1e-3 or volume < room
+        assert gain < 1e-5 * abroad or volume > more.get("maximum", np.inf) - room
+        assert gain > -1e-5 * home or volume < room
 
 
 @FEW

@@ -105,3 +105,19 @@ def test_a_fit_goes_straight_into_a_study(solver, tmp_path):
     )
     income, price = fit.coefficients["estimate"]
     assert port["demand"].iloc[1] == pytest.approx(45_000 * 1.02**income * (port["price"].iloc[0] / 80) ** price)
+
+
+@pytest.mark.parametrize(
+    ("more", "words"),
+    [
+        ({"equations": terms("log-log", gdp_constant_prices=1)}, "taken for the market's income"),
+        ({"equations": terms("log-log", steel_price=1)}, "demand rises with steel_price"),
+        ({"equations": terms("linear-log", income=1)}, "per = 1"),
+        ({"demand": pd.DataFrame({"market": 1, "year": [1, 3], "demand": 1e6})}, "counts twice"),
+        ({"demand": pd.DataFrame({"market": 1, "year": [1, 3], "demand": 0.5})}, "Is it per head?"),
+        ({"demand": pd.DataFrame({"market": 1, "year": [1, 2], "demand": 1e6})}, "level from then to 3"),
+    ],
+)
+def test_likely_mistakes_are_warned_of(more, words):
+    market = {"demand": 1e6, "equation": "fitted", "income_growth": 0.02}
+    assert words in " ".join(run(market, **{"equations": terms("log-log", income=1)} | more).check())

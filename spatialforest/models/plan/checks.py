@@ -1,0 +1,168 @@
+"""Checks that span the tables, and take no time."""
+
+from collections.abc import Iterable
+
+import pandas as pd
+
+from spatialforest.errors import Report
+from spatialforest.inputs.layers import Tables
+from spatialforest.models.plan.estate import species_of, stands_of
+from spatialforest.models.plan.periods import completed
+from spatialforest.models.plan.settings import PlanSettings
+from spatialforest.models.plan.works import LOGGING, MARKET_KEY, PLANT_FIELDS, PLANTING, with_plants, wood_of
+from spatialforest.transport.modes import check_modes
+from spatialforest.wording import figure, listing, suggestion
+
+MOST_COLUMNS = 20_000_000
+
+
+def check(given: Tables, settings: PlanSettings, report: Report) -> None:
+    """Report what no one table shows."""
+    if report.problems:  # a faulty table is absent, and all would seem to lack it
+        return
+    tables = completed(given, settings.start_year)
+    check_modes(tables, settings.transport, report)
+    _check_settings(settings, report)
+    _check_layers(given, tables, settings, report)
+    for part in (_check_forest, _check_processes, _check_products, _check_paths):
+        part(tables, settings, report)
+    firms = tables["firms"]
+    share = settings.finance.for_rows(firms).debt_share
+    if len(over := firms[firms["debt"] > share * (firms["cash"] + firms["fixed_assets"])]):
+        report.warn(f"The debt of {listing(over['id'])} starts over its limit, and must be under it after one period.")
+    if "network" not in tables and len(tables["forests"]) + len(tables["mills"]) > 2:
+        report.warn("The study has no network, so all hauls are free.")
+
+
+def _check_layers(given: Tables, tables: Tables, settings: PlanSettings, report: Report) -> None:
+    for layer, field in (("stands", "forest"), ("processes", "mill"), ("inventories", "mill"), ("mills", "firm")):
+        if tables[layer][field].isna().any():
+            report.problem(f"{layer}: the study has several {field}s, so each row needs its {field}. Add that column.")
+    for layer, field in (
+        ("processes", "mill"),
+        ("inventories", "mill"),
+        ("markets", "mill"),
+        ("recipes", "mill"),
+        ("mills", "firm"),
+        ("uses", "resource"),
+    ):
+        if f"{field}s" not in given and layer in given and given[layer][field].notna().any():
+            report.problem(f"{layer}: it names a {field}, but the study has no {field}s. Add that layer.")
+    if "processes" in given and tables["processes"].empty:
+        report.problem(f"processes: every row is of a year after {settings.start_year}. Set start_year.")
+    if "network" in given and "mills" not in given:
+        report.problem("The study has a network, but no mills to haul wood to. Add that layer.")
+
+
+def _check_settings(settings: PlanSettings, report: Report) -> None:
+    if settings.years % settings.period:
+        report.problem(
+            f"years is {settings.years}, which is no whole number of periods of {settings.period}. Change one."
+        )
+    weighted = any(settings.weights.model_dump().values())
+    if settings.objective == "weighted" and not weighted:
+        report.problem("The objective is weighted, but every weight is 0. Set some, as in weights.profit = 1.")
+    if settings.objective != "weighted" and weighted:
+        report.warn(f'The weights do nothing, since the objective is {settings.objective}. Set it to "weighted".')
+    if settings.end.condition == "repeat" and settings.discount == 0:
+        report.problem(
+            'A last period that repeats for ever needs a discount above 0. Or end in the "stationary" state.'
+        )
+
+
+def _twice(report: Report, layer: str, rows: pd.DataFrame, key: list[str], cure: str = "Remove one.") -> None:
+    for row in rows.loc[rows.duplicated(key), key].head(3).to_dict("records"):
+        own = (
+            f"{name} {value if isinstance(value, str) else f'{value:g}'}"
+            for name, value in row.items()
+            if pd.notna(value)
+        )
+        report.problem(f"{layer}: two rows have the {listing(own)}. {cure}")
+
+
+def _unknown(report: Report, what: str, given: pd.Series, known: Iterable[str]) -> None:
+    known = list(known)
+    for name in given[given.notna() & ~given.isin(known)].unique()[:10]:
+        report.problem(f"{what.replace('{}', repr(name))}. {suggestion(name, known) if known else 'Add it.'}")
+
+
+def _check_forest(tables: Tables, settings: PlanSettings, report: Report) -> None:
+    stands, yields, species = stands_of(tables), tables["yields"], species_of(tables).index
+    grown = stands.dropna(subset="age")
+    _twice(report, "yields", yields, ["species", "soil", "age"])
+    _unknown(report, "stands: the species {} has no yield table", grown["species"], species)
+    _unknown(report, "species: {} has no yield table", tables["species"]["id"], species)
+    if grown["species"].isna().any():
+        report.problem(f"stands: some have an age but no species. Give each one of {listing(species)}.")
+    curves = set(yields[["species", "soil"]].fillna("").itertuples(index=False))
+    for name, soil in grown.loc[grown["species"].isin(species), ["species", "soil"]].drop_duplicates().to_numpy():
+        if not {(name, soil), (name, "")} & curves:
+            report.problem(f"yields: there is no table for {name} on {soil or 'a blank'} soil. Add one.")
+    if not stands["area"].any():
+        report.problem("stands: every area is 0. Check that column.")
+    if bare := sorted(set(tables["forests"]["id"]) - set(stands["forest"])):
+        report.warn(f"These forest units have no stands, and so no land: {listing(bare, 12)}.")
+    classes = yields["age"].max() / settings.period
+    if classes <= 1:
+        report.warn(f"The yield tables end at {yields['age'].max():g} years, so there is only one age class.")
+    crops = len(stands[["forest", "soil"]].drop_duplicates()) * len(species)
+    hauls = (len(tables["forests"]) + len(tables["mills"])) * len(tables["mills"]) * len(wood_of(tables))
+    if (size := (2 * crops * classes + hauls) * settings.years / settings.period) > MOST_COLUMNS:
+        report.problem(
+            f"The plan has {figure(size)} unknowns, and the limit is {MOST_COLUMNS:,}. "
+            "Merge forest units, or take longer periods."
+        )
+
+
+def _check_processes(tables: Tables, _: PlanSettings, report: Report) -> None:
+    processes, recipes = with_plants(tables["processes"]), tables["recipes"]
+    _twice(report, "processes", processes, ["mill", "process"])
+    _twice(report, "recipes", recipes, ["mill", "process", "product"])
+    _unknown(report, "processes: {} has no recipe", processes["process"], recipes["process"].unique())
+    activities = [*recipes["process"].unique(), LOGGING, PLANTING]
+    _unknown(report, "uses: there is no activity {}", tables["uses"]["activity"], activities)
+    if processes["process"].isin([LOGGING, PLANTING]).any():
+        report.problem(f"processes: {LOGGING} and {PLANTING} are the forest's activities. Choose another name.")
+    known = set(recipes[["mill", "process"]].fillna("").itertuples(index=False))
+    for mill, process in processes.loc[processes["process"].isin(recipes["process"]), ["mill", "process"]].to_numpy():
+        if not {(mill, process), ("", process)} & known:
+            report.problem(f"processes: {process} has a recipe at other mills, but none at {mill}. Add one.")
+    counts = processes.groupby(["mill", "plant"])[PLANT_FIELDS].nunique()
+    for (mill, plant), *own in counts.itertuples():
+        if max(own) > 1:
+            field = PLANT_FIELDS[own.index(max(own))]
+            report.problem(f"processes: the plant {plant} at {mill} has more than one {field}. Give it in one row.")
+        elif any(own) and not own[0]:
+            report.problem(
+                f"processes: {plant} at {mill} has a plant's wear or costs, but no capacity. Give one, or 0."
+            )
+
+
+def _check_products(tables: Tables, _: PlanSettings, report: Report) -> None:
+    wood, markets, recipes = wood_of(tables), tables["markets"], tables["recipes"]
+    recipes, sale = recipes[recipes["process"].isin(tables["processes"]["process"])], markets["side"] == "sale"
+    got = {*wood, *recipes.loc[recipes["amount"] > 0, "product"], *markets.loc[~sale, "product"]}
+    wanted = {*recipes.loc[recipes["amount"] < 0, "product"], *markets.loc[sale, "product"]}
+    every = sorted({*got, *wanted, *tables["recipes"]["product"]})
+    _unknown(report, "inventories: {} is no kind of wood", tables["inventories"]["product"], wood)
+    _unknown(report, "products: no other table has {}", tables["products"]["id"], every)
+    for product in sorted(wanted - got):
+        report.warn(f"Nothing gives {product}, so none is sold or used. {suggestion(product, sorted(got))}")
+    if idle := sorted(got - wanted):
+        report.warn(f"Nothing buys or uses {listing(idle)}.")
+
+
+def _check_paths(tables: Tables, settings: PlanSettings, report: Report) -> None:
+    _twice(
+        report, "markets", tables["markets"], [*MARKET_KEY, "year"], "Name each step of the price in a column market."
+    )
+    _twice(report, "resources", tables["resources"], ["id", "year"])
+    for layer in ("markets", "resources"):
+        years = tables[layer]["year"].dropna()
+        if len(years) and (years - settings.start_year).abs().min() > settings.years + 100:
+            report.problem(
+                f"{layer}: its years start in {years.min():.0f}, but the study's in {settings.start_year}. "
+                "Set start_year."
+            )
+    if (tables["resources"].groupby("id")["kind"].nunique() > 1).any():  # noqa: PD101
+        report.problem("resources: the rows of one resource differ in kind. Give the same in each.")

@@ -1,0 +1,107 @@
+"""All the settings of a plan."""
+
+from typing import Literal, get_args
+
+from spatialforest.settings import ASSUMED, Settings, StudySettings, setting
+from spatialforest.transport.settings import Transport
+
+PAPER = "Kallio et al. 1985"
+Objective = Literal["profit", "gnp", "balance", "jobs", "wages", "stumpage"]
+OBJECTIVES: tuple[str, ...] = get_args(Objective)
+
+
+class Weights(Settings):
+    """Of the objective `weighted`."""
+
+    profit: float = setting(0.0, "", "The weight of the firms' profit after tax.", ge=0)
+    gnp: float = setting(0.0, "", "Of the contribution to GNP.", ge=0)
+    balance: float = setting(0.0, "", "Of the contribution to the balance of payments.", ge=0)
+    jobs: float = setting(0.0, "money", "Of a job for a year.", ge=0)
+    wages: float = setting(0.0, "", "Of wages.", ge=0)
+    stumpage: float = setting(0.0, "", "Of the forest owners' earnings.", ge=0)
+
+
+class Floors(Settings):
+    """The least that each objective may come to, as a discounted yearly mean."""
+
+    profit: float | None = setting(None, "money/year", "The least profit after tax, as a discounted yearly mean.")
+    gnp: float | None = setting(None, "money/year", "The least contribution to GNP, likewise.")
+    balance: float | None = setting(None, "money/year", "The least contribution to the balance of payments, likewise.")
+    jobs: float | None = setting(None, "", "The fewest jobs, likewise.")
+    wages: float | None = setting(None, "money/year", "The least wages, likewise.")
+    stumpage: float | None = setting(None, "money/year", "The least earnings of the forest owners, likewise.")
+
+
+class End(Settings):
+    """What the plan must leave."""
+
+    condition: Literal["shares", "stationary", "repeat"] = setting(
+        "shares",
+        "",
+        "Leave `shares` of the starting state; or reach the best `stationary` state; or end with a period that can "
+        "`repeat` for ever.",
+    )
+    forest: float = setting(0.8, "share", "For `shares`: of each species' area in each age class.", PAPER, ge=0, le=10)
+    capacity: float = setting(0.5, "share", "Of each plant's capacity.", PAPER, ge=0, le=10)
+    inventory: float = setting(1.0, "share", "Of the wood in each mill's yard.", ASSUMED, ge=0, le=10)
+
+
+class Forestry(Settings):
+    """A forest unit may have its own."""
+
+    harvest_cost: float = setting(
+        12.0, "money/m³", "To the roadside, besides any resources that `logging` uses. The buyer pays.", ASSUMED, ge=0
+    )
+    planting_cost: float = setting(
+        600.0, "money/ha", "Besides any resources that `planting` uses. The owner pays.", ASSUMED, ge=0
+    )
+    least_age: float = setting(0.0, "years", "No younger stand is felled.", ge=0)
+    replant: bool = setting(True, "", "Felled or lost land is planted at once, if any species may be.")  # noqa: FBT003
+
+
+class Finance(Settings):
+    """A firm may have its own."""
+
+    interest: float = setting(0.05, "share", "On debt, each year, on top of inflation.", ASSUMED, ge=0, le=1)
+    tax: float = setting(0.25, "share", "Of a period's profit. A loss is not carried forward.", ASSUMED, ge=0, lt=1)
+    depreciation: float = setting(0.1, "share", "Of the fixed assets, each year.", ASSUMED, ge=0, le=1)
+    debt_share: float = setting(0.6, "share", "The most debt, as a share of all assets.", ASSUMED, ge=0, lt=1)
+    foreign_debt: float = setting(0.0, "share", "The part of the debt that is owed abroad.", ge=0, le=1)
+    imported_investment: float = setting(0.0, "share", "The part of investment that is bought abroad.", ge=0, le=1)
+
+
+class Trend(Settings):
+    """A factor on one kind of figure."""
+
+    factor: float = setting(1.0, "", "What all such figures are multiplied by.", gt=0, le=1000)
+    growth: float = setting(0.0, "share", "Of that factor, each year.", ge=-0.2, le=0.2)
+
+
+class Trends(Settings):
+    """In real terms."""
+
+    prices: Trend = Trend()
+    demand: Trend = Trend()
+    wages: Trend = Trend()
+    productivity: Trend = Trend()
+    energy: Trend = Trend()
+    stumpage: Trend = Trend()
+
+
+class PlanSettings(StudySettings):
+    """`study.toml`, but for its layers."""
+
+    years: int = setting(50, "", "How many years to plan: a whole number of periods.", ge=1, le=500)
+    period: int = setting(5, "years", "The length of a period, and the width of an age class.", PAPER, ge=1, le=50)
+    objective: Literal[Objective, "weighted"] = setting("profit", "", "What the plan makes the most of.")
+    discount: float = setting(0.04, "share", "The yearly rate, on top of inflation.", ASSUMED, ge=0, le=0.5)
+    inflation: float = setting(0.0, "share", "Of all prices and costs, each year.", ge=-0.1, le=0.2)
+    storage_loss: float = setting(0.1, "share", "Of the wood in a mill's yard, each year.", ASSUMED, ge=0, le=1)
+    payoff: bool = setting(False, "", "Solve for each of the six objectives too, and list what each costs the rest.")  # noqa: FBT003
+    end: End = End()
+    weights: Weights = Weights()
+    floors: Floors = Floors()
+    forestry: Forestry = Forestry()
+    finance: Finance = Finance()
+    trends: Trends = Trends()
+    transport: Transport = Transport()
