@@ -33,9 +33,9 @@ def country(units: int = 1000, mills: int = 20) -> sf.Study:
     stands["area"] *= random.gamma(2, 0.5, len(stands)) / units
     yields = pd.DataFrame({"soil": range(5)}).merge(tables["yields"], "cross")
     yields["volume"] *= 0.7 + 0.15 * yields["soil"]
-    # Every mill saws, and every third makes pulp and paper too.
+    # Every third mill makes pulp and paper, and the others sawnwood, panels and wood products.
     processes = sites[["id"]].rename(columns={"id": "mill"}).merge(tables["processes"], "cross")
-    processes = processes[~processes["process"].str.contains("pulp|paper") | (processes["mill"] % 3 == 0)]
+    processes = processes[processes["process"].str.contains("pulp|paper") == (processes["mill"] % 3 == 0)]
     processes["capacity"] /= processes.groupby("process")["mill"].transform("size")
     network = gpd.GeoDataFrame(geometry=list(map(shapely.LineString, [*grid, *grid.transpose(1, 0, 2)])), crs=4326)
     own = {"forests": forests, "mills": sites, "stands": stands, "yields": yields, "processes": processes}
@@ -67,4 +67,4 @@ def _measure(name: str, study: sf.Study, repeats: int, peer_seconds: float) -> N
 def main() -> None:
     """Print the times."""
     _measure("finland", sf.example("finland"), 5, 60)
-    _measure("1,000 units and 20 mills", country(), 1, 300)
+    _measure("1,000 units and 20 mills", country(), 1, 180)

@@ -91,7 +91,7 @@ def _warn_of_costs(
             dict.fromkeys(f"{product} in {region}" for product, region in rows[[column, "region"]].to_numpy()), 6
         )
 
-    if len(dear := processes[processes["cost"] >= processes["process"].map(most) * (1 - 1e-6)]):
+    if len(dear := processes[processes["cost"] >= processes["process"].map(most).astype(float) * (1 - 1e-6)]):
         report.warn(
             f"The cost is at its upper bound, which bends the quantities, for {some(dear, 'process')}. "
             "The paper's bounds are in dollars: convert the prices, or raise the bounds."

@@ -148,7 +148,8 @@ class Edited:
     def _fitted(self, layer: Layer, rows: pd.DataFrame, tables: Tables) -> pd.DataFrame:
         """New rows, checked against the tables that they join, and in their CRS."""
         for field in layer.fields.values():
-            if field.refers_to and (unknown := set(rows[field.name].dropna()) - set(tables[field.refers_to]["id"])):
+            known = tables[field.refers_to]["id"] if field.refers_to in tables else ()
+            if field.refers_to and (unknown := set(rows[field.name].dropna()) - set(known)):
                 raise StudyError(f"there is no {field.name} with the id {listing(sorted(unknown))}.")
         if layer.name not in tables:
             return rows

@@ -116,7 +116,8 @@ def _totals(subject: Subject, sheet: Sheet) -> None:
     """A line for each of `values`."""
     values = subject.chart.values
     for name, colour, dashes in zip(values, LINES, ["-", "-", "--"], strict=False):
-        line = sheet.axes.plot(subject.rows["year"], subject.rows[name], dashes, color=colour, linewidth=2)[0]
+        width = 3.4 if name == values[0] and len(values) > 1 else 1.8  # so that it shows under another
+        line = sheet.axes.plot(subject.rows["year"], subject.rows[name], dashes, color=colour, linewidth=width)[0]
         if len(values) > 1:
             sheet.key(line, subject.title(name))
     _over_years(subject, sheet, subject.unit(values[0]) or subject.title(values[0]))

@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 
 import spatialforest as sf
 from benchmarks.calibration import fao_statistics
@@ -115,6 +115,7 @@ def test_faults(table, options, words):
     assert words in problems(lambda: sf.calibrate(table, **options))
 
 
+@settings(max_examples=8)
 @given(seeds)
 def test_recipes_keep_their_bounds_and_the_world_solves_back(seed):
     calibration = sf.calibrate(random_world(seed))

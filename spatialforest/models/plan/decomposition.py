@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import coo_array, csc_array, csr_array, eye_array, hstack, vstack
 
-from spatialforest.arrays import Floats, Ints, starts
+from spatialforest.arrays import Bools, Floats, Ints, starts
 from spatialforest.errors import InfeasibleError
 from spatialforest.solver import TIE, Programme, Solution
 
@@ -52,22 +52,20 @@ class _Units:
             )
 
     def best(self, gain: Floats) -> tuple[Floats, Floats, Floats]:
-        """Each stock's worth, and each column's level in the best schedules and loss beside its stock's best use."""
-        worth, levels, loss, chosen = np.full(len(self.start), -np.inf), np.zeros(len(gain)), np.zeros(len(gain)), []
+        """Each stock's worth, each column's level in the best schedules, and its gain for a unit of its stock."""
+        worth, levels, gains, chosen = np.full(len(self.start), -np.inf), np.zeros(len(gain)), gain / self.drawn, []
         for stage in self.stages:
-            gains = gain[stage.columns] / self.drawn[stage.columns] + stage.adds @ worth
-            worth[stage.stocks] = most = np.maximum.reduceat(gains, stage.first)
-            best = np.flatnonzero(gains == most[stage.stock])
+            own = gains[stage.columns]
+            own += stage.adds @ worth
+            worth[stage.stocks] = most = np.maximum.reduceat(own, stage.first)
+            best = np.flatnonzero(own == most[stage.stock])
             chosen.append(best[starts(stage.stock[best])])
-            loss[stage.columns] = np.subtract(
-                most[stage.stock], gains, out=np.full(len(gains), np.inf), where=gains > -np.inf
-            )
         held = self.start.copy()
         for stage, best in zip(self.stages[::-1], chosen[::-1], strict=True):
             own = levels[stage.columns]
             own[best] = held[stage.stocks]
             held += own @ stage.adds
-        return worth, levels / self.drawn, loss
+        return worth, levels / self.drawn, gains
 
 
 class Decomposed:
@@ -77,22 +75,24 @@ class Decomposed:
         self._own = unit >= 0
         self._units = units = _Units(entries[self._own], lower[self._own])
         self._unit, self._count = unit[self._own][units.stock], int(unit.max()) + 1
+        self._size = np.maximum(np.bincount(unit[self._own], units.start), 1)  # schedules are for a hectare of this
         self._others = np.setdiff1d(np.arange(entries.shape[1]), units.columns)
         shared, lower, upper = entries[~self._own], lower[~self._own], upper[~self._own]
         self._shared = csc_array(shared[:, units.columns])
-        self._master = Programme(*(np.append(limit, np.ones(self._count)) for limit in (lower, upper)), growing=True)
+        self._master = Programme(*(np.append(limit, self._size) for limit in (lower, upper)), growing=True)
         # Until there are schedules that meet the requirements, stand-ins make up for them.
         stand_ins = csc_array(eye_array(len(lower)))[:, np.isinf(upper)]
         columns = csc_array(hstack([stand_ins, shared[:, self._others]]))
         columns = csc_array(vstack([columns, csc_array((self._count, columns.shape[1]))]))
         self._master.add_columns(np.zeros(columns.shape[1]), columns)
         self._stand_ins, self._schedules = stand_ins.shape[1], csc_array((len(units.columns), 0))
-        self._barred, self._loss = np.zeros(len(units.columns), dtype=bool), np.zeros(0)
+        self._barred = np.zeros(len(units.columns), dtype=bool)
+        self._worse: Bools | None = None  # by column: whether another use of its stock was better, in the last solve
 
     def maximise(self, gain: Floats) -> Solution:
         """After the first call, the best among the optima of the last."""
-        if self._loss.size:
-            self._barred |= self._loss > 10 * TIE
+        if self._worse is not None:
+            self._barred |= self._worse
             self._master.keep_to_optima()
         else:
             own = gain[self._units.columns]
@@ -113,19 +113,23 @@ class Decomposed:
             if bound - total <= GAP * abs(total) or (stand_in and total > -_UNMET / 10):
                 break
             # What all but the schedules add to the bound is linear in the prices, so it is smoothed along with them.
-            latest, reduced = np.append(prices, total - found.duals[rows:].sum()), own - prices @ self._shared
+            latest, reduced = np.append(prices, total - found.duals[rows:] @ self._size), own - prices @ self._shared
             for weight in (0,) if centre is None else (_SMOOTHING, 0):
                 trial = latest if centre is None else weight * centre + (1 - weight) * latest
                 at_trial = own - trial[:-1] @ self._shared
                 levels = self._best(at_trial)[1]
                 if (limit := trial[-1] + levels @ at_trial) < bound:
                     centre, bound = trial, limit
-                if (wanted := np.bincount(self._unit, levels * reduced, self._count) > found.duals[rows:] + 10 * TIE).any():
+                if (
+                    wanted := np.bincount(self._unit, levels * reduced, self._count) / self._size
+                    > found.duals[rows:] + 10 * TIE
+                ).any():
                     break
             else:
                 break
             gains = np.append(gains, self._add(own, levels, wanted))
-        worth, _, self._loss = self._best(own - prices @ self._shared)
+        worth, _, gains = self._best(own - prices @ self._shared)
+        self._worse = gains < worth[self._units.stock] - 10 * TIE
         values, duals = np.zeros(len(gain)), np.zeros(len(self._own))
         _, values[self._others], mix = np.split(found.values, np.cumsum([self._stand_ins, len(self._others)]))
         values[self._units.columns] = np.asarray(self._schedules @ mix)
@@ -135,10 +139,11 @@ class Decomposed:
     def _best(self, gain: Floats) -> tuple[Floats, Floats, Floats]:
         return self._units.best(np.where(self._barred, -np.inf, gain))
 
-    def _add(self, gain: Floats, levels: Floats, wanted: np.ndarray) -> Floats:
+    def _add(self, gain: Floats, levels: Floats, wanted: Bools) -> Floats:
         """Give the master the schedules of the `wanted` units, and return their gains."""
         used = np.flatnonzero(levels)
-        new = csc_array((levels[used], (used, self._unit[used])), shape=(len(levels), self._count))[:, wanted]
+        per_hectare = levels[used] / self._size[self._unit[used]]
+        new = csc_array((per_hectare, (used, self._unit[used])), shape=(len(levels), self._count))[:, wanted]
         gains = np.asarray(gain @ new)
         self._master.add_columns(
             gains, csc_array(vstack([self._shared @ new, csc_array(eye_array(self._count))[:, wanted]]))

@@ -143,10 +143,11 @@ def _lanes(ledger: Ledger, wanted: Bools, freight: Floats) -> Lanes:
 
 
 def _add_hauls(ledger: Ledger, periods: Periods, works: Works, ends: tuple[Ints, Ints], freight: Floats) -> Lanes:
-    """All that is felled is bought. A unit's nearest mill takes any kind, so that an unwanted one bars no felling."""
-    cost = np.nan_to_num(freight, nan=np.inf)
-    nearest = np.eye(cost.shape[2])[cost.argmin(axis=2)].sum(axis=0) > 0
-    lanes = _lanes(ledger, works.dealing(-1)[:, : works.woods] | nearest[..., None], freight)
+    """All that is felled is bought. Each firm's nearest mill takes any kind: to sell, or so that it bars no felling."""
+    nearest = np.zeros(freight.shape, dtype=bool)
+    for own in (works.firm == firm for firm in np.unique(works.firm)):
+        nearest[..., own] = freight[..., own] == np.fmin.reduce(freight[..., own], axis=2, keepdims=True)
+    lanes = _lanes(ledger, works.dealing(-1)[:, : works.woods] | nearest[..., None].any(axis=0), freight)
     ledger.matrix.put(ends[0][:, lanes.origin, lanes.product], lanes.columns)
     ledger.matrix.put(ends[1][:, lanes.mill, lanes.product], lanes.columns, -1)
     logging, buyer = periods.values("forests", "harvest_cost") * periods.inflation, works.firm[lanes.mill]

@@ -57,7 +57,9 @@ class Scaled:
         self.lower, self.upper = ((limit[self.rows] - constant) / self.unit for limit in (lower, upper))
         self.entries = entries[:, self.columns]
         self._unit = np.full(len(lower), -1)
-        nearest = np.nan_to_num(plan.sector.freight[0, : len(plan.sector.periods.rows["forests"])], nan=np.inf).argmin(axis=1)
+        nearest = np.nan_to_num(plan.sector.freight[0, : len(plan.sector.periods.rows["forests"])], nan=np.inf).argmin(
+            axis=1
+        )
         group = nearest.argsort(kind="stable").argsort() * min(_GROUPS, len(nearest)) // len(nearest)
         for rows, unit in matrix.blocks:
             self._unit[rows] = group[unit]

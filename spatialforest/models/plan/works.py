@@ -226,6 +226,8 @@ class Works:
         found = np.zeros((len(self.firm), len(self.products)), dtype=bool)
         items = (sign * self.processes.amount > 0).any(axis=0)
         found[self.processes.mill[self.processes.process[items]], self.processes.product[items]] = True
-        market, mill = np.nonzero(self.markets.open_to & ((self.markets.sign == -sign) & (self.markets.open_to.sum(axis=1) == 1))[:, None])
+        market, mill = np.nonzero(
+            self.markets.open_to & ((self.markets.sign == -sign) & (self.markets.open_to.sum(axis=1) == 1))[:, None]
+        )
         found[mill, self.markets.product[market]] = True
         return found

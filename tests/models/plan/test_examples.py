@@ -1,0 +1,85 @@
+import pandas as pd
+import pytest
+
+import spatialforest as sf
+from tests.models.plan.plans import plan, sawmill, table
+from tests.studies import problems
+
+
+@pytest.fixture(scope="module")
+def finland():
+    study = sf.example("finland")
+    return {name: (study if name == "a" else study.scenario(name)).run() for name in "abcdefghijk"}
+
+
+def test_finland_is_the_papers_setting(finland):
+    result = finland["a"]
+    assert list(result.summary["year"]) == list(range(1980, 2030, 5))
+    assert (result.ages["age"].nunique(), result.processes["process"].nunique()) == (21, 7)
+    assert result.summary["wood_use"][0] == pytest.approx(40e6, rel=0.05)
+    for table_, key, field, share in ((result.ages, "age", "area", 0.8), (result.plants, "plant", "capacity", 0.5)):
+        first, last = (table_.query(f"year == {year}").set_index(key)[field] for year in (1980, 2030))
+        assert (last >= share * first * (1 - 1e-6)).all()
+
+
+def test_the_scenarios_move_as_in_the_paper(finland):
+    use = pd.DataFrame({name: result.summary["wood_use"] for name, result in finland.items()})
+    mean, late = use.mean() / use["a"].mean(), use[6:].mean() / use["a"][6:].mean()
+    assert mean["b"] > 1.3
+    assert 1.02 < mean["d"] < 1.2
+    assert mean[["g", "j", "k"]].min() > 1.1
+    assert late[["c", "f", "h"]].max() < 0.8
+    capacity = finland["c"].plants.groupby("year")["capacity"].sum()
+    assert capacity[2020] < 0.7 * capacity[1980]
+    burnt = finland["i"].summary["harvest"] - finland["h"].summary["harvest"]
+    assert burnt[:3].abs().max() < 1e6 < burnt[4:].min()
+
+
+def test_the_commands_work_on_a_plan(command, tmp_path, open_page):
+    study, a, b = tmp_path / "study", tmp_path / "a", tmp_path / "b"
+    short = ["--set", "years=15", "--set", "end.forest=0"]
+    command("example", "lakeland", study)
+    assert "age classes" in command("check", study).output
+    assert command("run", study, *short, "--set", "payoff=true", "--out", a).exit_code == 0
+    assert command("run", study, *short, "--scenario", "park", "--out", b).exit_code == 0
+    page = open_page(a / "map.html")
+    titles = set(page.locator("figure h3").all_inner_texts())
+    assert {"Age classes", "Wood use", "Production", "Capacity", "The books: assets"} <= titles
+    assert page.locator(".lists tr").count() == 8
+    assert page.locator("path.sf-forests").count() == 20
+
+    assert command("compare", a, b, "--out", tmp_path / "change").exit_code == 0
+    assert sf.read_result(tmp_path / "change").forests.query("id == 'E2' and year == 2035")["harvest_b"].item() == 0
+    open_page(tmp_path / "change" / "map.html")
+    assert (
+        command(
+            "sweep", study, *short, "--vary", "objective=profit,gnp", "--jobs", 1, "--out", tmp_path / "s"
+        ).exit_code
+        == 0
+    )
+    assert len(sf.read_result(tmp_path / "s").sweep) == 6
+    refused = command("run", study, *short, "--set", "end.forest=3")
+    assert (refused.exit_code, 'end condition "shares"' in refused.output) == (3, True)
+
+
+@pytest.mark.parametrize(
+    ("given", "words"),
+    [
+        ({"years": 12}, "no whole number of periods"),
+        ({"objective": "weighted"}, "every weight is 0"),
+        ({"end": {"condition": "repeat"}}, "discount above 0"),
+        ({"discount": {1: 0.01, 6: 0.05}}, "cannot be a path"),
+        ({"forests": table("id", ["f"], ["g"])}, "several forests"),
+        ({"stands": table("species age area", ("tres", 1, 1))}, "Did you mean trees"),
+        ({"yields": table("soil age volume log_share", ("peat", 10, 1, 1))}, "no table for trees"),
+        ({"markets": table("product price", ("logs", 1), ("logs", 2))}, "Name each step"),
+        ({"markets": table("product side price", ("logs", "sale", 2), ("logs", "import", 1))}, "Nothing limits"),
+        ({"markets": table("product mill price", ("logs", "port", 2))}, "no mills"),
+        (sawmill(investment_cost=5), "no capacity"),
+        (sawmill() | {"processes": table("process cost", ("sow", 1))}, "Did you mean saw"),
+        ({"inventories": table("product quantity", ("boards", 1))}, "no kind of wood"),
+        ({"edits": [{"layer": "stands", "scale": {"area": 2}, "from_year": 6}]}, "takes as at its start"),
+    ],
+)
+def test_faults(given, words):
+    assert words in problems(lambda: plan(**given).run())
