@@ -26,6 +26,7 @@ bench: .venv/.core
 docs: .venv/.test
 	$(BIN)/python docs/build_reference.py
 	$(BIN)/python docs/build_pictures.py
+	$(BIN)/python docs/build_loops.py
 	$(BIN)/python -m docs.build_panel_pictures
 
 .venv/.core: pyproject.toml

@@ -18,6 +18,7 @@ CASES = [
     "technical_change",
     "calibration",
     "plan",
+    "dynamics",
 ]
 
 os.environ["SPATIALFOREST_CACHE"] = "off"  # so that no case finds routes on disk

@@ -36,6 +36,7 @@ if __name__ == "__main__":
         shoot(tab, sf.compare(one_year.run(), one_year.scenario("cut").run()), "cut", height=900)
         shoot(tab, sf.example("world-1980").run(), "world-1980", height=860)
         shoot(tab, sf.example("lakeland").run(), "lakeland", height=800)
+        shoot(tab, sf.example("two-sectors").scenario("dear_labour").run(), "two-sectors", height=800)
         shoot(tab, sf.calibrate(EXAMPLES / "statistics/generated.csv", smooth=3), "calibration", height=800)
         columns = {"y": "lumber", "x": ["income", "price"], "log": ["lumber", "income", "price"]}
         towns = {"panel": EXAMPLES / "towns/panel.csv", "forecast": EXAMPLES / "towns/future.csv"}

@@ -16,7 +16,7 @@ STATISTICS = "statistics"  # the one example that is no study
 
 
 def example(name: str) -> "Study":
-    """One of the example studies: `valley`, `siberia`, `towns`, `world-1980`, `finland` or `lakeland`."""
+    """An example study: `valley`, `siberia`, `towns`, `world-1980`, `finland`, `lakeland` or `two-sectors`."""
     from spatialforest.study_file import load
 
     if name == STATISTICS:

@@ -139,6 +139,7 @@ class Chart(_Declared):
     weight: str = ""
     of: str = ""  # a second field that `weight` is drawn as a part of
     note: str = ""  # a field to print beside each bar
+    from_zero: bool = True  # where its axis starts
     by: list[str] = []  # the fields whose effect it shows, or by which it groups
 
 
@@ -171,6 +172,7 @@ class Layer(_Declared):
     views: list[Style] = []  # further ways to draw it
     charts: list[Chart] = []
     facet: str = ""  # a map shows one value of this field at a time
+    charts_first: bool = False  # of a summary: the page has its charts above its map
     listed: list[str] = []  # the fields that the page shows as a table
     csv: bool = False  # it is written as a CSV file too
     compare_by: list[str] = []  # the fields that comparisons and sweeps show, the first foremost

@@ -1,6 +1,7 @@
 """Settings by year. Any number may be a path, as in `wage = { 2025 = 700, 2030 = 900 }`."""
 
 from collections.abc import Iterator, Mapping
+from functools import cache
 from numbers import Real
 from typing import Any, Generic, TypeVar
 
@@ -72,10 +73,15 @@ def _paths_in(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str
             yield from _paths_in(value, f"{prefix}{name}.")
 
 
+@cache
+def _whole(kind: type[StudySettings]) -> set[str]:
+    return {setting.key for setting in describe(kind) if setting.whole}
+
+
 def _at(
     kind: type[Kind], values: Mapping[str, Any], paths: Mapping[str, Mapping[int, float]], year: int
 ) -> dict[str, Any]:
-    whole = {setting.key for setting in describe(kind) if setting.whole} if paths else set()
+    whole = _whole(kind) if paths else set()
     now = {key: float(np.interp(year, list(path), list(path.values()))) for key, path in paths.items()}
     return changed(
         values, {key: round(value) if key in whole and np.isfinite(value) else value for key, value in now.items()}

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, NoReturn, TypeVar
 
 import pandas as pd
 
 from spatialforest.cache import Cache
-from spatialforest.errors import Report
+from spatialforest.errors import Report, StudyError
 from spatialforest.inputs.changes import Change
 from spatialforest.inputs.gfpm import Workbook
 from spatialforest.inputs.layers import Tables
@@ -43,6 +43,10 @@ class Findings:
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)  # as `layers/check` declares them
 
 
+def _no_network(_: object) -> NoReturn:
+    raise StudyError("This model has no network, and so no routes.")
+
+
 @dataclass(frozen=True)
 class Model(Generic[Kind]):
     """A model reads no file, draws nothing and prints nothing. It puts its warnings in the report."""
@@ -57,8 +61,8 @@ class Model(Generic[Kind]):
     survey: Callable[[Case[Kind], Report], None]  # the slow ones, short of solving
     inspect: Callable[[Case[Kind]], Findings]
     run: Callable[[Case[Kind], Report], dict[str, pd.DataFrame]]
-    graph: Callable[[Case[Kind]], "nx.MultiDiGraph[Any]"]
-    routes: Callable[[Case[Kind]], pd.DataFrame]
+    graph: Callable[[Case[Kind]], "nx.MultiDiGraph[Any]"] = _no_network
+    routes: Callable[[Case[Kind]], pd.DataFrame] = _no_network
     workbook: Callable[[Path], Workbook] | None = None  # the reader of `[layers] workbook`, which holds many layers
 
     @property

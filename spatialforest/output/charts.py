@@ -10,7 +10,7 @@ from matplotlib.collections import LineCollection, PolyCollection
 
 from spatialforest.arrays import Floats, floats
 from spatialforest.output import fit_charts, spread_charts
-from spatialforest.output.contents import Contents, names_of, shown
+from spatialforest.output.contents import Contents, for_reading, names_of, shown
 from spatialforest.output.drawing import BLUE, GREEN, GREY, LINES, MOST_BARS, Drawn, Sheet, Subject, drawn, short
 from spatialforest.output.symbols import FLAG
 from spatialforest.wording import figure
@@ -97,19 +97,27 @@ def _bars(
 
 
 def _courses(subject: Subject, sheet: Sheet) -> None:
-    """A line for each site. Those that go highest are coloured and named."""
+    """A line for each site, and a dashed one for any second value. Of many, those that go highest are named."""
     value, years = subject.chart.values[0], subject.contents.years
-    table = subject.rows.pivot(index="id", columns="year", values=value).reindex(columns=years)
-    table = table.loc[table.max(axis=1).nlargest(_MOST_LINES).index]
-    if not (table > 0).any(axis=None):
-        return
+    table, *second = (
+        subject.rows.pivot(index="id", columns="year", values=name).reindex(subject.rows["id"].unique(), columns=years)
+        * for_reading(subject.layer.fields[name], 1.0)
+        for name in subject.chart.values
+    )
+    if len(table) > 2:
+        table = table.loc[table.max(axis=1).nlargest(_MOST_LINES).index]
     lines = [np.column_stack([years, course]) for course in table.to_numpy()]
-    sheet.axes.add_collection(LineCollection(lines[len(LINES) :], colors="#9aa0a8", linewidths=0.6, alpha=0.5))
+    if rest := lines[len(LINES) :] * bool(table.any(axis=None)):
+        sheet.axes.add_collection(LineCollection(rest, colors="#9aa0a8", linewidths=0.6, alpha=0.5))
     names = names_of(subject.rows.drop_duplicates("id").set_index("id", drop=False).loc[table.index[: len(LINES)]])
-    for line, colour, name in zip(lines, LINES, names, strict=False):
-        if np.nanmax(line[:, 1], initial=0) > 0:
-            sheet.key(sheet.axes.plot(*line.T, color=colour, linewidth=1.8)[0], name)
-    _over_years(subject, sheet, subject.caption(value))
+    for number, (line, colour, name) in enumerate(zip(lines, LINES, names, strict=False)):
+        if np.nan_to_num(line[:, 1]).any():
+            width = 3.4 if number == 0 and len(lines) == 2 else 1.8  # so that it shows under its twin
+            sheet.key(sheet.axes.plot(*line.T, color=colour, linewidth=width)[0], name)
+            for other in second:
+                sheet.axes.plot(years, other.loc[table.index[number]], "--", color=colour, linewidth=1.2)
+    if sheet.axes.has_data():
+        _over_years(subject, sheet, subject.unit(value) if second else subject.caption(value))
 
 
 def _totals(subject: Subject, sheet: Sheet) -> None:
@@ -117,7 +125,8 @@ def _totals(subject: Subject, sheet: Sheet) -> None:
     values = subject.chart.values
     for name, colour, dashes in zip(values, LINES, ["-", "-", "--"], strict=False):
         width = 3.4 if name == values[0] and len(values) > 1 else 1.8  # so that it shows under another
-        line = sheet.axes.plot(subject.rows["year"], subject.rows[name], dashes, color=colour, linewidth=width)[0]
+        course = for_reading(subject.layer.fields[name], floats(subject.rows[name]))
+        line = sheet.axes.plot(subject.rows["year"], course, dashes, color=colour, linewidth=width)[0]
         if len(values) > 1:
             sheet.key(line, subject.title(name))
     _over_years(subject, sheet, subject.unit(values[0]) or subject.title(values[0]))
@@ -178,7 +187,12 @@ def _bands(subject: Subject, sheet: Sheet) -> None:
 
 
 def _over_years(subject: Subject, sheet: Sheet, label: str) -> None:
-    sheet.axes.set_ylim(min(sheet.axes.dataLim.y0 * 1.06, 0), max(sheet.axes.dataLim.y1 * 1.06, 0) or 1)
+    low, high = sheet.axes.dataLim.intervaly
+    if subject.chart.from_zero:
+        sheet.axes.set_ylim(min(low * 1.06, 0), max(high * 1.06, 0) or 1)
+    else:  # with room enough that a still line looks still
+        room = max(0.08 * (high - low), 0.05 * abs(high))
+        sheet.axes.set_ylim(low - room, high + room)
     sheet.years_on_x(sorted({*subject.contents.years, *subject.rows["year"]}))
     sheet.figures_on("y", label)
 

@@ -1,0 +1,19 @@
+"""The dynamics model (Lönnstedt 1983): a national sector against its competitors, with delays and feedback."""
+
+from spatialforest.models.dynamics.rows import check
+from spatialforest.models.dynamics.run import inspect, run, survey
+from spatialforest.models.dynamics.settings import DynamicsSettings
+from spatialforest.models.model import Model
+
+DYNAMICS = Model(
+    title="Dynamics",
+    question="How does a national sector fare against its competitors, with delays and feedback?",
+    settings=DynamicsSettings,
+    foremost={"years": "Years", "regulation.regulated": "Regulation", "roundwood.stumpage": "Fixed stumpage"},
+    folders=("dynamics",),
+    one_of=(),
+    check=check,
+    survey=survey,
+    inspect=inspect,
+    run=run,
+)

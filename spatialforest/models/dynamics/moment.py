@@ -1,0 +1,215 @@
+"""One moment in both sectors: the two markets clear, and then the stocks move on. Each part's equations meet here."""
+
+from dataclasses import dataclass
+
+from spatialforest.models.dynamics import (
+    construction,
+    demand,
+    forest_management,
+    industry,
+    inventory,
+    product_market,
+    regulation,
+    roundwood_market,
+)
+from spatialforest.models.dynamics.sector import Sector
+
+
+@dataclass
+class Flows:
+    """One sector's yearly rates and prices, filled in as the markets clear. Money is the study's."""
+
+    increment: float
+    mortality: float
+    allowable_cut: float
+    timber_balance: float
+    control: float
+    processing: float  # the cost of all but wood
+    logging_cost: float
+    wood_price: float
+    wood_demand: float
+    wood_ordered: float  # abroad
+    import_share: float
+    wood_wanted: float = 0.0  # its own demand and the other's orders, which is what presses on it
+    wood_orders: float = 0.0  # the same, less its orders abroad
+    wood_filled: float = 0.0  # the share of those that it could fill
+    supply: float = 0.0
+    cost: float = 0.0
+    imbalance: float = 0.0
+    price: float = 0.0
+    demand: float = 0.0
+    output: float = 0.0
+    exports: float = 0.0
+    imports: float = 0.0
+    margin: float = 0.0
+    new_margin: float = 0.0  # that of a new mill
+    wood_use: float = 0.0
+    wood_imports: float = 0.0
+    wood_exports: float = 0.0
+    harvest: float = 0.0
+
+
+def cleared(sectors: list[Sector]) -> list[Flows]:
+    """Wood first, since it sets what the mills can make and at what cost."""
+    flows = [_inherited(own, other) for own, other in zip(sectors, sectors[::-1], strict=True)]
+    pairs = list(zip(sectors, flows, flows[::-1], strict=True))
+    for sector, own, other in pairs:
+        own.wood_wanted = own.wood_demand + other.wood_ordered
+        own.wood_orders = own.wood_wanted - own.wood_ordered
+        capacity = sector.equipment.capacity
+        most = forest_management.wood_supply(capacity, own.wood_wanted / capacity, sector.rules.forestry)
+        most = min(roundwood_market.most_felling(most, own.allowable_cut, own.control), sector.stock)
+        own.wood_filled = product_market.filled(most, own.wood_orders)
+    for sector, own, other in pairs:
+        trade = sector.rules.trade
+        own.wood_imports = own.wood_ordered * other.wood_filled
+        own.wood_use = (own.wood_demand - own.wood_ordered) * own.wood_filled + own.wood_imports
+        abroad = own.wood_imports / own.wood_use if own.wood_use else 0
+        wood = (1 - abroad) * own.wood_price * (1 + trade.home_haul) + abroad * other.wood_price * (
+            1 + trade.import_haul
+        )
+        own.cost = industry.unit_cost(own.processing, wood, sector.rules.industry)
+        own.supply = industry.potential_supply(own.wood_use, sector.rules.industry)
+
+    _price(sectors, flows)
+    for sector, own, other in pairs:
+        _sell(sector, own, other)
+    for _, own, other in pairs:
+        own.imports, own.wood_exports = other.exports, other.wood_imports
+        own.harvest = own.wood_use - own.wood_imports + own.wood_exports
+    return flows
+
+
+def _inherited(sector: Sector, other: Sector) -> Flows:
+    """All that follows from the stocks and the past."""
+    given, rules, factors, ago = sector.given, sector.rules, sector.factors, sector.memory.ago
+    wages, density = factors.factor_price / factors.exchange_rate, sector.stock / given.area
+    wood_delay, trade_delay, survey_delay = (
+        rules.roundwood.wood_delay,
+        rules.trade.trade_delay,
+        rules.regulation.survey_delay,
+    )
+    balance = roundwood_market.timber_balance(ago("wood_orders", wood_delay), ago("allowable_cut", wood_delay))
+    logging = forest_management.logging_cost(
+        given.logging_cost * factors.factor_price,
+        sector.equipment.efficiency,
+        ago("timber_balance", wood_delay),
+        rules.forestry,
+    )
+    wood_demand = industry.wood_demand(sector.mills.capacity, rules.industry)
+    wood_prices = ago("wood_price", trade_delay), other.memory.ago("wood_price", trade_delay)
+    costs = ago("cost", trade_delay), other.memory.ago("cost", trade_delay)
+    return Flows(
+        increment=inventory.increment(density, rules.inventory) * sector.stock,
+        mortality=inventory.mortality(density, rules.inventory) * sector.stock,
+        allowable_cut=regulation.allowable_cut(
+            ago("increment", survey_delay), ago("stock", survey_delay), given.target_stock, rules.regulation
+        ),
+        timber_balance=balance,
+        control=regulation.control(balance, rules.regulation),
+        processing=given.mill_cost * wages / sector.mills.efficiency,
+        logging_cost=logging / factors.exchange_rate,
+        wood_price=roundwood_market.wood_price(logging, ago("stumpage_share", wood_delay), rules.roundwood)
+        / factors.exchange_rate,
+        wood_demand=wood_demand,
+        wood_ordered=wood_demand * roundwood_market.wood_import_share(*wood_prices, rules.trade),
+        import_share=product_market.import_share(*costs, rules.trade, other.rules.trade),
+    )
+
+
+def _price(sectors: list[Sector], flows: list[Flows]) -> None:
+    rules = sectors[0].rules.price
+    wanted, offered = (sum(each.memory.ago(name, rules.delay) for each in sectors) for name in ("demand", "supply"))
+    imbalance = product_market.imbalance(wanted, offered)
+    costs, capacities = [own.cost for own in flows], [each.mills.capacity for each in sectors]
+    price = product_market.world_price(costs, capacities, product_market.markup(imbalance, rules))
+    for sector, own in zip(sectors, flows, strict=True):
+        given, factors = sector.given, sector.factors
+        own.imbalance, own.price = imbalance, price
+        relative = price * factors.exchange_rate / (given.substitute_price * factors.substitute_price)
+        income, population = given.income * factors.income, given.population * factors.population
+        own.demand = given.demand_scale * demand.potential_demand(income, population, relative, sector.rules.demand)
+
+
+def _sell(sector: Sector, own: Flows, other: Flows) -> None:
+    at_home, abroad = own.demand * (1 - own.import_share), other.demand * other.import_share
+    filled = product_market.filled(own.supply, at_home + abroad)
+    own.output, own.exports = (at_home + abroad) * filled, abroad * filled
+    exported = own.exports / own.output if own.output else 0
+    saving = own.processing * (1 - sector.mills.efficiency / sector.factors.efficiency)
+    own.margin, own.new_margin = (
+        industry.margin(own.price, cost, exported, sector.rules.trade) for cost in (own.cost, own.cost - saving)
+    )
+    # The paper fells for the mills' capacity. We fell for their output, or the rest of the wood would vanish.
+    running = product_market.filled(own.output, own.supply)
+    own.wood_use, own.wood_imports = own.wood_use * running, own.wood_imports * running
+
+
+def earnings(sector: Sector, own: Flows) -> tuple[float, float]:
+    """What the mills and the owners add to their funds in a year, in their own money."""
+    rate, rules = sector.factors.exchange_rate, sector.rules
+    return (
+        industry.earnings(own.margin * own.price * own.output * rate, own.new_margin, rules.industry),
+        forest_management.owners_earnings(own.wood_price * rate, own.logging_cost * rate, own.harvest, rules.forestry),
+    )
+
+
+def signals(sector: Sector, own: Flows) -> dict[str, float]:
+    """What the markets of a later moment will look back on."""
+    rules = sector.rules
+    payable = roundwood_market.most_payable(own.price, own.processing, rules.roundwood, rules.industry, rules.trade)
+    return {
+        "stock": sector.stock,
+        "increment": own.increment,
+        "allowable_cut": own.allowable_cut,
+        "wood_orders": own.wood_orders,
+        "timber_balance": own.timber_balance,
+        "stumpage_share": roundwood_market.stumpage_share(
+            payable, own.logging_cost, own.timber_balance, rules.roundwood
+        ),
+        "wood_price": own.wood_price,
+        "cost": own.cost,
+        "demand": own.demand,
+        "supply": own.supply,
+        "imbalance": own.imbalance,
+    }
+
+
+def advance(sector: Sector, own: Flows, years: float) -> None:
+    """Move every stock on by one short step."""
+    given, factors, memory, mills, equipment = (
+        sector.given,
+        sector.factors,
+        sector.memory,
+        sector.mills,
+        sector.equipment,
+    )
+    rules, forestry = sector.rules.industry, sector.rules.forestry
+    dearer = construction.dearness(factors.factor_price, factors.building_efficiency)
+    spending, closing = industry.spending(sector.funds, rules), industry.shutdowns(own.margin, rules) * mills.capacity
+    expected = memory.ago("imbalance", rules.planning_delay)
+    planned = industry.planned_capacity(
+        spending, given.investment_share, expected, given.investment_cost * dearer, rules
+    )
+    authorised = regulation.authorised_capacity(closing, own.allowable_cut - own.wood_wanted, rules)
+    new, old = memory.ago("ordered", rules.building_delay), memory.ago("efficiency", rules.closing_delay)
+    bought = forest_management.equipment_spending(sector.owners_funds, own.wood_wanted / equipment.capacity, forestry)
+    discarded, outdated = (
+        forestry.discarding * equipment.capacity,
+        memory.ago("logging_efficiency", 1 / forestry.discarding),
+    )
+    memory.note(
+        **signals(sector, own),
+        ordered=industry.ordered_capacity(planned, authorised, own.control),
+        efficiency=mills.efficiency,
+        logging_efficiency=factors.logging_efficiency,
+    )
+
+    kept, owners_kept = earnings(sector, own)
+    sector.funds = max(sector.funds + years * (kept - spending), 0)  # eq. 14
+    sector.owners_funds += years * (owners_kept - forestry.owners_investment * sector.owners_funds)  # eq. 37
+    sector.stock += years * (own.increment - own.mortality - own.harvest)  # eq. 48
+    mills.renew(years * new, factors.efficiency, years * closing, old)
+    equipment.renew(
+        years * bought / (given.equipment_cost * dearer), factors.logging_efficiency, years * discarded, outdated
+    )

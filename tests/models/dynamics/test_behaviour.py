@@ -1,0 +1,188 @@
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+
+import spatialforest as sf
+from spatialforest import bundled
+from spatialforest.models.dynamics.settings import DynamicsSettings
+from spatialforest.settings import describe
+from tests.studies import boxes, points, problems, seeds
+
+EXAMPLE = sf.example("two-sectors")
+SECTORS = pd.read_csv(bundled.folder("sample_data") / "two-sectors" / "sectors.csv")
+FIGURES = ["demand", "output", "capacity", "share", "price", "cost", "margin", "imports", "exports", "wood_price"]
+FIGURES += ["harvest", "allowable_cut", "stock"]
+
+
+def study(sectors=SECTORS, **more):
+    return sf.Study(model="dynamics", sectors=sectors, **more)
+
+
+def sides(result):
+    return [result.sectors[side::2].set_index("year") for side in (0, 1)]
+
+
+def home(scenario):
+    return sides(EXAMPLE.scenario(scenario).run())[0]
+
+
+def random_study(seed, *, equal=False):
+    """Every figure and many parameters are moved by up to a fifth, and the drivers drift."""
+    random = np.random.default_rng(seed)
+    numbers = SECTORS.select_dtypes("number")
+    sectors = SECTORS.assign(**numbers * random.uniform(0.8, 1.2, (1 if equal else 2, numbers.shape[1])))
+    moved = ["demand.income_slope", "price.delay", "trade.import_power", "trade.export_freight", "trade.trade_delay"]
+    moved += ["industry.wood_per_ton", "industry.fuelwood", "industry.building_delay", "roundwood.power_slope"]
+    usual = {each.key: each.info.default for each in describe(DynamicsSettings)}
+    changes = {key: usual[key] * random.uniform(0.8, 1.2) for key in moved}
+    for side in ["both"] if equal else ["home", "abroad"]:
+        for name in ("income", "factor_price", "exchange_rate", "efficiency", "logging_efficiency"):
+            changes[f"drivers.{side}.{name}"] = {1: 1, int(random.integers(3, 30)): random.uniform(0.85, 1.2)}
+    changes |= {"regulation.regulated": random.random() < 0.5, "roundwood.stumpage": random.choice([None, 9.0])}
+    return study(sectors).set(changes)
+
+
+def test_in_balance_it_stays_for_thirty_years():
+    result = EXAMPLE.run()
+    assert (len(result.summary), result.warnings) == (30, [])
+    for own in sides(result):
+        assert own[FIGURES].to_numpy() == pytest.approx(np.tile(own[FIGURES].iloc[0], (30, 1)), rel=1e-6)
+        assert own[["share", "output", "harvest"]].iloc[0].tolist() == pytest.approx([0.5, 9e6, 9e6 * 4 / 0.9])
+
+
+@given(seeds)
+def test_two_equal_sectors_keep_equal_shares(seed):
+    assert list(random_study(seed, equal=True).run().sectors["share"]) == pytest.approx([0.5] * 60)
+
+
+@given(seeds)
+def test_trade_pairs_up_wood_is_conserved_and_nothing_goes_negative(seed):
+    result = random_study(seed).run()
+    rules, pair = result.settings["industry"], sides(result)
+    for own, other in (pair, pair[::-1]):
+        assert own[["exports", "wood_exports"]].to_numpy() == pytest.approx(
+            other[["imports", "wood_imports"]].to_numpy()
+        )
+        used = own["output"] * rules["wood_per_ton"] / (1 - rules["fuelwood"])
+        assert list(own.eval("harvest + wood_imports - wood_exports")) == pytest.approx(list(used))
+        assert list(own.eval("stock + increment - mortality - harvest")[:-1]) == pytest.approx(list(own["stock"][1:]))
+        assert (own[FIGURES].drop(columns="margin") >= 0).all(axis=None)
+        assert (own["output"] <= own["capacity"] * (1 + 1e-9)).all()
+        assert (own.eval("output + imports - exports") <= own["demand"] * (1 + 1e-9)).all()
+
+
+@given(seeds)
+def test_halving_the_step_hardly_changes_the_paths(seed):
+    own = random_study(seed)
+    coarse, fine = (
+        each.run().sectors[["share", "price", "capacity", "stock"]] for each in (own, own.set({"steps": 16}))
+    )
+    gaps = (coarse / fine - 1).abs().to_numpy()
+    assert gaps.mean() < 0.005
+    assert gaps.max() < 0.04
+
+
+def test_a_step_in_demand_sets_off_swings():
+    own = home("demand_step")
+    price, capacity = own["price"], own["capacity"]
+    trough = price.loc[price.idxmax() :].idxmin()
+    assert price.idxmax() < capacity.idxmax() < 2045
+    assert capacity.max() > 1.05 * own["demand"].max() > capacity.iloc[-1] / 1.05
+    assert price.max() > 1.04 * price[2025] > price[trough] < price.loc[trough:].max() / 1.03
+
+
+def test_the_scenarios():
+    assert max(home(name)["share"].iloc[-1] for name in ("dear_labour", "scarce_wood")) < 0.48
+    assert home("devaluation")["share"].iloc[-1] > 0.52
+    free, held = (home(name).eval("harvest / allowable_cut") for name in ("growth", "regulated"))
+    assert free.max() > 1.15
+    assert held.between(0.88, 1.02).all()
+
+
+def test_a_driver_is_a_shock_even_from_the_first_year():
+    assert EXAMPLE.set({"drivers.home.factor_price": 1.1}).run().summary["share"].iloc[-1] < 0.47
+
+
+def test_a_fixed_stumpage_in_one_sector():
+    own, other = sides(study(SECTORS.assign(stumpage=[10, np.nan]), years=1).run())
+    balance = own["timber_balance"][1]
+    assert own["wood_price"][1] == pytest.approx(
+        10 + 28 * (1.225 + 0.205 * balance + 0.135 * balance**2) / 1.565, rel=1e-3
+    )
+    assert other["wood_price"][1] != pytest.approx(own["wood_price"][1], rel=1e-3)
+
+
+def test_a_sector_is_summed_from_its_forests_and_mills():
+    sectors = SECTORS.assign(**{name: [np.nan, SECTORS[name][1]] for name in ("capacity", "area", "stock")})
+    forests = boxes((0, 0, 400, 200), (400, 0, 800, 200), stock=[80, 120])
+    summed = study(sectors, forests=forests, mills=points((0, 0), (9, 9), capacity=[4e6, 5e6]), years=3)
+    own = sides(summed.run())[0]
+    assert own[["capacity", "stock"]].iloc[0].tolist() == pytest.approx([9e6, 8e6 * 200], rel=1e-3)
+    later = summed.protect(forests[:1], from_year=2).edit("mills", ids=[1], remove=True, from_year=3)
+    assert list(sides(later.run())[0]["stock"][:2] / own["stock"][:2]) == pytest.approx([1, 0.6], rel=1e-3)
+    assert sides(later.run())[0]["capacity"][3] == pytest.approx(5e6, rel=0.02)
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"roundwood.power": 1, "roundwood.least_margin": 0}, "In year 2025, the price of wood finds no level"),
+        ({"drivers.both.population": {2027: 1, 2028: 3}, "roundwood.power": 0.35}, r"In year 20\d\d .* Home, the"),
+    ],
+)
+def test_a_blow_up_names_the_year_and_the_quantity(changes, words):
+    with pytest.raises(sf.InfeasibleError, match=words):
+        EXAMPLE.set(changes).run()
+
+
+@given(seeds)
+def test_wild_parameters_give_figures_or_a_message(seed):
+    random = np.random.default_rng(seed)
+    numbers = [each for each in describe(DynamicsSettings) if "." in each.key and each.info.annotation is float]
+    for _ in range(4):
+        changes = {}
+        for each in random.choice(numbers, 6):
+            least = next(limit for limit in (each.limit("ge"), 1e-6) if limit is not None)
+            most = next(limit for limit in (each.limit("le"), 0.999 * (each.limit("lt") or 1e6)) if limit is not None)
+            wild = random.choice([least, most, each.info.default * random.lognormal(0, 1)])
+            changes[each.key.replace("NAME", "home")] = float(np.clip(wild, least, most))
+        try:
+            found = EXAMPLE.set(changes).run().sectors[FIGURES]
+        except (sf.InfeasibleError, sf.StudyError):
+            continue
+        assert np.isfinite(found).all(axis=None)
+        assert (found[["stock", "capacity", "harvest"]] >= 0).all(axis=None)
+
+
+@pytest.mark.parametrize(
+    ("given_", "words"),
+    [
+        ({"sectors": SECTORS[:1]}, "two rows"),
+        ({"drivers": {"hom": {"income": 2}}}, "Did you mean home"),
+        ({"sectors": SECTORS.drop(columns="stock")}, "no stock for home, abroad"),
+        ({"sectors": SECTORS.drop(columns="capacity"), "mills": pd.DataFrame({"capacity": [1]})}, "needs its sector"),
+        ({"roundwood": {"stumpage": 0}}, "spend nothing on equipment"),
+    ],
+)
+def test_faults(given_, words):
+    assert words in problems(lambda: study(**given_).run())
+
+
+def test_the_commands_work_and_the_page_leads_with_charts(command, tmp_path, open_page):
+    folder, a, b = tmp_path / "study", tmp_path / "a", tmp_path / "b"
+    command("example", "two-sectors", folder)
+    SECTORS.assign(lon=[25, 10], lat=[62, 50]).to_csv(folder / "sectors.csv", index=False)
+    assert "net growth" in command("check", folder).output
+    command("run", folder, "--out", a)
+    command("run", folder, "--scenario", "devaluation", "--out", b)
+    page = open_page(b / "map.html")
+    titles = ["Market share", "Price and cost", "Capacity", "Gross margin", "Harvest", "Forest stock"]
+    assert page.locator("figure h3").all_inner_texts() == titles
+    assert page.locator("figure").last.bounding_box()["y"] < page.locator(".map").bounding_box()["y"]
+    assert command("compare", a, b, "--out", tmp_path / "c").exit_code == 0
+    assert sf.read_result(tmp_path / "c").summary["share_change"].iloc[-1] > 0.02
+    vary = ["--vary", "drivers.home.factor_price=0.9,1.1", "--jobs", 1]
+    assert command("sweep", folder, *vary, "--out", tmp_path / "s").exit_code == 0
+    cheap, dear = sf.read_result(tmp_path / "s").sweep.query("year == 2054")["share"]
+    assert cheap > 0.5 > dear

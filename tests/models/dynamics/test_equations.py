@@ -1,0 +1,92 @@
+"""Each equation whose parameters Lönnstedt (1983) prints, at a point worked by hand, and those that we corrected."""
+
+import pytest
+
+from spatialforest.models.dynamics import demand, forest_management, industry, inventory, product_market, regulation
+from spatialforest.models.dynamics import roundwood_market as wood
+from spatialforest.models.dynamics.construction import Capital
+from spatialforest.models.dynamics.sector import Memory
+from spatialforest.models.dynamics.settings import Demand, DynamicsSettings, Regulation, Roundwood, Trade
+
+RULES = DynamicsSettings()
+
+
+def near(expected):
+    return pytest.approx(expected, rel=1e-3)
+
+
+def test_demand():
+    """At 8,000: d1 = 0.00028 × 5,756.4 = 1.6118, e^−d1 = 0.19953, and 41.8 + 142.8 × 0.80047 / 1.19953 = 137.09 kg."""
+    assert demand.potential_demand(8000, 1000, 3, RULES.demand) == near(137.09)
+    assert demand.potential_demand(2243.6, 1000, 2, Demand(substitution=0.5)) == near(41.8 / 2)
+
+
+def test_markup():
+    found = [product_market.markup(imbalance, RULES.price) for imbalance in (0.9, 1, 1.1)]
+    assert found == pytest.approx([0.076, 0.104, 0.153], abs=5e-4)
+    assert product_market.markup(1e9, RULES.price) < 1
+    assert product_market.world_price([100, 200], [3, 1], 0.2) == near(125 / 0.8)
+
+
+@pytest.mark.parametrize(("threshold", "expected"), [(0, 0.5), (0.25, 1 / 4.3962), (0.5, 1 / 20.027), (1, 0)])
+def test_import_shares(threshold, expected):
+    """At equal costs: 0.75^−4.25 = 3.3962, and 0.5^−4.25 = 19.027."""
+    rules = Trade(
+        import_threshold=threshold, wood_import_threshold=threshold, wood_import_power=4.25, wood_import_scale=1
+    )
+    assert product_market.import_share(115, 100, rules, rules) == near(expected)
+    assert wood.wood_import_share(130, 110, rules) == near(expected)
+
+
+def test_shutdowns_fall_as_the_margin_rises():
+    """e^−4.7 = 0.009095, and e^−5.17 = 0.005685."""
+    assert [industry.shutdowns(margin, RULES.industry) for margin in (0.1, 0.2)] == near([0.01728, 0.0108])
+
+
+def test_the_cost_of_a_harder_cut():
+    assert [forest_management.strain(balance, RULES.forestry) for balance in (0, 1, 2)] == near([1.225, 1.565, 2.175])
+    assert forest_management.logging_cost(31.3, 2, 2, RULES.forestry) == near(21.75)
+
+
+def test_increment_and_mortality():
+    """e^(0.037 × 51) = 6.6."""
+    assert [inventory.increment(density, RULES.inventory) for density in (50, 100)] == pytest.approx(
+        [0.044, 0.027], abs=5e-4
+    )
+    assert [inventory.mortality(density, RULES.inventory) for density in (99, 150)] == near([0.00206, 0.002396])
+
+
+def test_wood_becomes_tons():
+    assert industry.unit_cost(280, 40, RULES.industry) == 440
+    assert industry.wood_demand(90, RULES.industry) == near(400)
+    assert industry.potential_supply(400, RULES.industry) == near(90)
+    assert industry.margin(500, 400, 0.5, RULES.trade) == near((500 - 430) / 500)
+
+
+def test_stumpage_lies_between_what_owners_take_and_mills_pay():
+    """Mills pay (475 − 255) / 4.4 = 50, a share of 0.4. With half the power, the owners get 0.275."""
+    payable = wood.most_payable(500, 255, RULES.roundwood, RULES.industry, RULES.trade)
+    assert wood.wood_price(30, wood.stumpage_share(payable, 30, 1, RULES.roundwood), RULES.roundwood) == near(
+        30 / 0.725
+    )
+    assert wood.wood_price(30, 0.9, Roundwood(stumpage=7)) == 37
+
+
+def test_regulation():
+    assert regulation.allowable_cut(40, 1500, 1000, RULES.regulation) == 50
+    assert [regulation.control(0.9, Regulation(regulated=on)) for on in (False, True)] == near([0, 0.6])
+    assert wood.most_felling(100, 50, 0.6) == 70
+    assert industry.ordered_capacity(10, regulation.authorised_capacity(3, 8, RULES.industry), 0.6) == 7
+
+
+def test_new_mills_raise_the_mean_efficiency():
+    mills = Capital(100, 1.2)
+    mills.renew(20, 2, 10, 1)
+    assert (mills.capacity, mills.efficiency) == near((110, 150 / 110))
+
+
+def test_a_delay():
+    memory = Memory(2)
+    for level in (10, 20, 30, 40):
+        memory.note(level=level)
+    assert [memory.ago("level", years) for years in (0, 0.5, 1.25, 2, 9)] == [40, 40, 25, 10, 10]
