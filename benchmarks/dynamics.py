@@ -23,6 +23,4 @@ def main() -> None:
             "-m", "spatialforest", *words, "--vary", f"{_KEY}=0.8..1.2", "--draws", "1000", "--out", out
         )
     loop, _ = timed(lambda: [study.set({_KEY: level}).run().summary for level in np.linspace(0.8, 1.2, 1000)], 1)
-    print(
-        f"  1,000 runs: {swept:.1f} s, {peak:.0f} MB. The loop: {loop:.1f} s, {loop / swept:.1f} times that"
-    )
+    print(f"  1,000 runs: {swept:.1f} s, {peak:.0f} MB. The loop: {loop:.1f} s, {loop / swept:.1f} times that")

@@ -48,7 +48,7 @@ ARROWS = [  # from, to, the sign, and whether it has a delay
 
 if __name__ == "__main__":
     mpl.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "loops"})
-    figure = Figure(figsize=(8, 5.4))
+    figure = Figure(figsize=(8, 5.4), dpi=72)  # an SVG's own, so that the arrows stop at the boxes
     axes = figure.add_axes((0, 0, 1, 1), xlim=(-1, 6.5), ylim=(-1.5, 4.4))
     axes.axis("off")
     frame = {"boxstyle": "round,pad=0.45", "facecolor": "#eef4ea", "edgecolor": "#5c9a5f"}

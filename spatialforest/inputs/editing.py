@@ -166,7 +166,7 @@ def _with_telling_ids(rows: pd.DataFrame, others: list[pd.DataFrame]) -> pd.Data
         points = rows.representative_point().to_crs(LONLAT)
         places = [f"{y:.3f} {x:.3f}" if np.isfinite(x) else "new" for x, y in zip(points.x, points.y, strict=True)]
     taken, ids = {each for table in (*others, rows) for each in table["id"].dropna()}, []
-    for own, name, place in zip(rows["id"], rows["name"], places, strict=True):
+    for own, name, place in zip(rows["id"], rows.get("name", rows["id"]), places, strict=True):
         stem = name if isinstance(name, str) else place
         free = (each for each in chain([stem], (f"{stem} ({n})" for n in count(2))) if each not in taken)
         ids.append(own if isinstance(own, str) else next(free))

@@ -111,5 +111,5 @@ def _checked(layer: Layer, name: str, values: pd.Series) -> "pd.Series[Any]":
 
 def some(layer: Layer, rows: pd.DataFrame) -> str:
     """`2 mills (Bratsk, Kansk)`."""
-    names = rows["name"].fillna(rows["id"]).unique() if "id" in rows and len(rows) <= 6 else []
+    names = rows.get("name", rows["id"]).fillna(rows["id"]).unique() if "id" in rows and len(rows) <= 6 else []
     return counted(len(rows), layer.noun) + (f" ({listing(names)})" if len(names) else "")

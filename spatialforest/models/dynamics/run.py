@@ -76,7 +76,7 @@ def _check_sound(sector: Sector, own: Flows, start: dict[str, float], year: int)
         if not capital.efficiency > 1e-6:
             faults.append(f"efficiency of {name} has fallen to nothing")
     if faults:
-        cause = "Its forest is all but gone" if own.timber_balance > 10 else "The feedback is too strong"
+        cause = "It is far short of wood" if own.timber_balance > 10 else "The feedback is too strong"
         raise InfeasibleError(
             f"In year {year} the model blows up: for {sector.given.name}, the {faults[0]}. "
             f"{cause}: look at the years before, and at the drivers and slopes that you have changed."

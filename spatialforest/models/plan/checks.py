@@ -24,7 +24,7 @@ def check(given: Tables, settings: PlanSettings, report: Report) -> None:
     check_modes(tables, settings.transport, report)
     _check_settings(settings, report)
     _check_layers(given, tables, settings, report)
-    for part in (_check_forest, _check_processes, _check_products, _check_paths):
+    for part in (_check_forest, _check_processes, _check_products, _check_transfers, _check_paths):
         part(tables, settings, report)
     firms = tables["firms"]
     share = settings.finance.for_rows(firms).debt_share
@@ -50,6 +50,9 @@ def _check_layers(given: Tables, tables: Tables, settings: PlanSettings, report:
             report.problem(f"{layer}: it names a {field}, but the study has no {field}s. Add that layer.")
     if "processes" in given and tables["processes"].empty:
         report.problem(f"processes: every row is of a year after {settings.start_year}. Set start_year.")
+    for layer in ("processes", "recipes"):
+        if layer in given and (given[layer]["year"] > settings.start_year).any():
+            report.warn(f"{layer}: rows of years after the start are not read. For a later change, use an edit.")
     if "network" in given and "mills" not in given:
         report.problem("The study has a network, but no mills to haul wood to. Add that layer.")
 
@@ -98,6 +101,9 @@ def _check_forest(tables: Tables, settings: PlanSettings, report: Report) -> Non
     for name, soil in grown.loc[grown["species"].isin(species), ["species", "soil"]].drop_duplicates().to_numpy():
         if not {(name, soil), (name, "")} & curves:
             report.problem(f"yields: there is no table for {name} on {soil or 'a blank'} soil. Add one.")
+    _check_soils(stands, yields, report)
+    if (grown["age"] > yields["age"].max() + settings.period).any():
+        report.warn(f"Some stands are older than the yield tables, and count as {yields['age'].max():g} years old.")
     if not stands["area"].any():
         report.problem("stands: every area is 0. Check that column.")
     if bare := sorted(set(tables["forests"]["id"]) - set(stands["forest"])):
@@ -112,6 +118,35 @@ def _check_forest(tables: Tables, settings: PlanSettings, report: Report) -> Non
             f"The plan has {figure(size)} unknowns, and the limit is {MOST_COLUMNS:,}. "
             "Merge forest units, or take longer periods."
         )
+
+
+def _check_soils(stands: pd.DataFrame, yields: pd.DataFrame, report: Report) -> None:
+    soils = set(stands["soil"])
+    if unused := sorted(set(yields["soil"].dropna()) - soils):
+        report.warn(f"yields: no stand has the soil {listing(unused)}. The stands have: {listing(sorted(soils))}.")
+    if yields["soil"].notna().all() and (barren := sorted(soils - set(yields["soil"]))):
+        report.warn(f"Nothing can be planted on the soil {listing(barren)}, which has no yield table.")
+
+
+def _check_transfers(tables: Tables, _: PlanSettings, report: Report) -> None:
+    """With no price, one firm would give another its output."""
+    if len(tables["firms"]) > 1:
+        owners = tables["mills"][["id", "firm"]].rename(columns={"id": "mill"})
+        items = (
+            tables["processes"][["mill", "process"]]
+            .merge(owners)
+            .merge(tables["recipes"][["process", "product", "amount"]])
+        )
+        pairs = items[items["amount"] > 0].merge(items[items["amount"] < 0], on="product")
+        priced = {
+            *wood_of(tables),
+            *tables["markets"]["product"],
+            *tables["products"].dropna(subset="transfer_price")["id"],
+        }
+        for product in sorted(set(pairs.loc[pairs["firm_x"] != pairs["firm_y"], "product"]) - priced):
+            report.problem(
+                f"One firm makes {product} and another uses it, at no price. Give it a transfer_price in products."
+            )
 
 
 def _check_processes(tables: Tables, _: PlanSettings, report: Report) -> None:
@@ -157,7 +192,10 @@ def _check_paths(tables: Tables, settings: PlanSettings, report: Report) -> None
         report, "markets", tables["markets"], [*MARKET_KEY, "year"], "Name each step of the price in a column market."
     )
     _twice(report, "resources", tables["resources"], ["id", "year"])
-    for layer in ("markets", "resources"):
+    for layer, key in (("markets", MARKET_KEY), ("resources", ["id"])):
+        rows = tables[layer]
+        if len(undated := rows[rows["year"].isna() & rows.duplicated(key, keep=False)]) and rows["year"].notna().any():
+            report.problem(f"{layer}: {undated[key[0]].iloc[0]} has a path, of which a row has no year. Fill it in.")
         years = tables[layer]["year"].dropna()
         if len(years) and (years - settings.start_year).abs().min() > settings.years + 100:
             report.problem(

@@ -70,7 +70,8 @@ class Estate:
         )
         crops = crops[(crops["curve"] >= 0) & (crops["plant"] | standing)].reset_index(drop=True)
 
-        classes = max(int(np.ceil(yields["age"].max() / length)), 1)
+        oldest = max(yields["age"].max(), periods.values("forests", "least_age").max())
+        classes = max(int(np.ceil(oldest / length)), 1)
         ages = length * np.arange(1.0, classes + 1)
         table = np.array([_by_class(rows, ages, length) for _, rows in curves])[crops["curve"]].transpose(1, 0, 2)
         area = np.zeros((len(crops), classes))
@@ -115,7 +116,8 @@ def _by_class(rows: pd.DataFrame, ages: Floats, length: int) -> list[Floats]:
     known = floats(rows["age"])
 
     def level(name: str, at: Floats = ages) -> Floats:
-        return np.interp(at, known, floats(rows[name]))
+        given = rows[name].notna()
+        return np.interp(at, known[given], floats(rows[name])[given]) if given.any() else np.ones(len(at))
 
     def from_nothing(name: str, at: Floats = ages) -> Floats:
         return level(name, at) * np.minimum(at / max(known[0], 1e-9), 1)

@@ -67,6 +67,7 @@ def add_forest(ledger: Ledger, periods: Periods, estate: Estate, wood: pd.Index,
         whole = matrix.equations(share.shape, estate.land * share)
         matrix.put(whole, bare[-1])
         matrix.put(whole[site, None], kept[-1])
+        matrix.put(matrix.rows(share.shape, upper=np.where(duty[0], estate.bare * share, np.inf)), bare[-1])
 
     owners = np.full(len(site), OWNERS)
     ledger.post(planted, owners, costs=estate.planting_cost * periods.inflation)

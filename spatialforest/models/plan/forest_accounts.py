@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from spatialforest.arrays import Floats, ratio, summed
-from spatialforest.models.plan.estate import Estate
+from spatialforest.models.plan.estate import ASSORTMENTS, Estate
 from spatialforest.models.plan.forest import retained
 from spatialforest.models.plan.programme import Plan
 from spatialforest.models.plan.solving import Solved
@@ -21,7 +21,9 @@ def forest_tables(plan: Plan, solved: Solved) -> dict[str, pd.DataFrame]:
     harvest = thinning + summed(unit, (felled * estate.felling.sum(axis=0)).sum(axis=2), units) / length
     stock, grown = (summed(unit, (area[:-1] * each).sum(axis=2), units) for each in (estate.stock, 1))
     least_ages = length * np.arange(area.shape[2])
-    sites = np.bincount(estate.forest, minlength=units)
+    grows = np.zeros(own.roadside.shape[1:], dtype=bool)  # by unit and kind of wood
+    for name in ASSORTMENTS:
+        grows[unit, plan.sector.works.products.get_indexer(pd.Index(estate.crops[name]))] = True
     forests = periods.table(
         {name: periods.rows["forests"][name].to_numpy() for name in ("id", "name")},
         area=land,
@@ -35,8 +37,8 @@ def forest_tables(plan: Plan, solved: Solved) -> dict[str, pd.DataFrame]:
         mean_age=ratio(summed(unit, area[:-1] @ (least_ages + length / 2), units), grown),
         bare=np.where(land - grown > 1e-9 * land, land - grown, 0),
         set_aside=summed(estate.forest, estate.land * (1 - estate.available), units),
-        land_value=ratio(summed(estate.forest, length * solved.price(own.land[:-1]), units), sites.astype(float)),
-        wood_value=solved.price(own.roadside).max(axis=2),
+        land_value=ratio(summed(estate.forest, length * solved.price(own.land[:-1]) * estate.land, units), land),
+        wood_value=np.fmax.reduce(np.where(grows, solved.price(own.roadside), np.nan), axis=2),
     )
     crops = estate.crops[["forest", "soil", "species"]].replace("", None)
     keys = crops.loc[crops.index.repeat(len(least_ages))].assign(age=np.tile(least_ages, len(crops)))

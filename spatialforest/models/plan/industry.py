@@ -84,10 +84,11 @@ def lasting_in_the_yard(periods: Periods) -> Floats:
 
 
 def _disposable(works: Works) -> Bools:
-    """By product: wood, and by-products, which are the outputs that a recipe of several does not count in ones."""
+    """By product: wood, and every output of a recipe of several, but for one that alone is counted in ones."""
     own = works.processes
-    is_output = (own.amount > 0).any(axis=0)
-    by_product = is_output & (np.bincount(own.process, is_output)[own.process] > 1) & (own.amount[0] != 1)
+    is_output, is_one = (own.amount > 0).any(axis=0), own.amount[0] == 1
+    main = is_one & (np.bincount(own.process, is_one)[own.process] == 1)
+    by_product = is_output & (np.bincount(own.process, is_output)[own.process] > 1) & ~main
     return np.isin(np.arange(len(works.products)), [*range(works.woods), *own.product[by_product]])
 
 

@@ -124,5 +124,8 @@ def _why(plan: Plan, scaled: Scaled) -> str:
         own = requirements[kind[number]]
         words = own.words(*np.unravel_index(rows[number] - own.rows.flat[0], own.rows.shape))
         said.append(f"{words} (short by {figure(short[number] * scaled.unit)})")
+    cure = "Ask for less, or give the firms more cash."
+    if said and "end condition" in said[0]:
+        cure = "Allow more years, or choose an easier end. Forest is counted in hectares."
     more = f"; and {len(said) - 5:,} more" * (len(said) > 5)
-    return f"No plan meets {'; or '.join(said[:5])}{more}. Ask for less, or allow more years." * bool(said)
+    return f"No plan meets {'; or '.join(said[:5])}{more}. {cure}" * bool(said)

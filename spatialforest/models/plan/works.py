@@ -201,7 +201,8 @@ class Works:
         )
         stumpage = np.nan_to_num(stumpage) * periods.trend("stumpage")
         traded = markets.product[:, None] == np.arange(len(products))
-        usual = np.where(traded.any(axis=0), markets.price @ traded / np.maximum(traded.sum(axis=0), 1), stumpage)
+        quoted = (markets.price > 0) @ traded.astype(float)
+        usual = np.where(quoted > 0, markets.price @ traded / np.maximum(quoted, 1), stumpage)
         inventory, held = np.zeros((len(rows["mills"]), len(wood))), rows["inventories"]
         np.add.at(
             inventory,

@@ -236,3 +236,66 @@ def test_edits_hold_from_their_period():
 def test_what_cannot_be_met_is_named(given, words):
     with pytest.raises(sf.InfeasibleError, match=words):
         plan(**given).run()
+
+
+TWO_FIRMS = sawmill() | {
+    "firms": table("id", ["A"], ["B"]),
+    "mills": table("id firm", ("a", "A"), ("b", "B")),
+    "processes": table("mill process cost", ("a", "saw", 0), ("b", "plane", 0)),
+    "recipes": table(
+        "process product amount",
+        ("saw", "boards", 1),
+        ("saw", "logs", -2),
+        ("plane", "floors", 1),
+        ("plane", "boards", -1),
+    ),
+    "markets": table("product price", ("floors", 300), ("boards", 100)),
+    "storage_loss": 1,
+    "discount": 0.04,
+}
+
+
+def test_firms_pay_one_another_the_price_of_the_markets_that_are_open():
+    later = {"product": "boards", "market": "new", "price": 120}
+    books = plan(**TWO_FIRMS).edit("markets", add=[later], from_year=6).run().books
+    assert list(books["sales"][:4]) == pytest.approx([50_000, 150_000, 55_000, 150_000])
+    with pytest.raises(sf.StudyError, match="Give it a transfer_price"):
+        plan(**TWO_FIRMS | {"markets": table("product price", ("floors", 300))}).run()
+
+
+def test_tables_with_no_names_can_be_edited():
+    study = plan(products=table("id stumpage", ("logs", 1)), years=5).edit("products", set={"stumpage": 4})
+    assert study.edit("products", add=[{"id": "pulpwood"}]).run().summary["profit"][0] == pytest.approx(6000)
+
+
+def test_a_least_age_past_the_yield_table():
+    result = plan(stands=table("age area", (120, 100)), forestry=FREE | {"least_age": 60}).run()
+    assert result.summary["harvest"].sum() == pytest.approx(1000)
+
+
+def test_a_by_product_as_large_as_the_output_may_be_thrown_away():
+    recipes = table("process product amount", ("saw", "boards", 1), ("saw", "logs", -2), ("saw", "bark", 1))
+    assert plan(**sawmill() | {"recipes": recipes}, years=5).run().summary["profit"][0] == pytest.approx(50_000)
+
+
+def test_a_units_values_are_of_the_land_and_wood_that_it_has():
+    """Only the 25 ha of rich soil yield anything once planted: 50 m³ at 10."""
+    result = plan(
+        stands=table("soil age area", ("rich", np.nan, 25), ("bog", np.nan, 75)),
+        yields=table("species soil age volume log_share", ("pine", "rich", 5, 50, 1), ("oak", "rich", 5, 50, 1)),
+        species=table("id logs plant", ("oak", "oak logs", False)),
+        markets=table("product price", ("logs", 10), ("oak logs", 500)),
+    ).run()
+    assert result.forests.loc[0, "land_value"] == pytest.approx(125)
+    assert result.forests.loc[1, "wood_value"] == pytest.approx(10)
+    assert any("Nothing can be planted on the soil bog" in warning for warning in result.warnings)
+
+
+def test_the_stationary_state_keeps_the_duty_to_replant():
+    layers = FOREST_ALONE | {
+        "stands": table("age area", (35, 1200)),
+        "markets": table("product price quantity", ("logs", 10, 3000)),
+    }
+    forestry = FREE | {"planting_cost": 200}
+    result = plan(**layers | {"objective": "gnp"}, forestry=forestry, years=200, end={"condition": "stationary"}).run()
+    assert result.ages.query("year == 201")["area"].sum() == pytest.approx(1200)

@@ -75,6 +75,7 @@ def test_the_commands_work_on_a_plan(command, tmp_path, open_page):
         ({"markets": table("product price", ("logs", 1), ("logs", 2))}, "Name each step"),
         ({"markets": table("product side price", ("logs", "sale", 2), ("logs", "import", 1))}, "Nothing limits"),
         ({"markets": table("product mill price", ("logs", "port", 2))}, "no mills"),
+        ({"markets": table("product year price", ("logs", None, 1), ("logs", 6, 2))}, "has no year"),
         (sawmill(investment_cost=5), "no capacity"),
         (sawmill() | {"processes": table("process cost", ("sow", 1))}, "Did you mean saw"),
         ({"inventories": table("product quantity", ("boards", 1))}, "no kind of wood"),

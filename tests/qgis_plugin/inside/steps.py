@@ -526,6 +526,23 @@ def step_another_model_runs_through_the_same_panel():
     assert "Wood supplied" in texts()
 
 
+def step_a_plan_and_the_dynamics_run_through_it_too():
+    new_project()
+    load_example("Lakeland")
+    tab("Settings")
+    choose("Objective", "gnp")
+    do("Run")
+    assert "Contribution to GNP" in texts()
+    results = [each for each in project.mapLayersByName("Forest units") if "results.gpkg" in each.source()]
+    assert sorted({each["year"] for each in results[0].getFeatures()}) == list(range(2025, 2075, 5))
+    new_project()
+    load_example("Two sectors")
+    tab("Settings")
+    choose("Scenario", "dear_labour")
+    do("Run")
+    assert "First sector's market share" in texts()
+
+
 def step_processing_runs_routes_and_compares():
     inputs = valley()
     study = Path(layer("Network", inputs).source().split("|")[0]).with_name("study.toml")
