@@ -515,8 +515,8 @@ def step_another_model_runs_through_the_same_panel():
     new_project()
     load_example("The world in 1980")
     tab("Settings")
-    choose("Technical change", "high")
-    type_in("Years", "2")
+    choose("technical_change", "high")
+    type_in("years", "2")
     do("Run")
     folder = FOLDER / "case world"
     command_line("example", "world-1980", folder)
@@ -530,7 +530,7 @@ def step_a_plan_and_the_dynamics_run_through_it_too():
     new_project()
     load_example("Lakeland")
     tab("Settings")
-    choose("Objective", "gnp")
+    choose("objective", "gnp")
     do("Run")
     assert "Contribution to GNP" in texts()
     results = [each for each in project.mapLayersByName("Forest units") if "results.gpkg" in each.source()]
