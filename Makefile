@@ -20,8 +20,8 @@ lint: .venv/.test .venv/.lint
 plugin: .venv/.core
 	$(BIN)/python qgis_plugin/build.py
 
-bench: .venv/.core
-	$(BIN)/python -m benchmarks
+bench: .venv-bench/.ready
+	.venv-bench/bin/python -m benchmarks $(CASES)
 
 docs: .venv/.test
 	$(BIN)/python docs/build_reference.py
@@ -36,4 +36,9 @@ docs: .venv/.test
 
 .venv/.test .venv/.lint: .venv/.%: .venv/.core
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[$*]"
+	touch $@
+
+.venv-bench/.ready: pyproject.toml benchmarks/requirements.txt
+	$(PYTHON) -m venv .venv-bench
+	.venv-bench/bin/python -m pip install --quiet --disable-pip-version-check --editable ".[test]" -r benchmarks/requirements.txt
 	touch $@

@@ -1,6 +1,7 @@
-"""2,000 mills × 200 markets, beside the whole programme in `scipy.optimize.linprog`."""
+"""2,000 mills × 200 markets, beside the whole programme in `scipy.optimize.linprog`, and POT's network simplex."""
 
 import numpy as np
+import ot
 from scipy import sparse
 from scipy.optimize import linprog
 
@@ -29,3 +30,10 @@ def main() -> None:
     )
     agree(problem.surplus(found.volume, found.logs), -whole.fun)
     print(f"  ours {ours:.2f} s, linprog {theirs:.1f} s, ratio {theirs / ours:.0f}")
+
+    # Its supply and demand must be equal, so one more mill and one more market take up what is left, at no cost.
+    supply, demand = np.append(sellers.capacity, buyers.demand.sum()), np.append(buyers.demand, sellers.capacity.sum())
+    padded = np.pad(loss.reshape(MILLS, MARKETS), (0, 1))
+    theirs, flows = timed(lambda: ot.emd(supply / supply.sum(), demand / demand.sum(), padded, numItermax=10**7))
+    agree(problem.surplus(found.volume, found.logs), -(flows * padded).sum() * supply.sum())
+    print(f"  POT {theirs:.2f} s: ours takes {ours / theirs:.1f} times as long")

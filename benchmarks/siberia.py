@@ -17,3 +17,8 @@ def main() -> None:
     print(f"  run      {seconds:.1f} s, {memory:.0f} MB, page {page:.1f} MB")
     print(f"  imports  {floor:.1f} s, {floor_memory:.0f} MB")
     print(f"  ratio    {seconds / floor:.1f} in time, {memory / floor_memory:.1f} in memory")
+    helping, bare = (
+        process("-m", "spatialforest", "--help", repeats=10)[0],
+        process("-c", "import typer", repeats=10)[0],
+    )
+    print(f"  --help   {helping:.2f} s, beside {bare:.2f} s to import typer")

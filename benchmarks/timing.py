@@ -21,9 +21,9 @@ def timed(work: Callable[[], Answer], repeats: int = 3) -> tuple[float, Answer]:
     return min(times), answer
 
 
-def process(*arguments: str) -> tuple[float, float]:
+def process(*arguments: str, repeats: int = 3) -> tuple[float, float]:
     """The seconds and peak MB of a new Python with these arguments."""
-    return program([sys.executable, *arguments])
+    return program([sys.executable, *arguments], repeats=repeats)
 
 
 def program(command: list[str], folder: Path | None = None, repeats: int = 3) -> tuple[float, float]:

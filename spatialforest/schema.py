@@ -91,7 +91,7 @@ class Field(_Declared):
 
     def unit_in(self, currency: str) -> str:
         """Its unit for a reader."""
-        return "%" if self.unit == SHARE else self.unit.replace("money", currency)
+        return ("% points" if self.signed else "%") if self.unit == SHARE else self.unit.replace("money", currency)
 
 
 class Style(_Declared):

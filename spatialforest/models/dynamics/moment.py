@@ -12,6 +12,7 @@ from spatialforest.models.dynamics import (
     regulation,
     roundwood_market,
 )
+from spatialforest.models.dynamics.curves import share
 from spatialforest.models.dynamics.sector import Sector
 
 
@@ -112,8 +113,9 @@ def _inherited(sector: Sector, other: Sector) -> Flows:
         wood_price=roundwood_market.wood_price(logging, ago("stumpage_share", wood_delay), rules.roundwood)
         / factors.exchange_rate,
         wood_demand=wood_demand,
-        wood_ordered=wood_demand * roundwood_market.wood_import_share(*wood_prices, rules.trade),
-        import_share=product_market.import_share(*costs, rules.trade, other.rules.trade),
+        wood_ordered=wood_demand
+        * share(given.wood_reach * roundwood_market.wood_import_share(*wood_prices, rules.trade)),
+        import_share=share(given.reach * product_market.import_share(*costs, rules.trade, other.rules.trade)),
     )
 
 

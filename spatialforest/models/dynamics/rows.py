@@ -69,11 +69,14 @@ def check(tables: Tables, settings: DynamicsSettings, report: Report) -> None:
     if len(sectors) != 2:
         report.problem(f"sectors: it must have two rows, yours and its competitors', but has {len(sectors)}.")
         return
+    if sectors["id"].str.fullmatch(rf"{BOTH}|\d+").any():
+        report.problem(f'sectors: an id of "{BOTH}", or a bare number, cannot stand under drivers. Choose a word.')
     known = [*sectors["id"], BOTH]
     for name in settings.drivers.keys() - known:
         report.problem(f"drivers.{name}: there is no such sector. {suggestion(name, known)}")
     with report.gathering():
         rows_of(tables)
     for layer in {"mills", "forests"} & tables.keys():
-        if sectors[[field for field in SUMMED if SUMMED[field] == layer]].notna().all(axis=None):
-            report.warn(f"The layer {layer} is not used, since both sectors have figures of their own.")
+        whole = sectors["id"][sectors[[field for field in SUMMED if SUMMED[field] == layer]].notna().all(axis=1)]
+        if unused := [id_ for id_ in whole if len(whole) == 2 or (tables[layer]["sector"] == id_).any()]:
+            report.warn(f"The {layer} of {listing(unused)} are not used, since sectors has the figures.")

@@ -19,6 +19,7 @@ from spatialforest.models.model import Case, Findings
 from spatialforest.wording import figure
 
 Study = Case[DynamicsSettings]
+_FAR_TOO_HARD = 2  # a timber balance
 _RUNAWAY = 1000  # times a figure's size at the start
 
 
@@ -46,6 +47,7 @@ def run(case: Study, report: Report) -> dict[str, pd.DataFrame]:
     by_step = np.array(record).reshape(len(years), steps, 2, -1)
     names = [*vars(flows[0]), "capacity", "efficiency"]
     figures = dict(zip(names, by_step.mean(axis=1).transpose(2, 0, 1), strict=False)) | {"stock": by_step[:, 0, :, -1]}
+    _warn_of_the_run(sectors, factors, figures["timber_balance"], years, report)
     return _tables(case.tables["sectors"], np.array(years), figures)
 
 
@@ -79,8 +81,26 @@ def _check_sound(sector: Sector, own: Flows, start: dict[str, float], year: int)
         cause = "It is far short of wood" if own.timber_balance > 10 else "The feedback is too strong"
         raise InfeasibleError(
             f"In year {year} the model blows up: for {sector.given.name}, the {faults[0]}. "
-            f"{cause}: look at the years before, and at the drivers and slopes that you have changed."
+            f"{cause}: look at the years before, and at the changes that you have made."
         )
+
+
+def _warn_of_the_run(sectors: list[Sector], factors: Floats, balance: Floats, years: range, report: Report) -> None:
+    """`factors` are by year, sector and driver, and the timber `balance` by year and sector."""
+    for sector, moved, own in zip(sectors, map(Factors._make, np.abs(factors - 1).max(axis=0)), balance.T, strict=True):
+        name, rules = sector.given.name, sector.rules.demand
+        if moved.income and np.tanh(rules.income_slope * (sector.given.income - rules.income_middle)) > 0.98:
+            report.warn(
+                f"Income hardly moves the demand of {name}, which is at the top of its curve. "
+                "The default curve is in dollars of the 1970s: set demand.income_slope and demand.income_middle."
+            )
+        if moved.substitute_price and not rules.substitution:
+            report.warn(f"The price of substitutes does nothing in {name}, since demand.substitution is 0.")
+        if (own > _FAR_TOO_HARD).any():
+            report.warn(
+                f"From {years[int((own > _FAR_TOO_HARD).argmax())]}, the orders for wood in {name} are at times over "
+                "twice its allowable cut. The equations are not made for that, and what follows may swing wildly."
+            )
 
 
 def _edited(tables: Tables, changes: Sequence[Change], sectors: list[Sector]) -> Tables:
@@ -124,7 +144,7 @@ def survey(case: Study, report: Report) -> None:
     try:
         started(rows_of(case.tables), case.settings.first, report)
     except InfeasibleError as error:
-        report.warn(str(error))
+        report.problem(str(error))
 
 
 def inspect(case: Study) -> Findings:

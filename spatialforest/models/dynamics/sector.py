@@ -23,6 +23,8 @@ class Given(NamedTuple):
     investment_share: float
     equipment_cost: float
     demand_scale: float = 1.0  # what makes the demand curve go through the sector's own demand
+    reach: float = 1.0  # what its import share is multiplied by, to suit its imports or the other's size
+    wood_reach: float = 1.0
 
 
 class Factors(NamedTuple):

@@ -18,6 +18,10 @@ _MOST_ROUNDS, _SETTLED = 2000, 1e-10
 def started(rows: list[Row], settings: DynamicsSettings, report: Report) -> tuple[list[Sector], list[Flows]]:
     """The balance is struck with no driver moved and no regulation. So either is a shock, even from the first year."""
     sectors = [_guessed(row, settings) for row in rows]
+    for sector, other in zip(sectors, sectors[::-1], strict=True):
+        # The paper's import shares suit equals. A large world orders from a small country what an equal would.
+        reach = min(other.mills.capacity / sector.mills.capacity, 1)
+        sector.given = sector.given._replace(reach=reach, wood_reach=reach)
     for _ in range(_MOST_ROUNDS):
         flows = cleared(sectors)
         moved = max(_settle(*each) for each in zip(sectors, flows, rows, strict=True))
@@ -39,13 +43,8 @@ def _or(value: float, otherwise: float) -> float:
 
 def given_of(row: Row, otherwise: Given | None = None) -> Given:
     """With a blank's figure from `otherwise`."""
-    fields = [name for name in Given._fields if name not in {"name", "demand_scale"}]
-    own = {name: _or(row[name], getattr(otherwise, name, 1.0)) for name in fields}
-    return Given(
-        row["name"] if isinstance(row["name"], str) else row["id"],
-        **own,
-        demand_scale=getattr(otherwise, "demand_scale", 1.0),
-    )
+    own = {name: _or(row.get(name, math.nan), getattr(otherwise, name, 1.0)) for name in Given._fields[1:]}
+    return Given(row["name"] if isinstance(row["name"], str) else row["id"], **own)
 
 
 def _guessed(row: Row, settings: DynamicsSettings) -> Sector:
@@ -78,6 +77,14 @@ def _settle(sector: Sector, own: Flows, row: Row) -> float:
         substitute_price=_or(row["substitute_price"], own.price),
         demand_scale=sector.given.demand_scale * _or(row["demand"] / own.demand, 1),
     )
+    ordered = {"reach": ("imports", own.demand * own.import_share), "wood_reach": ("wood_imports", own.wood_ordered)}
+    for name, (field, level) in ordered.items():
+        if not math.isnan(row[field]) and level > 0:
+            if row[field] >= (own.demand if field == "imports" else own.wood_demand):
+                raise StudyError(f"sectors: the {field} of {sector.given.name} exceed all that it needs. Lower them.")
+            gap = max(gap, abs(row[field] - level) / (row[field] + level + 1))
+            reaches = {name: getattr(sector.given, name) * math.sqrt(row[field] / level)}
+            sector.given = sector.given._replace(**reaches)
     return gap
 
 
@@ -87,6 +94,7 @@ def _funded(sector: Sector, own: Flows, row: Row, report: Report) -> Sector:
     funds, owners_funds = max(kept, 0) / industry.spending(1, rules), owners_kept / forestry.owners_investment
     closing = industry.shutdowns(own.margin, rules) * sector.mills.capacity
     needed = closing * given.investment_cost / kept if kept > 0 else math.inf
+    _warn_of_the_start(sector, own, report)
     if needed > 1 and math.isnan(row["investment_share"]):
         report.warn(
             f"{given.name} earns too little at the start to replace the mills that close, so it is not in balance."
@@ -109,3 +117,19 @@ def _funded(sector: Sector, own: Flows, row: Row, report: Report) -> Sector:
         funds=funds,
         owners_funds=owners_funds,
     )
+
+
+def _warn_of_the_start(sector: Sector, own: Flows, report: Report) -> None:
+    name, growth = sector.given.name, own.increment - own.mortality
+    if own.mortality > own.increment / 2:
+        report.warn(
+            f"At {sector.stock / sector.given.area:.0f} m³/ha, most of the increment of {name} or more dies. "
+            "The default curves are Swedish, and suit up to some 200 m³/ha: set [inventory]."
+        )
+    elif own.harvest > 1.1 * growth:
+        report.warn(f"{name} starts by felling {own.harvest / growth:.1f} times its forest's net growth.")
+    if own.output < 0.9 * sector.mills.capacity:
+        report.warn(
+            f"{name} starts with {1 - own.output / sector.mills.capacity:.0%} of its capacity idle. "
+            "If it is an exporter, give the other sector's imports."
+        )

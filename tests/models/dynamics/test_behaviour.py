@@ -159,6 +159,7 @@ def test_wild_parameters_give_figures_or_a_message(seed):
     ("given_", "words"),
     [
         ({"sectors": SECTORS[:1]}, "two rows"),
+        ({"sectors": SECTORS.assign(id=["both", "2"])}, "Choose a word"),
         ({"drivers": {"hom": {"income": 2}}}, "Did you mean home"),
         ({"sectors": SECTORS.drop(columns="stock")}, "no stock for home, abroad"),
         ({"sectors": SECTORS.drop(columns="capacity"), "mills": pd.DataFrame({"capacity": [1]})}, "needs its sector"),
@@ -186,3 +187,33 @@ def test_the_commands_work_and_the_page_leads_with_charts(command, tmp_path, ope
     assert command("sweep", folder, *vary, "--out", tmp_path / "s").exit_code == 0
     cheap, dear = sf.read_result(tmp_path / "s").sweep.query("year == 2054")["share"]
     assert cheap > 0.5 > dear
+
+
+SIZES = ["population", "demand", "capacity", "area", "stock"]
+
+
+def test_a_small_country_in_a_large_world_is_in_balance_too():
+    result = EXAMPLE.edit("sectors", ids=["abroad"], scale=dict.fromkeys(SIZES, 99)).run()
+    assert list(result.summary["share"]) == pytest.approx([0.01] * 30, rel=0.02)
+
+
+def test_an_exporter_starts_with_the_trade_that_it_is_given():
+    sectors = SECTORS.assign(demand=[2e6, 16e6], imports=[1e5, 7.1e6], wood_imports=[0, 0])
+    own = sides(study(sectors, years=1).run())[0]
+    assert own.loc[1, ["exports", "imports", "output"]].tolist() == pytest.approx([7.1e6, 1e5, 9e6], rel=0.01)
+    assert own["wood_imports"][1] == 0
+
+
+@pytest.mark.parametrize(
+    ("given_", "words"),
+    [
+        ({"sectors": SECTORS.assign(income=45_000), "drivers": {"both": {"income": 2}}}, "top of its curve"),
+        ({"drivers": {"home": {"substitute_price": 2}}}, "substitution is 0"),
+        ({"sectors": SECTORS.assign(stock=340 * SECTORS["area"])}, "At 340 m³/ha"),
+        ({"sectors": SECTORS.assign(demand=[5e6, 9e6])}, "capacity idle"),
+        ({"sectors": SECTORS.assign(area=[4e6, 16e6], stock=[4e8, 16e8])}, "twice its allowable cut"),
+        ({"mills": pd.DataFrame({"capacity": [1]})}, "are not used"),
+    ],
+)
+def test_what_the_model_is_not_made_for_is_warned_of(given_, words):
+    assert words in " ".join(study(**given_, years=3).run().warnings)
