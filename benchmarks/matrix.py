@@ -49,5 +49,5 @@ def main() -> None:
     print(f"  ours {ours:.1f} s, after {checking:.1f} s to check the layers")
     for name, peer in (("igraph", _igraph), ("NetworkX", _networkx)):
         theirs, costs = timed(lambda peer=peer: peer(network, markets, mills), 1)
-        agree(found.cost.sum(), costs.sum())
+        agree(found.cost.sum(), costs.sum(), 1e-5)  # our sites may also join a line that passes through their place
         print(f"  {name} {theirs:.1f} s, ratio {theirs / ours:.1f}")

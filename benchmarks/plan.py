@@ -67,4 +67,4 @@ def _measure(name: str, study: sf.Study, repeats: int, peer_seconds: float) -> N
 def main() -> None:
     """Print the times."""
     _measure("finland", sf.example("finland"), 5, 60)
-    _measure("1,000 units and 20 mills", country(), 1, 180)
+    _measure("1,000 units and 20 mills", country(), 1, 120)

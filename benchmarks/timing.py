@@ -39,7 +39,7 @@ def program(command: list[str], folder: Path | None = None, repeats: int = 3) ->
     return timed(run, repeats)
 
 
-def agree(ours: float, theirs: float) -> None:
+def agree(ours: float, theirs: float, within: float = 1e-7) -> None:
     """Stop unless two answers are the same."""
-    if not abs(ours - theirs) <= 1e-7 * abs(theirs):
+    if not abs(ours - theirs) <= within * abs(theirs):
         raise SystemExit(f"The answers differ: {ours} and {theirs}")

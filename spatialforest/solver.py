@@ -10,11 +10,16 @@ from spatialforest.arrays import Floats, Ints
 from spatialforest.errors import InfeasibleError
 
 Status = highspy.HighsModelStatus
+_REFUSED = "HiGHS refused the problem. Look for an extreme figure in the input."
 TIE = 1e-7  # HiGHS's own tolerance on a dual
 
 
 class UnboundedError(InfeasibleError):
     """The gain has no limit."""
+
+
+class StoppedError(InfeasibleError):
+    """HiGHS gave up, which proves nothing of the programme."""
 
 
 @dataclass(frozen=True)
@@ -30,19 +35,29 @@ class Solution:
 class Programme:
     """Maximise `gain · x` over `x ≥ 0`, with `lower ≤ matrix · x ≤ upper`. Columns may be added between solves."""
 
-    def __init__(self, lower: Floats, upper: Floats, *, presolve: bool = True, growing: bool = False) -> None:
+    def __init__(
+        self, lower: Floats, upper: Floats, *, presolve: bool = True, growing: bool = False, seconds: float = np.inf
+    ) -> None:
         self._highs = highspy.Highs()
-        self._set(output_flag=False, presolve="choose" if presolve else "off")
+        # By default HiGHS would drop entries below 1e-9. Its clock runs on from solve to solve.
+        self._set(
+            output_flag=False,
+            small_matrix_value=1e-12,
+            time_limit=float(seconds),
+            presolve="choose" if presolve else "off",
+        )
         if growing:  # new columns leave the last basis feasible, which suits the primal simplex method
             self._set(simplex_strategy=4)
         self._highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
         nothing = np.zeros(0, dtype=np.int32)
         _accepted(self._highs.addRows(len(lower), lower, upper, 0, nothing, nothing, np.zeros(0)))
-        self._mixed = False
+        self._mixed, self._needs_columns = False, bool((lower > TIE).any() or (upper < -TIE).any())
 
     def add_columns(self, gain: Floats, matrix: csc_array, *, binary: bool = False) -> None:
         """Append one variable for each column of `matrix`."""
         first, count = self._highs.getNumCol(), len(gain)
+        if np.isnan(gain).any() or np.isnan(matrix.data).any():  # HiGHS would take them
+            raise StoppedError(_REFUSED)
         upper = np.full(count, 1.0 if binary else np.inf)
         starts, rows = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)
         _accepted(self._highs.addCols(count, gain, np.zeros(count), upper, matrix.nnz, starts, rows, matrix.data))
@@ -52,17 +67,22 @@ class Programme:
             _accepted(self._highs.changeColsIntegrality(count, columns, whole))
             self._mixed = True
 
-    def solve(self, *, gap: float = 0.0, seconds: float = np.inf) -> Solution:
+    def solve(self, *, gap: float = 0.0) -> Solution:
         """Solve, from the last basis if there is one. `gap` is absolute: the gain that may be left unfound."""
-        self._set(mip_rel_gap=0.0, mip_abs_gap=float(gap), time_limit=float(seconds))
+        self._set(mip_rel_gap=0.0, mip_abs_gap=float(gap))
         self._highs.run()
         status, info = self._highs.getModelStatus(), self._highs.getInfo()
-        if status == Status.kModelEmpty:
+        if status == Status.kModelEmpty and not self._needs_columns:
             return Solution(np.zeros(0), np.zeros(self._highs.getNumRow()))
+        if status in {Status.kInfeasible, Status.kModelEmpty}:
+            raise InfeasibleError("HiGHS found no solution: infeasible.")
         if status == Status.kUnbounded:
             raise UnboundedError("HiGHS found no solution: nothing limits the gain.")
         if status != Status.kOptimal and not (status == Status.kTimeLimit and self._mixed):
-            raise InfeasibleError(f"HiGHS found no solution: {self._highs.modelStatusToString(status).lower()}.")
+            raise StoppedError(
+                f"HiGHS stopped short ({self._highs.modelStatusToString(status).lower()}), "
+                "though there may be a solution. Look for an extreme figure in the input, or allow more time."
+            )
         solution = self._highs.getSolution()
         found = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible.value
         values = np.array(solution.col_value if found or status == Status.kOptimal else [])
@@ -100,7 +120,7 @@ class Programme:
 
 def _accepted(status: highspy.HighsStatus) -> None:
     if status == highspy.HighsStatus.kError:
-        raise InfeasibleError("HiGHS refused the problem. Look for an extreme figure in the input.")
+        raise StoppedError(_REFUSED)
 
 
 def least_shortfall(matrix: csc_array, floor: Floats, bounds: tuple[Floats, Floats], weight: Floats) -> Solution:

@@ -115,7 +115,8 @@ def _best_few(columns: _Columns, among: Ints, worth: Floats) -> Ints:
     among = among[np.argsort(-worth[among], kind="stable")]
     chosen = []
     for site in columns.ends:
-        ranked = among[np.argsort(site[among], kind="stable")]
+        small = site[among].astype(np.min_scalar_type(len(columns.upper)))  # which NumPy sorts by radix
+        ranked = among[np.argsort(small, kind="stable")]
         place = np.arange(len(ranked))
         chosen.append(ranked[place - np.maximum.accumulate(place * starts(site[ranked])) < _FEW])
     return np.union1d(*chosen)
@@ -138,7 +139,9 @@ def _choose_mills(
         [columns.upper, np.zeros(len(tied)), [np.inf if settings.max_new == "all" else settings.max_new]]
     )
     upper[choosing] = 0
-    programme = Programme(np.concatenate([columns.lower, np.full(len(tied) + 1, -np.inf)]), upper)
+    programme = Programme(
+        np.concatenate([columns.lower, np.full(len(tied) + 1, -np.inf)]), upper, seconds=settings.time_limit
+    )
     programme.add_columns(columns.gain, sparse.vstack([columns.matrix, ties], format="csc"))
     counted = choosing[candidates[choosing]]
     rows = np.concatenate([choosing, len(columns.upper) + np.arange(len(tied)), np.full(len(counted), len(upper) - 1)])
@@ -147,7 +150,7 @@ def _choose_mills(
     switches = sparse.csc_array((allows, (rows, switch)), (len(upper), len(choosing)))
     programme.add_columns(-sellers.fixed_cost[choosing], switches, binary=True)
     # A gap relative to the surplus would hide whole mills where prices dwarf costs.
-    return programme.solve(gap=settings.gap * max(sellers.fixed_cost[choosing].mean(), 1), seconds=settings.time_limit)
+    return programme.solve(gap=settings.gap * max(sellers.fixed_cost[choosing].mean(), 1))
 
 
 def _nearest_wood(problem: Problem, columns: _Columns, solution: Solution) -> Floats:

@@ -9,7 +9,7 @@ from spatialforest.arrays import Floats
 from spatialforest.errors import InfeasibleError
 from spatialforest.estimation.bounds import Bounds
 from spatialforest.products import STANDARD, WASTE_PAPER
-from spatialforest.solver import Programme, least_shortfall
+from spatialforest.solver import Programme, StoppedError, least_shortfall
 from spatialforest.wording import figure
 
 BETA = 0.9  # the weight of reported production, against that of the expected recipes
@@ -91,6 +91,8 @@ class GoalProgramme:
         programme.add_columns(-np.concatenate([0 * worth, worth, worth]) / weight.mean(), csc_array(matrix))
         try:
             values = programme.solve().values
+        except StoppedError:
+            raise
         except InfeasibleError as error:
             raise InfeasibleError(self._why(matrix, lower, upper, price) or str(error)) from error
         values = np.where(values > _DUST * _SIZE, values * unit, 0)
@@ -112,7 +114,7 @@ class GoalProgramme:
         both = csc_array(np.vstack([matrix, -matrix[equal]]))
         short = least_shortfall(both, np.append(lower, -upper[equal]), free, np.append(weight, weight[equal])).values
         short = short[first : len(lower)]
-        return f"its trade cannot be squared with {words[short.argmax()]}" * bool(short.max() > 0)
+        return f"its trade cannot be squared with {words[short.argmax()]}" * bool(short.max() > _DUST * _SIZE)
 
 
 def _name(code: str) -> str:

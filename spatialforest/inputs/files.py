@@ -8,6 +8,7 @@ from pathlib import Path
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import shapely
 
 from spatialforest.errors import Report, StudyError
 from spatialforest.inputs.formats import shapefile
@@ -81,9 +82,19 @@ def _from_frame(request: Request, frame: pd.DataFrame) -> Cells:
 
 def frame_checksum(cells: pd.DataFrame) -> str:
     """SHA-256 of a frame's headers, CRS and cells."""
-    stored = cells.to_wkb(hex=True) if isinstance(cells, gpd.GeoDataFrame) else cells
     digest = hashlib.sha256(repr((list(cells.columns), str(getattr(cells, "crs", "")))).encode())
-    digest.update(pd.util.hash_pandas_object(pd.DataFrame(stored).apply(as_text)).to_numpy().tobytes())
+    for _, column in cells.items():  # noqa: PERF102 - a frame's `values` are no columns
+        if column.dtype == "geometry":
+            measures = (
+                shapely.get_type_id,
+                shapely.get_num_geometries,
+                shapely.get_num_coordinates,
+                shapely.get_coordinates,
+            )
+            digest.update(b"".join(measure(np.asarray(column.array)).tobytes() for measure in measures))
+        else:
+            alike = column.astype(float) if column.dtype.kind == "f" else as_text(column)
+            digest.update(pd.util.hash_pandas_object(alike).to_numpy().tobytes())
     return digest.hexdigest()
 
 

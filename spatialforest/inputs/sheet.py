@@ -28,6 +28,8 @@ def split_unit(header: str) -> tuple[str, str]:
 
 def as_text(cells: pd.Series) -> pd.Series:
     """Cells as trimmed text, with blanks missing. A whole number has no `.0`, so that ids match across files."""
+    if cells.isna().all():
+        return pd.Series(index=cells.index, dtype="str", name=cells.name)
     if pd.api.types.is_float_dtype(cells) or cells.dtype == object:
         cells = cells.astype(object).map(_spelled)
     text = cells.astype("str").str.strip()

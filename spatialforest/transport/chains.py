@@ -41,7 +41,7 @@ def merge_chains(graph: Graph) -> Chains:
         to_go, last = to_go + to_go[last], last[last]
 
     arcs = arc[kept[head[last]]]
-    arcs = arcs[np.lexsort((-to_go[arcs], last[arcs]))]
+    arcs = arcs[np.argsort(last[arcs] * len(arc) - to_go[arcs])]
     first = np.flatnonzero(starts(last[arcs]))
     count = np.diff(first, append=len(arcs))
     cost = np.add.reduceat(graph.cost.ravel()[arcs], first)

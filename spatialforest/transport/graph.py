@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pandas as pd
 
-from spatialforest.arrays import Floats, Ints, floats, given_or
+from spatialforest.arrays import Floats, Ints, among, distinct, floats, given_or
 from spatialforest.transport.network import Network, Transfers
 from spatialforest.transport.polylines import at, drawn
 from spatialforest.transport.settings import ROAD, Transport
@@ -32,7 +33,7 @@ class Rates:
         modes = [settings.modes[name] for name in network.modes]
         litres = np.array([*(mode.litres_per_km for mode in modes), settings.modes[ROAD].litres_per_km])
         per_km = np.array([*(mode.cost_per_km for mode in modes), settings.access_cost_per_km])
-        mode = np.searchsorted(network.modes, network.links["mode"].to_numpy(dtype=str))
+        mode = pd.Index(network.modes).get_indexer(pd.Index(network.links["mode"]))
         own = given_or(floats(network.links["cost_per_km"]), per_km[mode]) * floats(network.links["rate_factor"])
         link_rate = np.maximum(own + litres[mode] * fuel_change, 0)
         return cls(
@@ -109,7 +110,7 @@ def build_graph(network: Network, rates: Rates, origins: Floats, destinations: F
 
     joins = network.joins[stops.in_use[network.joins[:, 0].astype(np.intp)]]
     # A gap that a link already spans is no gap: a join there would dodge the link's toll or direction.
-    joins = joins[~np.isin(_undirected(stops.node(joins)), _undirected(stops.node(stretch)))]
+    joins = joins[~among(_undirected(stops.node(joins)), _undirected(stops.node(stretch)))]
     km, mode = network.plane.km(at(network.xy, joins[:, 0]), at(network.xy, joins[:, 1])), mode_at(joins[:, 0])
     edges.append((stops.node(joins), np.outer(km * rates.per_km[mode], [1, 1]), km, mode))
 
@@ -147,7 +148,7 @@ class _Stops:
 
     def __init__(self, network: Network, modes: Sequence[str], cuts: list[Floats]) -> None:
         self.in_use = np.isin(network.mode, [network.modes.index(mode) for mode in modes])
-        position = np.unique(np.concatenate([network.junctions.astype(float), *cuts]))
+        position = distinct(np.concatenate([network.junctions.astype(float), *cuts]))
         self._position: Floats = position[self.in_use[position.astype(np.intp)]]
         vertex = self._position.astype(np.intp)
         self._line = network.line[vertex]

@@ -11,7 +11,7 @@ import shapely
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from spatialforest.arrays import Bools, Floats, Ints, floats, given_or, ratio, starts, total_by
+from spatialforest.arrays import Bools, Floats, Ints, among, distinct, floats, given_or, ratio, starts, total_by
 from spatialforest.cache import digest
 from spatialforest.transport.plane import Plane
 from spatialforest.transport.polylines import at
@@ -43,7 +43,9 @@ class Network:
     def __init__(self, links: gpd.GeoDataFrame, terminals: gpd.GeoDataFrame | None, settings: Transport) -> None:
         self.links, self.terminals, self.settings = links, terminals, settings
         self.plane = Plane.of(links.geometry)
-        lines, link_of_line = shapely.get_parts(self.plane.project(links.geometry), return_index=True)
+        lines, link_of_line = self.plane.project(links.geometry), np.arange(len(links))
+        if (shapely.get_type_id(lines) != shapely.GeometryType.LINESTRING).any():  # else copying them all is wasted
+            lines, link_of_line = shapely.get_parts(lines, return_index=True)
         self.xy: Floats
         self.line: Ints  # a link of several parts has several lines
         self.xy, self.line = shapely.get_coordinates(lines, return_index=True)
@@ -101,13 +103,12 @@ class Network:
     @cached_property
     def junctions(self) -> Ints:
         """The vertices that end a line or are shared."""
-        return np.union1d(self.ends, np.flatnonzero(np.bincount(self.node)[self.node] > 1))
+        return distinct(np.append(self.ends, np.flatnonzero(np.bincount(self.node)[self.node] > 1)))
 
     @cached_property
     def joins(self) -> Floats:
         """Pairs of positions, in one mode, that are joined though they share no vertex."""
-        drawn_piece = self._pieces(np.empty((0, 2)))
-        joins = [self._ends_joined(name, drawn_piece) for name in self.modes]
+        joins = [self._ends_joined(name, self._drawn_piece) for name in self.modes]
         if self.settings.node_crossings:
             joins += [self._crossings(name) for name in self.modes]
         return np.concatenate(joins)
@@ -115,7 +116,11 @@ class Network:
     @cached_property
     def piece(self) -> Ints:
         """A number that the connected lines of one mode share."""
-        return self._pieces(self.joins)
+        return self._pieces(self.joins) if len(self.joins) else self._drawn_piece
+
+    @cached_property
+    def _drawn_piece(self) -> Ints:
+        return self._pieces(np.empty((0, 2)))
 
     @cached_property
     def piece_km(self) -> Floats:
@@ -146,7 +151,7 @@ class Network:
         hits = self.segments[mode].within(self.xy[ends], reach).renumbered(ends)
         lines = self.line[-1] + 1
         meeting = self.node[self.junctions] * lines + self.line[self.junctions]
-        hits = hits[~np.isin(self.node[hits.point] * lines + self.line[hits.segment], meeting)]
+        hits = hits[~among(self.node[hits.point] * lines + self.line[hits.segment], meeting)]
         touched = hits[hits.km <= min(tolerance, _TOUCHING_KM)]
         near = hits[(hits.km <= tolerance) & (dead_end[hits.point] | (piece[hits.point] != piece[hits.segment]))]
         hits = touched + near.tied(piece[near.segment]) + hits[dead_end[hits.point]].tied()
@@ -235,7 +240,7 @@ class Network:
         """Warnings about lengths in the wrong unit, and about modes in pieces which a setting would join."""
         warnings, exact = self._odd_lengths(), self.links["exact_ends"].to_numpy(dtype=bool)[self.link]
         for mode, segments in self.segments.items():
-            pieces = np.unique(self.piece[segments.first])
+            pieces = distinct(self.piece[segments.first])
             if len(pieces) == 1 or exact[segments.first].all():
                 continue
             stray = self.piece != pieces[self.piece_km[pieces].argmax()]

@@ -5,6 +5,7 @@ from typing import Self
 
 import numpy as np
 from scipy.sparse import csr_array
+from scipy.sparse.csgraph import breadth_first_order
 
 from spatialforest.arrays import Floats, Ints, spans, starts, total_by
 from spatialforest.progress import tracked
@@ -14,6 +15,7 @@ from spatialforest.transport.plane import Shapes
 from spatialforest.transport.polylines import drawn
 from spatialforest.transport.routers import searcher
 
+_SPARSE = 1000  # nodes for each leaf, past which it is quicker to climb from the leaves than to pass over all nodes
 _DIGITS = 9  # of a cost: equal routes stay equal, in whatever order their links were added up
 
 
@@ -149,6 +151,14 @@ def _found_in(known: Floats, places: Floats) -> Ints:
 
 def _branches(before: Ints, leaves: Ints) -> Ints:
     """The nodes on the way from `leaves` to the root, without the root, in order."""
+    if len(leaves) * _SPARSE > len(before):  # a search from one more node, which leads to all the leaves
+        up, extra = np.append(np.maximum(before, 0), leaves).astype(np.int32), len(before)
+        up[:extra][before < 0] = extra
+        ends = np.append(np.arange(extra + 1), len(up)).astype(np.int32)
+        found = breadth_first_order(
+            csr_array((np.ones(len(up)), up, ends), (extra + 1,) * 2), extra, return_predecessors=False
+        )[1:]
+        return np.sort(found[before[found] >= 0]).astype(np.intp)
     earlier, seen = before.item, set()
     for leaf in leaves.tolist():
         node = leaf

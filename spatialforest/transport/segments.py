@@ -11,6 +11,7 @@ from spatialforest.transport.plane import Plane
 
 _SLACK = 1.25  # a search box is this much wider than the scale at its centre asks, since scale varies across it
 _MM = 1e-6  # km
+_SHORT_KM = 1
 
 
 @dataclass(frozen=True)
@@ -73,6 +74,8 @@ class Segments:
         """For each point, the nearest places on any segment, if those are within `km`."""
         placed = np.flatnonzero(np.isfinite(points).all(axis=1))
         xy = points[placed]
+        if km <= _SHORT_KM:  # so few segments are in reach that it is quicker to try them all
+            return self.within(points, km).tied()
         reach = (km + _MM) * np.linalg.norm(self._per_km(xy), axis=1).max(initial=1e-12)
         # The nearest in the plane need not be the nearest on the ground, but it bounds the search for that.
         point, segment = self.tree.query_nearest(

@@ -132,7 +132,10 @@ def test_a_source_adapts_a_file_that_was_made_for_something_else(read):
         ["2", 1180, 30, "saw", "ok"],
     ]
     assert result.routes["km"].tolist() == pytest.approx([11.132] * 2)
-    assert result.warnings == ["mills.csv: capacity is converted from MMBF at the nominal 2.36 m³ per MBF."]
+    assert result.warnings == [
+        "mills.csv: where names kind = 'plane', which no row has.",
+        "mills.csv: capacity is converted from MMBF at the nominal 2.36 m³ per MBF.",
+    ]
 
 
 def test_where_takes_a_range_and_numbers_in_any_spelling(read):

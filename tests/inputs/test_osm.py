@@ -56,7 +56,12 @@ def test_a_load_goes_round_the_roundabout_and_takes_no_footpath_gap_or_tunnel_mo
         ("railway=tram highway=primary oneway=yes", "road yes"),
         ("route=ferry motor_vehicle=yes", "road no"),
         ("route=ferry foot=yes", ""),
+        ("route=ferry hgv=designated", "road no"),
+        ("route=ferry motorcar=yes hgv=no", ""),
         ("waterway=river CEMT=IV", "water no"),
+        ("waterway=river CEMT=0", ""),
+        ("waterway=canal CEMT=II ship=no", ""),
+        ("waterway=canal ship=designated access=no", "water no"),
         ("waterway=stream", ""),
     ],
 )

@@ -24,6 +24,7 @@ _ROADS = {
 }
 _RAILWAYS = {"rail", "narrow_gauge"}
 _LORRIES = ("hgv", "motor_vehicle", "vehicle", "access")  # the first of these that a way has says if they may use it
+_ALLOWED = {"yes", "designated", "permissive"}
 _ONEWAY = {"yes": "yes", "true": "yes", "1": "yes", "-1": "reverse", "reverse": "reverse"}
 _DRAFT = re.compile(rb"""action=["']delete|<nd ref=["']-""")
 _COLUMNS = ["id", "name", "mode", "kind", "oneway"]
@@ -35,7 +36,7 @@ def uses(tags: Mapping[str, str]) -> Iterator[tuple[str, str, str]]:
         return
     highway, stated = tags.get("highway", ""), tags.get("oneway", "")
     lorries = next((tags[key] for key in _LORRIES if key in tags), "")
-    carries = "yes" in {tags.get("hgv"), tags.get("motor_vehicle")}
+    carries = any(tags.get(key) in _ALLOWED for key in ("hgv", "motor_vehicle", "vehicle", "motorcar"))
     if highway in _ROADS and lorries != "no":
         implied = highway == "motorway" or tags.get("junction") in {"roundabout", "circular"}
         yield "road", highway, _ONEWAY.get(stated or "yes" * implied, "no")
@@ -43,7 +44,8 @@ def uses(tags: Mapping[str, str]) -> Iterator[tuple[str, str, str]]:
         yield "road", "ferry", _ONEWAY.get(stated, "no")
     if tags.get("railway") in _RAILWAYS:
         yield "rail", tags["railway"], "no" if highway else _ONEWAY.get(stated, "no")
-    if "waterway" in tags and (tags["waterway"] == "fairway" or tags.get("ship") == "yes" or "CEMT" in tags):
+    navigable = tags.get("waterway") == "fairway" or tags.get("ship") in _ALLOWED or tags.get("CEMT", "0") != "0"
+    if "waterway" in tags and navigable and tags.get("ship", tags.get("access")) != "no":  # class 0 is for leisure
         yield "water", tags["waterway"], _ONEWAY.get(stated, "no")
 
 

@@ -11,6 +11,7 @@ from spatialforest.models.equilibrium.planned import plan_values
 from spatialforest.models.equilibrium.solving import Solved
 
 _DUST = 1e-7  # of a market's turnover: what an interior point leaves where there is nothing
+_SPECK = 1e-9  # of the usual turnover
 
 
 def year_tables(solved: Solved) -> dict[str, pd.DataFrame]:
@@ -50,7 +51,9 @@ def _balances(solved: Solved) -> pd.DataFrame:
     }
     flows = {name: side @ (cleared.levels * (world.kind == kind)) for name, (side, kind) in sides.items()}
     turnover = gives @ cleared.levels
-    flows["disposal"] = matrix @ cleared.levels
+    # In a market that stands still, rounding alone leaves a surplus, which is no glut.
+    surplus = matrix @ cleared.levels
+    flows["disposal"] = np.where(surplus > _SPECK * np.median(turnover), surplus, 0)
     table = world.markets.assign(**{name: np.where(flow > _DUST * turnover, flow, 0) for name, flow in flows.items()})
     priced = cleared.priced[: len(table)] & (gives @ (world.economy.upper > 0) > 0)
     demand = world.tables["demand"]

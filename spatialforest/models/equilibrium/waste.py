@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import csc_array, eye_array, vstack
 
+from spatialforest.errors import InfeasibleError
 from spatialforest.models.equilibrium.clearing import TOLERANCE, Cleared
 from spatialforest.models.equilibrium.conditions import typical, violations
 from spatialforest.models.equilibrium.economy import Economy
@@ -28,6 +29,9 @@ def without_waste(economy: Economy, cleared: Cleared) -> Cleared:
         np.append(lacking, 0 * levels[idle]) / unit, np.append(np.full(len(lacking), np.inf), room) / unit
     )
     programme.add_columns(-np.ones(len(room)), csc_array(vstack([economy.matrix[:, idle][rows], eye_array(len(room))])))
-    levels[idle] += np.clip(programme.solve().values * unit, 0, room)
+    try:
+        levels[idle] += np.clip(programme.solve().values * unit, 0, room)
+    except InfeasibleError:  # the equilibrium holds all the same
+        return cleared
     spared = replace(cleared, levels=levels, violations=violations(economy, levels, cleared.duals))
     return spared if spared.violations.residual < TOLERANCE else cleared

@@ -71,7 +71,7 @@ class _Units:
 class Decomposed:
     """Maximises over `x ≥ 0`, as a `Programme` does. `unit` gives each row's group of units, or -1 for a shared row."""
 
-    def __init__(self, entries: csc_array, lower: Floats, upper: Floats, unit: Ints) -> None:
+    def __init__(self, entries: csc_array, lower: Floats, upper: Floats, unit: Ints, seconds: float) -> None:
         self._own = unit >= 0
         self._units = units = _Units(entries[self._own], lower[self._own])
         self._unit, self._count = unit[self._own][units.stock], int(unit.max()) + 1
@@ -79,7 +79,9 @@ class Decomposed:
         self._others = np.setdiff1d(np.arange(entries.shape[1]), units.columns)
         shared, lower, upper = entries[~self._own], lower[~self._own], upper[~self._own]
         self._shared = csc_array(shared[:, units.columns])
-        self._master = Programme(*(np.append(limit, self._size) for limit in (lower, upper)), growing=True)
+        self._master = Programme(
+            *(np.append(limit, self._size) for limit in (lower, upper)), growing=True, seconds=seconds
+        )
         # Until there are schedules that meet the requirements, stand-ins make up for them.
         stand_ins = csc_array(eye_array(len(lower)))[:, np.isinf(upper)]
         columns = csc_array(hstack([stand_ins, shared[:, self._others]]))

@@ -98,6 +98,9 @@ class PlanSettings(StudySettings):
     inflation: float = setting(0.0, "share", "Of all prices and costs, each year.", ge=-0.1, le=0.2)
     storage_loss: float = setting(0.1, "share", "Of the wood in a mill's yard, each year.", ASSUMED, ge=0, le=1)
     payoff: bool = setting(False, "", "Solve for each of the six objectives too, and list what each costs the rest.")  # noqa: FBT003
+    time_limit: float = setting(
+        1800.0, "s", "For each solve. A plan that is not proven best by then is not given.", gt=0
+    )
     end: End = End()
     weights: Weights = Weights()
     floors: Floors = Floors()

@@ -11,13 +11,12 @@ from spatialforest.errors import InfeasibleError, StudyError
 from spatialforest.models.plan.decomposition import Decomposed
 from spatialforest.models.plan.programme import Plan
 from spatialforest.models.plan.settings import OBJECTIVES, PlanSettings
-from spatialforest.solver import Programme, Solution, UnboundedError
+from spatialforest.solver import Programme, Solution, StoppedError, UnboundedError
 from spatialforest.wording import figure
 
 MANY_UNITS = 30  # past which it pays to solve each unit by itself
 _GROUPS = 60  # of neighbouring units. More would take fewer rounds, but longer ones
 _SITE = 100  # the mean site's area in the solver's units, whose tolerances are absolute
-_GAIN = 100  # the largest gain, likewise
 _DUST = 1e-9
 
 
@@ -56,6 +55,7 @@ class Scaled:
         constant = entries[:, [0]].toarray().ravel()
         self.lower, self.upper = ((limit[self.rows] - constant) / self.unit for limit in (lower, upper))
         self.entries = entries[:, self.columns]
+        self._seconds = plan.sector.periods.settings[0].time_limit
         self._unit = np.full(len(lower), -1)
         nearest = np.nan_to_num(plan.sector.freight[0, : len(plan.sector.periods.rows["forests"])], nan=np.inf).argmin(
             axis=1
@@ -72,8 +72,8 @@ class Scaled:
         if slack is not None:
             entries = csc_array(hstack([entries, csc_array(eye_array(len(self.rows)))[:, slack]]))
         if self._decomposed:
-            return Decomposed(entries, self.lower, self.upper, self._unit[self.rows]).maximise
-        programme = Programme(self.lower, self.upper)
+            return Decomposed(entries, self.lower, self.upper, self._unit[self.rows], self._seconds).maximise
+        programme = Programme(self.lower, self.upper, seconds=self._seconds)
         programme.add_columns(np.zeros(entries.shape[1]), entries)
         return programme.maximise
 
@@ -88,23 +88,32 @@ def solve(plan: Plan, weights: Floats, *, floors: bool = True) -> Solved:
     scaled = Scaled(plan, plan.objectives.floors[: 0 if floors else None])
     gain = (weights @ plan.entries[plan.objectives.mean])[scaled.columns]
     second = plan.entries[[int(plan.objectives.surplus)]].toarray()[0, scaled.columns]
-    worth = float(np.abs(gain).max(initial=0)) / _GAIN or 1.0
-    maximise = scaled.maximiser()
+    worth, maximise = _typical(gain), scaled.maximiser()
     try:
         first = maximise(gain / worth)
-        best = maximise(second * _GAIN / (np.abs(second).max() or 1)).values
     except UnboundedError as error:
         raise StudyError(
             "Nothing limits the plan: something can be made or bought for less than it sells at, without end. "
             "Give each market a quantity, or each process a capacity."
         ) from error
+    except StoppedError:
+        raise
     except InfeasibleError as error:
         raise InfeasibleError(_why(plan, scaled) or str(error)) from error
+    try:
+        best = maximise(second / _typical(second)).values
+    except InfeasibleError:  # the first is as good by the objective
+        best = first.values
     values, duals = np.zeros(plan.entries.shape[1]), np.zeros(plan.entries.shape[0])
     values[0], values[scaled.columns] = 1, np.where(best > _DUST, best * scaled.unit, 0)
     duals[scaled.rows] = first.duals * worth
     weight = plan.objectives.weight
     return Solved(values, plan.entries @ values, duals, np.append(weight, np.nan))
+
+
+def _typical(gain: Floats) -> float:
+    """The unit of gain for the solver. By the largest, one prohibitive cost would put the rest below its tolerance."""
+    return float(np.median(np.abs(gain[gain != 0]))) if gain.any() else 1.0
 
 
 def _why(plan: Plan, scaled: Scaled) -> str:

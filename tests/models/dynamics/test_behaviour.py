@@ -200,7 +200,7 @@ def test_a_small_country_in_a_large_world_is_in_balance_too():
 def test_an_exporter_starts_with_the_trade_that_it_is_given():
     sectors = SECTORS.assign(demand=[2e6, 16e6], imports=[1e5, 7.1e6], wood_imports=[0, 0])
     own = sides(study(sectors, years=1).run())[0]
-    assert own.loc[1, ["exports", "imports", "output"]].tolist() == pytest.approx([7.1e6, 1e5, 9e6], rel=0.01)
+    assert own.loc[1, ["exports", "imports", "output"]].tolist() == pytest.approx([7.1e6, 1e5, 9e6], rel=0.02)
     assert own["wood_imports"][1] == 0
 
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from spatialforest.models.equilibrium import solving
@@ -13,6 +13,7 @@ FEW = settings(max_examples=max(settings().max_examples // 4, 1))
 
 
 @given(SEEDS)
+@example(1)  # it has a market that stands still
 def test_a_random_world_is_in_equilibrium_by_its_own_tables(seed):
     rows = random_world(seed)
     result = world(**rows).run()

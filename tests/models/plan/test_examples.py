@@ -84,3 +84,15 @@ def test_the_commands_work_on_a_plan(command, tmp_path, open_page):
 )
 def test_faults(given, words):
     assert words in problems(lambda: plan(**given).run())
+
+
+def test_a_prohibitive_cost_hides_no_other_gain(finland):
+    ruinous = {"process": "twin", "cost": 1e12, "capacity": 0}
+    study = sf.example("finland").edit("processes", add=[ruinous])
+    study = study.edit("recipes", add=[{"process": "twin", "product": "paper", "amount": 1}])
+    assert study.run().payoff["profit"][0] == pytest.approx(finland["a"].payoff["profit"][0])
+
+
+def test_a_solver_that_stops_early_gives_no_plan_and_blames_no_limit():
+    with pytest.raises(sf.InfeasibleError, match=r"stopped short \(time limit reached\), though there may be"):
+        sf.example("lakeland").set({"time_limit": 1e-6}).run()
