@@ -152,12 +152,11 @@ def _found_in(known: Floats, places: Floats) -> Ints:
 def _branches(before: Ints, leaves: Ints) -> Ints:
     """The nodes on the way from `leaves` to the root, without the root, in order."""
     if len(leaves) * _SPARSE > len(before):  # a search from one more node, which leads to all the leaves
-        up, extra = np.append(np.maximum(before, 0), leaves).astype(np.int32), len(before)
-        up[:extra][before < 0] = extra
-        ends = np.append(np.arange(extra + 1), len(up)).astype(np.int32)
-        found = breadth_first_order(
-            csr_array((np.ones(len(up)), up, ends), (extra + 1,) * 2), extra, return_predecessors=False
-        )[1:]
+        extra = len(before)
+        heads = np.append(np.where(before < 0, extra, before), leaves).astype(np.int32)
+        first = np.append(np.arange(extra + 1), len(heads)).astype(np.int32)
+        upwards = csr_array((np.ones(len(heads)), heads, first), (extra + 1, extra + 1))
+        found = breadth_first_order(upwards, extra, return_predecessors=False)[1:]
         return np.sort(found[before[found] >= 0]).astype(np.intp)
     earlier, seen = before.item, set()
     for leaf in leaves.tolist():
