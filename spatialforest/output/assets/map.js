@@ -3,6 +3,7 @@
 function drawResult(map, data) {
   const [COLOUR, SIZE, FLAGGED, FIGURES] = [0, 1, 2, 3];
   const MOST_PARTNERS = 5;
+  const MANY_AREAS = 2000;
   const SQUARE_STEP = 15; // pixels between squares that share a spot
   const facets = [...new Set(data.layers.map((layer) => layer.facet))].filter(Boolean); // shown one at a time
   let year = data.years.at(-1), facet = facets[0];
@@ -94,16 +95,17 @@ function drawResult(map, data) {
     }
   }
 
+  /* Quicker than SVG, but it takes the clicks of all beneath it. So it is for areas only, and lies lowest. */
+  const canvas = L.canvas({ pane: pane("sf-canvas", 300) });
+
   function draw(layer) {
     layer.group.clearLayers();
     if (!layer.on || !inView(layer)) return;
+    const renderer = layer.geometry === "area" && layer.features.length > MANY_AREAS ? canvas : undefined;
     for (const feature of present(layer).sort(largestFirst)) {
-      symbol(layer, feature, { pane: layer.pane, className: `sf-${layer.name}` })
-        .bindPopup(() => popup(layer, feature), { minWidth: 250, maxWidth: 330, autoPanPaddingBottomRight: [250, 10] })
-        .bindTooltip(() => add(null, "span", "", titleOf(layer, feature)), { sticky: true })
-        .on("popupopen", () => pick(layer, feature))
-        .addTo(layer.group);
+      symbol(layer, feature, { pane: layer.pane, renderer, className: `sf-${layer.name}`, feature }).addTo(layer.group);
     }
+    if (layer.geometry !== "point") return;
     const points = data.layers.filter((each) => each.geometry === "point").flatMap((each) => each.group.getLayers());
     for (const point of points.sort((a, b) => b.getRadius() - a.getRadius())) point.bringToFront();
   }
@@ -242,7 +244,10 @@ function drawResult(map, data) {
   data.layers.forEach((layer, number) => {
     const rank = titles.indexOf(layer.title), height = (layer.geometry === "area" ? 380 : 420) - rank;
     layer.pane = layer.geometry === "point" ? pointPane : pane(`sf-pane-${number}`, height);
-    layer.group = L.layerGroup().addTo(map);
+    layer.group = L.featureGroup().addTo(map) // one pop-up for all, since a country has tens of thousands of features
+      .bindPopup((source) => popup(layer, source.options.feature), { minWidth: 250, maxWidth: 330, autoPanPaddingBottomRight: [250, 10] })
+      .bindTooltip((source) => add(null, "span", "", titleOf(layer, source.options.feature)), { sticky: true })
+      .on("popupopen", (event) => pick(layer, event.propagatedFrom.options.feature));
     layer.features.forEach((feature, index) => { feature.shape ??= firstView(layer.name, layer.facet).features[index].shape; });
     layer.titles = new Map(layer.features.map((feature) => [feature.key?.[0], feature.title]));
     const crowd = {};
