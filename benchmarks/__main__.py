@@ -26,7 +26,7 @@ CASES = [
 
 os.environ["SPATIALFOREST_CACHE"] = "off"  # so that no case finds routes on disk
 print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}", flush=True)
-# A process of its own for each, since a child's peak memory starts from its parent's size.
+# A process of its own for each, so that none finds another's routes in memory.
 for case in sys.argv[1:] or CASES:
     code = f"import benchmarks.{case} as case; print('\\n{case}:', case.__doc__); case.main()"
     if subprocess.run([sys.executable, "-u", "-c", code], check=False).returncode:

@@ -1,6 +1,5 @@
 """Measuring a call, or a whole process."""
 
-import os
 import subprocess
 import sys
 import time
@@ -9,6 +8,13 @@ from pathlib import Path
 from typing import TypeVar
 
 Answer = TypeVar("Answer")
+# In a small process of its own, since a child's peak memory starts from its parent's size.
+_MEASURE = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024)
+"""
 
 
 def timed(work: Callable[[], Answer], repeats: int = 3) -> tuple[float, Answer]:
@@ -28,15 +34,14 @@ def process(*arguments: str, repeats: int = 3) -> tuple[float, float]:
 
 def program(command: list[str], folder: Path | None = None, repeats: int = 3) -> tuple[float, float]:
     """The same for any command. Linux only."""
-
-    def run() -> float:
-        with subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as child:
-            _, status, usage = os.wait4(child.pid, 0)
-        if status:
+    runs = []
+    for _ in range(repeats):
+        ran = subprocess.run([sys.executable, "-c", _MEASURE, *command], cwd=folder, capture_output=True, check=False)
+        if ran.returncode:
             raise SystemExit(f"failed: {command}")
-        return usage.ru_maxrss / 1024
-
-    return timed(run, repeats)
+        runs.append(tuple(map(float, ran.stdout.split())))
+    seconds, memory = min(runs)
+    return seconds, memory
 
 
 def agree(ours: float, theirs: float, within: float = 1e-7) -> None:
