@@ -98,7 +98,7 @@ def _add_limits(ledger: Ledger, periods: Periods, terms: Terms, equity: Ints, as
     matrix.put(cash, debt[1:])
     matrix.put(cash, assets[1:], -1)
     headroom = matrix.required(
-        0 * terms.tax, lambda period, firm: f"the debt limit of {ids[firm]} in {ends[period]}", 2
+        0 * terms.tax, lambda period, firm: f"the debt limit of {ids[firm]} in {ends[period]}", 3
     )
     matrix.carry(headroom, equity, terms.gearing)  # eq. 17
     matrix.put(headroom, debt[1:], -1)
