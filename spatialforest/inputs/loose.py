@@ -1,5 +1,7 @@
 """Tables whose columns no layer declares: a download, or a panel whose columns the user names."""
 
+import re
+import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,6 +17,7 @@ from spatialforest.inputs.layers import keep_where
 from spatialforest.inputs.sheet import Sheet, as_text
 from spatialforest.inputs.source import Source, parse_sources
 from spatialforest.schema import Field, Layer
+from spatialforest.wording import listing
 
 
 @dataclass(frozen=True)
@@ -87,6 +90,14 @@ class Loose:
         years = self.numbers([header])[header]
         self.refuse(years.notna() & ~years.isin(np.arange(10_000)), header, "which is no whole year")
         return years
+
+    def warn_of_twins(self, names: pd.Series) -> None:
+        """Names that differ only in case, accents or punctuation are likely one place."""
+        spellings: dict[str, list[str]] = {}
+        for name in names.dropna().unique():
+            spellings.setdefault(re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", name).casefold()), []).append(name)
+        if twins := [" and ".join(own) for key, own in spellings.items() if len(own) > 1 and not key.isdigit()]:
+            self.sheet.warn(f"these count as different places: {listing(twins, 8)}. If they are one, spell it one way.")
 
     def refuse(self, rows: pd.Series, header: str, fault: str) -> None:
         """Refuse one column's cells in `rows`."""

@@ -75,6 +75,7 @@ def read_panel(given: object, columns: Columns, report: Report, *, future: bool 
         reasons = [words for words, faulty in faults.items() if faulty.any()]
         raise StudyError(f"{sheet.label}: no row is left, since in each {' or '.join(reasons)}. Choose other columns.")
     _check_once_each(rows.dropna(), table)
+    table.warn_of_twins(rows["market"])
     rows = rows[kept].astype({"year": int}).sort_values(["market", "year"])
     if not future and (groups := list(groups_among(list(rows["market"].unique())))):
         sheet.warn(f"{listing(groups, 8)} may be the sum of other rows. If so, leave it out with where.")

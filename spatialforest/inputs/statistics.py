@@ -41,6 +41,7 @@ def read_statistics(given: object, report: Report) -> Statistics:
     else:
         rows, own = _by_code(read_rows(layer, given, Path(), report, placed=False), label, report)
         names |= own
+    table.warn_of_twins(rows["region"])
     columns = ["region", "year", "product", *QUANTITIES, "price", "world_price", "weight"]
     return Statistics(label, table.sheet.checksum, rows.reindex(columns=columns).astype({"year": int}), names)
 

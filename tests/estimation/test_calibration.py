@@ -160,6 +160,7 @@ def test_its_own_tables_go_into_a_study_as_they_are(tmp_path):
 @pytest.mark.parametrize(
     ("table", "words"),
     [
+        (pd.concat([CHINA, CHINA.assign(region="CHINA.")]), "different places"),
         (CHINA.assign(price=25 * CHINA["price"]), "cost is at its upper bound"),
         (sawmilling(200, 100, price=90), "corrected to nothing for 83 in Finland"),
         (pd.concat([CHINA, CHINA.assign(year=2012, price=np.nan)]), "stand-in prices"),

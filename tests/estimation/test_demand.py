@@ -210,6 +210,7 @@ def test_the_page_shows_names_as_text_and_no_stale_forecast_stays(tmp_path, open
     ("panel", "options", "words"),
     [
         ({"data": PANEL, "where": {"market": ["m1", "n2"]}}, {}, "'n2', which no row has"),
+        (PANEL.replace("m2", "M1"), {}, "different places: m1 and M1"),
         (PANEL[:30], {"forecast": PANEL.assign(year=PANEL["year"] + 10)}, "no forecast for m3"),
         (
             PANEL,
