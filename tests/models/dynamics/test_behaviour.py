@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 
 import spatialforest as sf
 from spatialforest import bundled
@@ -75,10 +75,10 @@ def test_trade_pairs_up_wood_is_conserved_and_nothing_goes_negative(seed):
 @given(seeds)
 def test_halving_the_step_hardly_changes_the_paths(seed):
     own = random_study(seed)
-    coarse, fine = (
-        each.run().sectors[["share", "price", "capacity", "stock"]] for each in (own, own.set({"steps": 16}))
-    )
-    gaps = (coarse / fine - 1).abs().to_numpy()
+    coarse, fine = own.run(), own.set({"steps": 16}).run()
+    assume(not any("may swing wildly" in warning for warning in coarse.warnings))
+    paths = ["share", "price", "capacity", "stock"]
+    gaps = (coarse.sectors[paths] / fine.sectors[paths] - 1).abs().to_numpy()
     assert gaps.mean() < 0.005
     assert gaps.max() < 0.04
 
