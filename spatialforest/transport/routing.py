@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Self
 
 import geopandas as gpd
 import numpy as np
@@ -9,10 +10,13 @@ import shapely
 
 from spatialforest.arrays import Floats, Ints
 from spatialforest.cache import Cache, digest
+from spatialforest.errors import StudyError
+from spatialforest.inputs.layers import Tables
 from spatialforest.transport import areas
 from spatialforest.transport.graph import Rates, build_graph
 from spatialforest.transport.network import Network
 from spatialforest.transport.routes import Routes, find_routes
+from spatialforest.transport.settings import Transport
 
 
 @dataclass(frozen=True)
@@ -39,6 +43,13 @@ class Routing:
 
     network: Network
     cache: Cache
+
+    @classmethod
+    def of(cls, tables: Tables, settings: Transport, cache: Cache) -> Self:
+        """On a study's network and terminals."""
+        if "network" not in tables:
+            raise StudyError("The study has no network, and so no routes. Add a network layer.")
+        return cls(Network(tables["network"], tables.get("terminals"), settings), cache)
 
     def routes(
         self, stage: str, rates: Rates, sites: tuple[Floats, Floats], modes: list[str], limit: float = np.inf

@@ -8,7 +8,6 @@ import pandas as pd
 
 from spatialforest.arrays import Floats
 from spatialforest.cache import Cache
-from spatialforest.errors import StudyError
 from spatialforest.inputs.layers import Tables
 from spatialforest.models.equilibrium.settings import EquilibriumSettings
 from spatialforest.models.model import Case
@@ -20,20 +19,19 @@ if TYPE_CHECKING:
     import networkx as nx
 
 
-def _on_the_network(tables: Tables, settings: EquilibriumSettings) -> tuple[Network, Rates, pd.Index, Floats]:
-    """The network and its rates, and the ids and points of the regions that have a place."""
-    if "network" not in tables:
-        raise StudyError("The study has no network, and so no routes. Add a network layer.")
-    network = Network(tables["network"], tables.get("terminals"), settings.transport)
+def _on_the_network(network: Network, tables: Tables, settings: EquilibriumSettings) -> tuple[Rates, pd.Index, Floats]:
+    """Its rates, and the ids and points of the regions that have a place."""
     placed = gpd.GeoDataFrame(tables["regions"]).dropna(subset="geometry").sort_values("id")
     points = network.plane.points(placed.geometry.representative_point())
-    return network, Rates.in_money(network, settings.transport, 0.0), pd.Index(placed["id"]), points
+    return Rates.in_money(network, settings.transport, 0.0), pd.Index(placed["id"]), points
 
 
 def routed(tables: Tables, settings: EquilibriumSettings, cache: Cache) -> gpd.GeoDataFrame:
     """The cheapest route between each two regions that the network joins."""
-    network, rates, ids, points = _on_the_network(tables, settings)
-    found = Routing(network, cache).routes("Routing trade", rates, (points, points), network.modes)
+    routing = Routing.of(tables, settings.transport, cache)
+    network = routing.network
+    rates, ids, points = _on_the_network(network, tables, settings)
+    found = routing.routes("Routing trade", rates, (points, points), network.modes)
     abroad = found.origin != found.destination
     origin, destination = found.origin[abroad], found.destination[abroad]
     paths = found.paths(origin, destination)
@@ -57,6 +55,7 @@ def routes(case: Case[EquilibriumSettings]) -> pd.DataFrame:
 
 def graph(case: Case[EquilibriumSettings]) -> "nx.MultiDiGraph[Any]":
     """The network, with each region joined to it as `("origin", id)` and as `("destination", id)`."""
-    network, rates, ids, points = _on_the_network(case.tables, case.settings.first)
+    network = Routing.of(case.tables, case.settings.first.transport, case.cache).network
+    rates, ids, points = _on_the_network(network, case.tables, case.settings.first)
     built = build_graph(network, rates, points, points, network.modes)
     return built.to_networkx(*([(end, id_) for id_ in ids] for end in ("origin", "destination")))

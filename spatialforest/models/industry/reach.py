@@ -54,9 +54,7 @@ def reach_settings(settings: IndustrySettings) -> tuple[object, ...]:
 
 def routing_of(tables: Tables, settings: IndustrySettings, cache: Cache) -> Routing | None:
     """The study's network, if it has one."""
-    if "network" not in tables:
-        return None
-    return Routing(Network(tables["network"], tables.get("terminals"), settings.transport), cache)
+    return Routing.of(tables, settings.transport, cache) if "network" in tables else None
 
 
 def freight_rates(network: Network, settings: IndustrySettings) -> Rates:

@@ -7,7 +7,7 @@ import pandas as pd
 from spatialforest.errors import Report
 from spatialforest.inputs.layers import Tables
 from spatialforest.models.plan.estate import species_of, stands_of
-from spatialforest.models.plan.periods import completed
+from spatialforest.models.plan.periods import OWNED, completed
 from spatialforest.models.plan.settings import PlanSettings
 from spatialforest.models.plan.works import LOGGING, MARKET_KEY, PLANT_FIELDS, PLANTING, with_plants, wood_of
 from spatialforest.transport.modes import check_modes
@@ -35,7 +35,7 @@ def check(given: Tables, settings: PlanSettings, report: Report) -> None:
 
 
 def _check_layers(given: Tables, tables: Tables, settings: PlanSettings, report: Report) -> None:
-    for layer, field in (("stands", "forest"), ("processes", "mill"), ("inventories", "mill"), ("mills", "firm")):
+    for layer, field in OWNED.items():
         if tables[layer][field].isna().any():
             report.problem(f"{layer}: the study has several {field}s, so each row needs its {field}. Add that column.")
     for layer, field in (

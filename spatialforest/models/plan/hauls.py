@@ -7,7 +7,6 @@ import numpy as np
 
 from spatialforest.arrays import Floats
 from spatialforest.cache import Cache
-from spatialforest.errors import StudyError
 from spatialforest.inputs.layers import Tables
 from spatialforest.models.plan.periods import Periods
 from spatialforest.transport.graph import Rates, build_graph
@@ -34,17 +33,15 @@ def _ends(routing: Routing, sites: Tables) -> tuple[Floats, Floats]:
 
 
 def _routing(tables: Tables, settings: Transport, cache: Cache) -> tuple[Routing, Rates]:
-    if "network" not in tables:
-        raise StudyError("The study has no network, and so no routes. Add a network layer.")
-    network = Network(tables["network"], tables.get("terminals"), settings)
-    return Routing(network, cache), Rates.in_money(network, settings, 0.0)
+    routing = Routing.of(tables, settings, cache)
+    return routing, Rates.in_money(routing.network, settings, 0.0)
 
 
 def roads_of(periods: Periods, cache: Cache) -> list[Roads]:
-    """By period, and none if there is no network. Periods with the same network share theirs."""
+    """By period. Periods with the same network share theirs."""
     found: list[Roads] = []
     before: tuple[object, ...] = ()
-    for tables, settings in zip(periods.tables, periods.settings, strict=True) if "network" in periods.rows else []:
+    for tables, settings in zip(periods.tables, periods.settings, strict=True):
         if (now := (id(tables["network"]), id(tables.get("terminals")), settings.transport)) == before:
             found.append(found[-1])
             continue

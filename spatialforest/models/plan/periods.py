@@ -19,6 +19,7 @@ from spatialforest.models.recipes import of_the_start
 from spatialforest.schema import load_schema
 
 INPUTS = load_schema(("plan",), PlanSettings).inputs
+OWNED = {"stands": "forest", "processes": "mill", "inventories": "mill", "mills": "firm"}  # and by which field
 _SOLE = {"mills": {"id": "mill"}, "firms": {"id": "firm"}}  # the row of a layer that the study lacks
 # What an edit may not change in mid-plan, since it describes the start. None is all of a layer.
 _OF_THE_START: Mapping[str, set[str] | None] = {
@@ -41,7 +42,7 @@ def completed(given: Tables, year: int) -> dict[str, pd.DataFrame]:
             tables[name] = pd.DataFrame(
                 {each: pd.Series([row[each]] * (name in _SOLE), dtype=kinds[each]) for each in own}
             )
-    for name, field in (("stands", "forest"), ("processes", "mill"), ("inventories", "mill"), ("mills", "firm")):
+    for name, field in OWNED.items():
         if len(ids := tables[f"{field}s"]["id"]) == 1:
             tables[name] = tables[name].fillna({field: ids.iloc[0]})
     dated = (name for name in ("processes", "recipes") if tables[name]["year"].notna().any())

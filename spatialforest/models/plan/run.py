@@ -76,7 +76,7 @@ def _tables(plan: Plan, solved: Solved, roads: list[Roads], report: Report) -> d
 def sector_of(case: Study, report: Report) -> tuple[Sector, list[Roads]]:
     """Route the study, and turn its tables into arrays."""
     periods = Periods.of(case, report)
-    roads = roads_of(periods, case.cache)
+    roads = roads_of(periods, case.cache) if "network" in periods.rows else []
     freight = freight_of(periods, roads)
     linked = np.isfinite(freight[:, : len(periods.rows["forests"])]).sum(axis=0) > 0
     if not linked.any():
@@ -116,8 +116,7 @@ def inspect(case: Study) -> Findings:
 def routes(case: Study) -> pd.DataFrame:
     """From each forest unit and mill to each other mill, in the first period."""
     periods = Periods.of(case, Report())
-    if not (roads := roads_of(periods, case.cache)):
-        raise StudyError("The study has no network, and so no routes. Add a network layer.")
+    roads = roads_of(periods, case.cache)
     origin, mill = roads[0].routes.origin, roads[0].routes.destination
     apart = origin != len(periods.rows["forests"]) + mill
     table: pd.DataFrame = traced(periods, roads[0], origin[apart], mill[apart])[1]
