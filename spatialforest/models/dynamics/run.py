@@ -19,6 +19,7 @@ from spatialforest.models.model import Case, Findings
 from spatialforest.wording import figure
 
 Study = Case[DynamicsSettings]
+_OF_THE_START = {"name", "demand", "imports", "wood_imports"}
 _FAR_TOO_HARD = 2  # a timber balance
 _RUNAWAY = 1000  # times a figure's size at the start
 
@@ -107,9 +108,10 @@ def _edited(tables: Tables, changes: Sequence[Change], sectors: list[Sector]) ->
     """An edit sets or scales a stock as it then is. One of forests or mills scales it as it scales their sum."""
     before = rows_of(tables)
     for change in changes:
-        if change.layer == "sectors" and (barred := {"demand", "name"} & {*change.values, *change.factors}):
+        if change.layer == "sectors" and (barred := _OF_THE_START & {*change.values, *change.factors}):
             raise StudyError(
-                f"An edit from year {change.year} changes a sector's {min(barred)}. Change its population."
+                f"An edit from year {change.year} changes a sector's {min(barred)}, which only describes the start. "
+                "Leave out from_year, or change its population or its settings of trade."
             )
         tables = change.applied(tables)
     for sector, was, row, label in zip(sectors, before, rows_of(tables), tables["sectors"].index, strict=True):

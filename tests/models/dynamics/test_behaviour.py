@@ -160,6 +160,10 @@ def test_wild_parameters_give_figures_or_a_message(seed):
     [
         ({"sectors": SECTORS[:1]}, "two rows"),
         ({"sectors": SECTORS.assign(id=["both", "2"])}, "Choose a word"),
+        *(
+            ({"edits": [{"layer": "sectors", "set": {name: 1e6}, "from_year": 2}]}, f"{name}, which only describes")
+            for name in ("demand", "imports", "wood_imports")
+        ),
         ({"drivers": {"hom": {"income": 2}}}, "Did you mean home"),
         ({"sectors": SECTORS.drop(columns="stock")}, "no stock for home, abroad"),
         ({"sectors": SECTORS.drop(columns="capacity"), "mills": pd.DataFrame({"capacity": [1]})}, "needs its sector"),
