@@ -38,8 +38,12 @@ def starts(sorted_group: Ints) -> Bools:
 
 def least_by(group: Ints, values: Floats) -> Ints:
     """The index of each group's least value, in the order of the groups. Of equal values, the first."""
-    order = np.lexsort((values, group))
-    return order[starts(group[order])]
+    order = np.argsort(group, kind="stable")
+    first = starts(group[order])
+    shared = np.flatnonzero(~(first & np.roll(first, -1)))  # only these need the slower sort by two keys
+    rivals = order[shared]
+    order[shared] = rivals[np.lexsort((values[rivals], group[rivals]))]
+    return order[first]
 
 
 def spans(first: Ints, count: Ints) -> tuple[Ints, Ints]:

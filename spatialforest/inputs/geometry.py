@@ -35,7 +35,7 @@ _ACCEPTED = {
 
 def middle_longitude(longitudes: Floats) -> float:
     """The meridian opposite the widest stretch of the globe that holds none of `longitudes`."""
-    degrees = np.unique(np.floor(longitudes[np.isfinite(longitudes)]) % 360)
+    degrees = np.flatnonzero(np.bincount(np.floor(longitudes[np.isfinite(longitudes)]).astype(np.intp) % 360))
     if not len(degrees):
         return 0.0
     gaps = np.diff(degrees, append=degrees[0] + 360)

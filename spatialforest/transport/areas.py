@@ -47,8 +47,7 @@ def landings(network: Network, areas: gpd.GeoSeries) -> Floats:
 
     roads = network.segments[ROAD]
     shapely.prepare(shapes)
-    area, segment = roads.tree.query(shapes, predicate="intersects")
-    inside = roads.shapes[segment]
+    area, segment, inside = roads.meeting(shapes)
     crossing = ~shapely.contains(shapes[area], inside)
     whole = roads.closest(points, area, segment)
     # Clipping to a detailed outline is slow, so clip only what could beat the best segment that lies wholly inside.

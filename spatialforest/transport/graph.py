@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from spatialforest.arrays import Floats, Ints, among, distinct, floats, given_or
+from spatialforest.arrays import Floats, Ints, among, distinct, floats, given_or, starts
 from spatialforest.transport.network import Network, Transfers
 from spatialforest.transport.polylines import at, drawn
 from spatialforest.transport.settings import ROAD, Transport
@@ -33,7 +33,7 @@ class Rates:
         modes = [settings.modes[name] for name in network.modes]
         litres = np.array([*(mode.litres_per_km for mode in modes), settings.modes[ROAD].litres_per_km])
         per_km = np.array([*(mode.cost_per_km for mode in modes), settings.access_cost_per_km])
-        mode = pd.Index(network.modes).get_indexer(pd.Index(network.links["mode"]))
+        mode = network.link_mode
         own = given_or(floats(network.links["cost_per_km"]), per_km[mode]) * floats(network.links["rate_factor"])
         link_rate = np.maximum(own + litres[mode] * fuel_change, 0)
         return cls(
@@ -102,15 +102,15 @@ def build_graph(network: Network, rates: Rates, origins: Floats, destinations: F
     def mode_at(position: Floats) -> Ints:
         return network.mode[position.astype(np.intp)]
 
-    stretch = stops.stretches()
+    stretch, linked = stops.stretches()
     link = network.link[stretch[:, 0].astype(np.intp)]
     share = at(network.share, stretch[:, 1]) - at(network.share, stretch[:, 0])
     link_cost = np.where(network.barred[link], np.inf, (share * rates.link[link])[:, None])
-    edges = [(stops.node(stretch), link_cost, share * network.link_km[link], mode_at(stretch[:, 0]))]
+    edges = [(linked, link_cost, share * network.link_km[link], mode_at(stretch[:, 0]))]
 
     joins = network.joins[stops.in_use[network.joins[:, 0].astype(np.intp)]]
     # A gap that a link already spans is no gap: a join there would dodge the link's toll or direction.
-    joins = joins[~among(_undirected(stops.node(joins)), _undirected(stops.node(stretch)))]
+    joins = joins[~among(_undirected(stops.node(joins)), _undirected(linked))]
     km, mode = network.plane.km(at(network.xy, joins[:, 0]), at(network.xy, joins[:, 1])), mode_at(joins[:, 0])
     edges.append((stops.node(joins), np.outer(km * rates.per_km[mode], [1, 1]), km, mode))
 
@@ -153,16 +153,18 @@ class _Stops:
         vertex = self._position.astype(np.intp)
         self._line = network.line[vertex]
         shared = np.where(vertex == self._position, network.node[vertex], len(network.xy) + np.arange(len(vertex)))
-        _, first, self._node = np.unique(shared, return_index=True, return_inverse=True)
+        self._node: Ints = pd.factorize(shared)[0]
+        first = np.flatnonzero(starts(np.maximum.accumulate(self._node)))
         self.xy = at(network.xy, self._position[first])
 
     def node(self, position: Floats) -> Ints:
         return self._node[np.searchsorted(self._position, position)]
 
-    def stretches(self) -> Floats:
-        first = np.flatnonzero(self._line[:-1] == self._line[1:])
-        return np.column_stack([self._position[first], self._position[first + 1]])
+    def stretches(self) -> tuple[Floats, Ints]:
+        """The two positions, and the two nodes, of each edge."""
+        ends = np.flatnonzero(self._line[:-1] == self._line[1:])[:, None] + np.arange(2)
+        return self._position[ends], self._node[ends]
 
 
 def _undirected(nodes: Ints) -> Ints:
-    return np.asarray(nodes.min(axis=1) << 32 | nodes.max(axis=1))
+    return np.asarray(np.minimum(*nodes.T) << 32 | np.maximum(*nodes.T))

@@ -52,11 +52,12 @@ class Network:
         self.link: Ints = link_of_line[self.line]
         codes, names = pd.factorize(links["mode"], sort=True)
         self.modes: list[str] = list(names)
-        self.mode: Ints = np.asarray(codes[self.link], dtype=np.intp)
+        self.link_mode: Ints = codes  # one a link
+        self.mode = self.link_mode[self.link]
 
         self.first = np.flatnonzero(~starts(self.line)) - 1  # the vertex that each segment starts at
         self.step_km = np.zeros(len(self.xy))
-        self.step_km[self.first + 1] = self.plane.km(self.xy[self.first], self.xy[self.first + 1])
+        self.step_km[self.first + 1] = self.plane.km(*(self.xy.take(self.first + end, axis=0) for end in (0, 1)))
         geodesic = total_by(self.link, self.step_km, len(links))
         self.link_km = given_or(floats(links["km"]), geodesic)  # one a link
         self.ground_km = np.cumsum(self.step_km)
@@ -97,13 +98,15 @@ class Network:
     @cached_property
     def node(self) -> Ints:
         """A number that the vertices of one mode at one place share."""
-        places = pd.DataFrame({"mode": self.mode, "x": self.xy[:, 0], "y": self.xy[:, 1]})
-        return np.asarray(places.groupby(["mode", "x", "y"], sort=False).ngroup(), dtype=np.intp)
+        node = pd.factorize(self.xy.view(complex).ravel())[0]  # each place as one number
+        return np.asarray(pd.factorize(node * len(self.modes) + self.mode)[0] if len(self.modes) > 1 else node)
 
     @cached_property
     def junctions(self) -> Ints:
         """The vertices that end a line or are shared."""
-        return distinct(np.append(self.ends, np.flatnonzero(np.bincount(self.node)[self.node] > 1)))
+        junction = np.bincount(self.node)[self.node] > 1
+        junction[self.ends] = True
+        return np.flatnonzero(junction)
 
     @cached_property
     def joins(self) -> Floats:
@@ -143,6 +146,8 @@ class Network:
         An end joins all lines that it touches. Across a wider gap it joins only the nearest of each piece, and its own
         piece only if it is a dead end: anything more would be a short cut past tolls and one-way links.
         """
+        if self.links["exact_ends"].all() and not self.links["join_km"].any():
+            return np.empty((0, 2))
         ends, tolerance = self._distinct(self.ends, mode), self.settings.tolerance_m / 1000
         dead_end = np.bincount(self.node)[self.node] == 1
         extra = floats(self.links["join_km"])[self.link[ends]] * dead_end[ends]

@@ -16,6 +16,7 @@ from spatialforest.inputs.geometry import LONLAT, middle_longitude, wrapped
 Shapes = NDArray[np.object_]
 _EARTH = Geod(ellps="WGS84")
 _KM_PER_DEGREE = np.radians(_EARTH.a) / 1000  # on the equator
+_SHORT_KM = 10
 
 
 @dataclass(frozen=True)
@@ -57,8 +58,12 @@ class Plane:
 
     def km(self, start: Floats, end: Floats) -> Floats:
         """The geodesic distance between each two points."""
-        both = np.hstack([self._lonlat(start), self._lonlat(end)])
-        return np.asarray(_EARTH.inv(*np.concatenate([both, both[:1]]).T)[2][: len(both)] / 1000)
+        start, end = self._lonlat(start), self._lonlat(end)
+        km = _short_km(start, end)
+        far = np.flatnonzero(~(km <= _SHORT_KM))
+        far = np.append(far, far[:1])  # never just one, as above
+        km[far] = _EARTH.inv(*start[far].T, *end[far].T)[2] / 1000
+        return km
 
     def scale(self, xy: Floats) -> Floats:
         """At each point, the 2 × 2 matrix that turns a small step in the plane into km east and north."""
@@ -71,6 +76,18 @@ class Plane:
         else:
             degrees = np.eye(2)
         return np.asarray(_KM_PER_DEGREE * per_degree[:, :, None] * degrees)
+
+
+def _short_km(start: Floats, end: Floats) -> Floats:
+    """The chord through the ellipsoid, bent as on a sphere. Up to `_SHORT_KM` it is within 0.1 mm of the geodesic."""
+    with np.errstate(invalid="ignore"):
+        latitudes = np.radians([start[:, 1], end[:, 1]])
+        sines = np.sin(latitudes)
+        normal = _EARTH.a / np.sqrt(1 - _EARTH.es * sines**2)
+        radius, height = normal * np.cos(latitudes), normal * sines * (1 - _EARTH.es)
+        across = 4 * radius[0] * radius[1] * np.sin(np.radians(end[:, 0] - start[:, 0]) / 2) ** 2
+    squared = (radius[1] - radius[0]) ** 2 + (height[1] - height[0]) ** 2 + across
+    return np.asarray(np.sqrt(squared) * (1 + squared / (24 * _EARTH.a**2)) / 1000)
 
 
 def _metres(crs: CRS) -> float:

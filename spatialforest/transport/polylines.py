@@ -11,7 +11,8 @@ def at(values: Floats, position: Floats) -> Floats:
     """`values`, which are known at the vertices, at any position."""
     below, above = np.floor(position).astype(np.intp), np.ceil(position).astype(np.intp)
     share = (position - below).reshape(-1, *[1] * (values.ndim - 1))
-    return np.asarray(values[below] + share * (values[above] - values[below]))
+    start = values.take(below, axis=0)
+    return np.asarray(start + share * (values.take(above, axis=0) - start))
 
 
 def drawn(xy: Floats, start: Floats, stop: Floats, line: Ints) -> Shapes:

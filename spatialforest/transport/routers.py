@@ -11,7 +11,7 @@ from spatialforest.arrays import Floats, Ints
 # From a source: each node's least cost, infinite beyond the limit, and the node before it, negative if none.
 Search = Callable[[int], tuple[Floats, Ints]]
 
-# Chains × searches. Up to here NetworkX takes a second or two more than SciPy: see benchmarks/routers.py.
+# Arcs × searches. Up to here NetworkX takes a second or two more than SciPy: see benchmarks/routers.py.
 NETWORKX_UP_TO = 1_500_000
 
 

@@ -7,13 +7,13 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order
 
-from spatialforest.arrays import Floats, Ints, spans, starts, total_by
+from spatialforest.arrays import Floats, Ints, starts, total_by
 from spatialforest.progress import tracked
-from spatialforest.transport.chains import Chains, merge_chains
 from spatialforest.transport.graph import CONNECTOR, Graph
 from spatialforest.transport.plane import Shapes
 from spatialforest.transport.polylines import drawn
 from spatialforest.transport.routers import searcher
+from spatialforest.transport.shortcuts import Shortcuts, contract
 
 _SPARSE = 1000  # nodes for each leaf, past which it is quicker to climb from the leaves than to pass over all nodes
 _DIGITS = 9  # of a cost: equal routes stay equal, in whatever order their links were added up
@@ -61,8 +61,8 @@ class Routes:
     # The searches' trees, cut back to the branches that end at a site. Each pair's path climbs from its leaf.
     leaf: Ints
     parent: Ints  # -1 next to the root
-    chain: Ints
-    chains: Chains
+    step: Ints
+    shortcuts: Shortcuts
     from_origins: bool
 
     def matrix(self) -> Floats:
@@ -90,23 +90,23 @@ class Routes:
         route = np.arange(len(twig))
         climbed = [np.empty((2, 0), dtype=np.intp)]
         while len(twig):
-            climbed.append(np.stack([route, self.chain[twig]]))
+            climbed.append(np.stack([route, self.step[twig]]))
             going = self.parent[twig] >= 0
             twig, route = self.parent[twig[going]], route[going]
         steps = np.hstack(climbed[::-1] if self.from_origins else climbed)
-        route, chain = steps[:, np.argsort(steps[0], kind="stable")]
-        index, owner = spans(self.chains.first[chain], self.chains.count[chain])
-        return Paths(self.graph, len(origin), route[owner], self.chains.arcs[index])
+        route, step = steps[:, np.argsort(steps[0], kind="stable")]
+        arcs, owner = self.shortcuts.unpacked(step)
+        return Paths(self.graph, len(origin), route[owner], arcs)
 
 
 def find_routes(graph: Graph, router: str, stage: str, limit: float = np.inf) -> Routes:
     """Search from whichever side has fewer sites, for routes that cost at most `limit`."""
-    chains = merge_chains(graph)
-    origins, destinations = (np.searchsorted(chains.node, sites) for sites in (graph.origins, graph.destinations))
+    core, shortcuts = contract(graph)
+    origins, destinations = (np.searchsorted(core.node, sites) for sites in (graph.origins, graph.destinations))
     forward = len(origins) <= len(destinations)
     sources, targets = (origins, destinations) if forward else (destinations, origins)
-    near, far = (chains.tail, chains.head) if forward else (chains.head, chains.tail)
-    arcs = csr_array((chains.cost, (near.astype(np.int32), far.astype(np.int32))), shape=(len(chains.node),) * 2)
+    near, far = (core.tail, core.head) if forward else (core.head, core.tail)
+    arcs = csr_array((core.cost, (near.astype(np.int32), far.astype(np.int32))), shape=(len(core.node),) * 2)
     search = searcher(router, arcs, limit, len(sources))
 
     pairs, costs, twigs = [np.empty((3, 0), dtype=np.intp)], [np.empty(0)], [np.empty((3, 0), dtype=np.intp)]
@@ -137,8 +137,8 @@ def find_routes(graph: Graph, router: str, stage: str, limit: float = np.inf) ->
         cost=cost,
         leaf=leaf[order],
         parent=parent,
-        chain=chains.between(tail, head),
-        chains=chains,
+        step=core.between(tail, head),
+        shortcuts=shortcuts,
         from_origins=forward,
     )
 

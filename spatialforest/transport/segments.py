@@ -1,13 +1,15 @@
 """A spatial index of straight segments: the nearest points on them, and where they cross."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 import shapely
 
 from spatialforest.arrays import Bools, Floats, Ints, least_by, ratio
-from spatialforest.transport.plane import Plane
+from spatialforest.transport.boxes import Boxes
+from spatialforest.transport.plane import Plane, Shapes
 
 _SLACK = 1.25  # a search box is this much wider than the scale at its centre asks, since scale varies across it
 _MM = 1e-6  # km
@@ -54,40 +56,48 @@ class Segments:
 
     def __init__(self, plane: Plane, xy: Floats, first: Ints) -> None:
         self.plane, self.first = plane, first
-        self.start = xy[first]
-        self.step = xy[first + 1] - self.start
+        self.start = xy.take(first, axis=0)
+        self.step = xy.take(first + 1, axis=0) - self.start
         if plane.middle is not None:  # one that crosses the seam goes the short way round
             self.step[:, 0] -= 360 * np.round(self.step[:, 0] / 360)
-        self.shapes = shapely.linestrings(np.stack([self.start, self.start + self.step], axis=1))
-        self.tree = shapely.STRtree(self.shapes)
+
+    @property
+    def _corners(self) -> tuple[Floats, Floats]:
+        return self.start + np.minimum(self.step, 0), self.start + np.maximum(self.step, 0)
+
+    @cached_property
+    def _boxes(self) -> Boxes:
+        return Boxes(*self._corners)
+
+    def meeting(self, areas: Shapes) -> tuple[Ints, Ints, Shapes]:
+        """Each pair of an area and a segment that meet, and that segment as a line."""
+        bounds = shapely.bounds(areas)
+        area, segment = self._boxes.overlapping(bounds[:, :2], bounds[:, 2:])
+        lines = shapely.linestrings(np.stack([self.start[segment], self.start[segment] + self.step[segment]], axis=1))
+        met = shapely.intersects(areas[area], lines)
+        return area[met], segment[met], np.asarray(lines)[met]
 
     def within(self, points: Floats, km: Floats | float) -> Hits:
         """For each point, the nearest place on every segment that is within `km`."""
         placed = np.flatnonzero(np.isfinite(points).all(axis=1))
         xy, limit = points[placed], np.broadcast_to(km, len(points))[placed] + _MM
         half = limit[:, None] * self._per_km(xy)
-        point, segment = self.tree.query(shapely.box(*(xy - half).T, *(xy + half).T))
+        point, segment = self._boxes.overlapping(xy - half, xy + half)
         hits = self.closest(xy, point, segment)
         return hits[hits.km <= limit[point]].renumbered(placed)
 
     def nearest(self, points: Floats, km: float = np.inf) -> Hits:
         """For each point, the nearest places on any segment, if those are within `km`."""
+        if km <= _SHORT_KM or not len(self.first):  # so few segments are in reach that it is quicker to try them all
+            return self.within(points, min(km, _SHORT_KM)).tied()
         placed = np.flatnonzero(np.isfinite(points).all(axis=1))
         xy = points[placed]
-        if km <= _SHORT_KM:  # so few segments are in reach that it is quicker to try them all
-            return self.within(points, km).tied()
-        reach = (km + _MM) * np.linalg.norm(self._per_km(xy), axis=1).max(initial=1e-12)
-        # The nearest in the plane need not be the nearest on the ground, but it bounds the search for that.
-        point, segment = self.tree.query_nearest(
-            shapely.points(xy), max_distance=reach if np.isfinite(reach) else None, all_matches=False
-        )
-        flat = self.closest(xy, point, segment)
-        true = self.within(xy[point], np.minimum(flat.km, km)).renumbered(point)
-        return (true + flat[flat.km <= km]).tied().renumbered(placed)
+        bound = self.closest(xy, np.arange(len(xy)), self._boxes.near(xy))
+        return (self.within(xy, np.minimum(bound.km, km)) + bound[bound.km <= km]).tied().renumbered(placed)
 
     def crossings(self, other: "Segments") -> tuple[Floats, Floats]:
         """The positions, on these segments and on `other`, at which the two cross or touch."""
-        theirs, ours = self.tree.query(other.shapes)
+        theirs, ours = self._boxes.overlapping(*other._corners)
         apart = other.start[theirs] - self.start[ours]
         turn = _cross(self.step[ours], other.step[theirs])
         along_ours, along_theirs = (

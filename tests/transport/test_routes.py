@@ -182,7 +182,7 @@ def test_a_network_may_cross_the_180th_meridian(crs):
 
 
 @given(seeds)
-def test_both_routers_agree_with_a_search_of_the_unmerged_graph(seed):
+def test_both_routers_agree_with_a_search_of_the_whole_graph(seed):
     study = sf.Study(**random_layers(seed))
     graph = study.graph()
     mills = [node for node in graph if isinstance(node, tuple) and node[0] == "mill"]

@@ -1,0 +1,52 @@
+"""A spatial index of very many small boxes."""
+
+from functools import cached_property
+
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+
+from spatialforest.arrays import Floats, Ints, spans
+
+_BUNDLE = 8  # GEOS takes two seconds to make and index a million shapes, so it gets one for so many neighbours
+
+
+class Boxes:
+    """The boxes between the corners `low` and `high`."""
+
+    def __init__(self, low: Floats, high: Floats) -> None:
+        middle = (low + high) / 2
+        self._order = _neighbourly(middle)
+        self._low, self._high = low.take(self._order, axis=0), high.take(self._order, axis=0)
+        first = np.arange(0, len(low), _BUNDLE)
+        self._samples = middle[self._order[first]]
+        corners = np.minimum.reduceat(self._low, first), np.maximum.reduceat(self._high, first)
+        self._tree = shapely.STRtree(shapely.box(*np.hstack(corners).T))
+
+    def overlapping(self, low: Floats, high: Floats) -> tuple[Ints, Ints]:
+        """Each pair of a given box and one of ours that touch."""
+        given, bundle = self._tree.query(shapely.box(*low.T, *high.T))
+        own, pair = spans(bundle * _BUNDLE, np.minimum(_BUNDLE, len(self._order) - bundle * _BUNDLE))
+        given = given[pair]
+        for axis in (0, 1):
+            touch = (self._low[own, axis] <= high[given, axis]) & (self._high[own, axis] >= low[given, axis])
+            given, own = given[touch], own[touch]
+        return given, self._order[own]
+
+    def near(self, points: Floats) -> Ints:
+        """For each point, a box that has few others nearer."""
+        return np.asarray(self._order[self._sampled.query(points)[1] * _BUNDLE])
+
+    @cached_property
+    def _sampled(self) -> KDTree:
+        return KDTree(self._samples, balanced_tree=False)
+
+
+def _neighbourly(points: Floats) -> Ints:
+    """An order in which each bundle of points lies close together: strip by strip, and along each strip."""
+    order = np.argsort(points[:, 0])
+    per_strip = _BUNDLE * int(np.sqrt(len(points) / _BUNDLE) + 1)
+    for start in range(0, len(order), per_strip):
+        strip = order[start : start + per_strip]
+        strip[:] = strip[np.argsort(points[strip, 1])]
+    return order

@@ -1,0 +1,17 @@
+import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
+
+from spatialforest.transport.boxes import Boxes
+from tests.studies import seeds
+
+
+@given(seeds, st.integers(0, 300))
+def test_the_index_finds_what_trying_every_pair_does(seed, count):
+    """Whole numbers make boxes that only touch, and boxes of no width."""
+    random = np.random.default_rng(seed)
+    ours, given_ = (random.integers(0, 40, (size, 2)).astype(float) for size in (count, 20))
+    our_high, high = (low + random.choice([0, 1, 2, 15], low.shape) for low in (ours, given_))
+    found = sorted(zip(*Boxes(ours, our_high).overlapping(given_, high), strict=True))
+    touch = ((ours <= high[:, None]) & (our_high >= given_[:, None])).all(axis=2)
+    assert found == list(zip(*np.nonzero(touch), strict=True))
