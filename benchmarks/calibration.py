@@ -59,5 +59,5 @@ def main() -> None:
     ours, result = timed(lambda: sf.calibrate(table), 1)
     with patch("spatialforest.estimation.goal_programme.Programme", _InLinprog):
         theirs, other = timed(lambda: sf.calibrate(table), 1)
-    agree(result.summary["moved"].sum(), other.summary["moved"].sum())
+    agree(result.summary["corrected_value"].sum(), other.summary["corrected_value"].sum())
     print(f"  in memory {ours:.1f} s, with linprog {theirs:.1f} s: {theirs / ours:.1f} times faster")

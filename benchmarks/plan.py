@@ -39,7 +39,7 @@ def country(units: int = 1000, mills: int = 20) -> sf.Study:
     processes["capacity"] /= processes.groupby("process")["mill"].transform("size")
     network = gpd.GeoDataFrame(geometry=list(map(shapely.LineString, [*grid, *grid.transpose(1, 0, 2)])), crs=4326)
     own = {"forests": forests, "mills": sites, "stands": stands, "yields": yields, "processes": processes}
-    forestry = {"harvest_cost": 0, "planting_cost": 300, "least_age": 50}
+    forestry = {"harvest_cost": 0, "planting_cost": 300, "min_age": 50}
     return sf.Study(model="plan", start_year=1980, network=network, forestry=forestry, **tables | own)
 
 

@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZipFile
 
-from spatialforest.panel.description import description
+from spatialforest.plugin_bridge.description import description
 from spatialforest.version import VERSION
 
 ROOT = Path(__file__).parents[1]

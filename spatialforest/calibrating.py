@@ -1,7 +1,6 @@
 """`calibrate`, from its files to its result."""
 
 import io
-import os
 from pathlib import Path
 
 import pandas as pd
@@ -34,16 +33,6 @@ class Calibration(Result):
         settings, tables = self._world(year)
         return Study(**settings, **tables)
 
-    def save_study(self, folder: str | os.PathLike[str], year: int | None = None) -> None:
-        """Write that study into a folder of its own, as `study.toml` and CSV files."""
-        settings, tables = self._world(year)
-        document = {"format": STUDY_FORMAT, **settings, "layers": {name: f"{name}.csv" for name in tables}}
-        files = {"study.toml": tomli_w.dumps(document).encode()}
-        for name, table in tables.items():
-            write_csv(table, file := io.BytesIO())
-            files[f"{name}.csv"] = file.getvalue()
-        write_new(Path(folder), files)
-
     def _world(self, year: int | None) -> tuple[dict[str, object], dict[str, pd.DataFrame]]:
         years = self._contents.years
         if year is not None and year not in years:
@@ -57,6 +46,17 @@ class Calibration(Result):
             "start_year": year,
         }
         return settings, world_tables(self._contents.tables, year, self._contents.settings["recovery"])
+
+
+def save_study(calibration: Calibration, folder: Path, year: int | None) -> None:
+    """Write its study into a folder of its own, as `study.toml` and CSV files."""
+    settings, tables = calibration._world(year)  # noqa: SLF001
+    document = {"format": STUDY_FORMAT, **settings, "layers": {name: f"{name}.csv" for name in tables}}
+    files = {"study.toml": tomli_w.dumps(document).encode()}
+    for name, table in tables.items():
+        write_csv(table, file := io.BytesIO())
+        files[f"{name}.csv"] = file.getvalue()
+    write_new(folder, files)
 
 
 def calibrate(statistics: object, *, bounds: object = None, smooth: int = 1, import_margin: float = 0.1) -> Calibration:

@@ -6,7 +6,7 @@ from pathlib import Path
 from spatialforest.errors import Report, StudyError
 from spatialforest.estimation import forecast as ahead
 from spatialforest.estimation.equation import RHO, Equation, Prior
-from spatialforest.inputs.panel import DEMAND, Columns, read_panel, read_prior
+from spatialforest.inputs.panel_data import DEMAND, Columns, read_panel, read_prior
 from spatialforest.inputs.sheet import plain
 from spatialforest.output.contents import Contents, finished
 from spatialforest.result import Result

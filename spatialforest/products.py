@@ -1,7 +1,8 @@
 """The standard products of Buongiorno and Zhu (2015), by which we know what a user's product is."""
 
-import re
 from dataclasses import dataclass
+
+from spatialforest.wording import bare
 
 FUELWOOD, ROUNDWOOD, OTHER_ROUNDWOOD, WASTE_PAPER = "80", "81", "82", "90"
 WOOD = (FUELWOOD, ROUNDWOOD, OTHER_ROUNDWOOD)
@@ -36,17 +37,11 @@ STANDARD = {
 CALIBRATED = [code for code in STANDARD if code not in {FUELWOOD, OTHER_ROUNDWOOD}]  # what mills make or take
 
 
-def _plain(name: str) -> str:
-    return re.sub(r"[\W_]+", "", name.casefold())
-
-
 _CODES = {
-    _plain(name): code
-    for code, product in STANDARD.items()
-    for name in (code, product.name, *product.others.split(","))
+    bare(name): code for code, product in STANDARD.items() for name in (code, product.name, *product.others.split(","))
 }
 
 
 def standard_code(name: str) -> str | None:
     """The code of the standard product that goes by this name or code, if any does."""
-    return _CODES.get(_plain(name)) if _plain(name) else None
+    return _CODES.get(bare(name)) if bare(name) else None

@@ -81,7 +81,7 @@ class Result:
 
     def __repr__(self) -> str:
         rows = self._contents.headlines()
-        title, figure = (max(len(row[column]) for row in rows) for column in (0, 1))
+        title, figure = (max((len(row[column]) for row in rows), default=0) for column in (0, 1))
         lines = [f"  {row[0]:<{title}}  {row[1]:>{figure}} {row[2]}".rstrip() for row in rows]
         if self.warnings:
             lines.append(f"  with {counted(len(self.warnings), 'warning')}")

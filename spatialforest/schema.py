@@ -174,7 +174,7 @@ class Layer(_Declared):
     facet: str = ""  # a map shows one value of this field at a time
     charts_first: bool = False  # of a summary: the page has its charts above its map
     listed: list[str] = []  # the fields that the page shows as a table
-    csv: bool = False  # it is written as a CSV file too
+    csv: bool = False  # it is written as a CSV file too, as every summary is
     compare_by: list[str] = []  # the fields that comparisons and sweeps show, the first foremost
     along: list[str] = []  # where rows are stretches of lines: the fields for the line, the start and the stop
     chances: dict[str, Chance] = {}
@@ -211,6 +211,7 @@ def _layers(folders: tuple[str, ...], role: str, settings: type[StudySettings]) 
             declared = tomllib.loads(path.read_text(encoding="utf-8"))
             own = {name: Field(name=name, **field) for name, field in declared.pop("fields").items()}
             overrides = {field.name: field for field in _overrides(declared.get("settings", []), settings)}
+            declared.setdefault("csv", path.stem == "summary")
             layers.append(Layer(name=path.stem, fields=own | overrides, **declared))
     return {layer.name: layer for layer in sorted(layers, key=lambda layer: layer.order)}
 

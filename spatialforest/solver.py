@@ -11,7 +11,7 @@ from spatialforest.errors import InfeasibleError
 
 Status = highspy.HighsModelStatus
 _REFUSED = "HiGHS refused the problem. Look for an extreme figure in the input."
-TIE = 1e-7  # HiGHS's own tolerance on a dual
+TIE = 1e-7  # HiGHS's own tolerance, on a value and on a dual
 
 
 class UnboundedError(InfeasibleError):

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 class Study:
     """Layers and settings. A study never changes, and never changes the frames that it is given.
 
-    Each keyword is a layer, or anything else that `study.toml` may say. A layer is a GeoDataFrame, a DataFrame, a path,
+    Each keyword is a layer, a setting, `scenarios` or `edits`. A layer is a GeoDataFrame, a DataFrame, a path,
     a dict of the options of a source (with the frame under `data`), or a list of these:
 
         Study(mills=mills, markets="towns.gpkg", network=[roads, {"data": rail, "mode": "rail"}], currency="EUR")
@@ -122,7 +122,7 @@ class Study:
         report = Report()
         self._setup.survey(report)
         report.stop_on_problems()
-        return report.warnings
+        return list(map(str, report.warnings))
 
     def run(self, *, solver: str | None = None, years: int | None = None, seed: int | None = None) -> Result:
         """Run the model. The arguments override the study's settings for this run."""

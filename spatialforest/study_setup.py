@@ -17,7 +17,7 @@ from spatialforest.inputs.layers import read_layers
 from spatialforest.models import MODELS
 from spatialforest.models.model import Case, Model
 from spatialforest.output.contents import Contents, finished
-from spatialforest.settings import changed
+from spatialforest.settings import changed, describe
 from spatialforest.timeline import Timeline, read_timeline
 from spatialforest.version import VERSION
 from spatialforest.wording import suggestion
@@ -83,6 +83,8 @@ class Setup:
         """With other settings."""
         if not isinstance(changes, Mapping):
             raise StudyError(f'{changes!r} is no dict of settings. Write it as in {{"costs.wage": 900}}.')
+        for key in changes:
+            self._refuse_foreign(str(key))
         values, report = changed(self.values, changes), Report()
         if model_of(values) != self.model:
             raise StudyError("The model of a study cannot be changed, since each has its own layers. Make a new study.")
@@ -92,6 +94,16 @@ class Setup:
         start = settings.first.start_year
         inputs = self.inputs if start == self.inputs.start_year else self.inputs.starting(start, report)
         return replace(self, values=values, settings=settings, inputs=inputs)
+
+    def _refuse_foreign(self, key: str) -> None:
+        """Refuse a key that is no typing error, but belongs elsewhere."""
+        table = key.partition(".")[0]
+        if table == "layers":
+            raise StudyError(f"{key}: the layers are read already. Use edit, or give the option where they are named.")
+        for name, model in () if table in self.model.settings.model_fields else MODELS.items():
+            if key in {each.key for each in describe(model.settings)}:
+                own = self.settings.first.model
+                raise StudyError(f"{key} is a setting of the {name} model, and this study is of the {own} model.")
 
     def edited(self, edits: Sequence[Edit], place: str, folder: Path) -> Self:
         """With more edits. `place` starts their messages, and its `{}` stands for an edit's number."""

@@ -1,6 +1,8 @@
 """Phrases and figures as messages, legends and pages show them."""
 
 import math
+import re
+import unicodedata
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -39,3 +41,8 @@ def rounded(value: float) -> str:
         if abs(value) >= size:
             return f"{figure(value / size)} {word}"
     return figure(value)
+
+
+def bare(name: str) -> str:
+    """A name without its case, accents, spaces and punctuation, for matching it to others."""
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKD", name).casefold())

@@ -47,7 +47,7 @@ def test_scenario_i_runs_the_papers_course(siberia_result):
 
 def test_scenario_ii_loses_inherited_capacity_faster(siberia_result):
     first, second = (result.summary for result in (siberia_result, sf.example("siberia").scenario("ii").run(years=4)))
-    assert (second["lost"].cumsum() > 1.3 * first["lost"].cumsum()[:4]).all()
+    assert (second["capacity_lost"].cumsum() > 1.3 * first["capacity_lost"].cumsum()[:4]).all()
     assert second["outside_investment"].sum() > 2 * second["own_investment"].sum()
 
 
@@ -55,7 +55,7 @@ def test_in_scenario_iii_the_mills_that_run_keep_their_size():
     mills = sf.example("siberia").scenario("iii").run(years=4).mills
     running = mills[mills["utilisation"] > 1 - 1e-9]
     assert len(running) > 300
-    assert running["lost"].max() < 1e-3
+    assert running["capacity_lost"].max() < 1e-3
 
 
 def test_the_sample_data_stays_small():

@@ -37,6 +37,8 @@ def test_a_table_of_settings_changes_only_what_it_names():
         ({"costs.wage": -1}, "costs.wage is -1, but it should be greater than or equal to 0"),
         ({"costs.wage": True}, "not true or false"),
         ({"costs.wage": float("nan")}, "finite"),
+        ({"finance.tax": 0}, "finance.tax is a setting of the plan model, and this study is of the industry model"),
+        ({"layers.mills.crs": 3067}, "the layers are read already. Use edit"),
         ({"costs": 3}, "it is a table"),
         ({"wood.supply": "near"}, "'routed' or 'catchment'"),
         ({"model": "industy"}, "Did you mean industry?"),

@@ -8,12 +8,11 @@ from scipy import sparse
 from spatialforest.allocation.problem import Allocation, Problem
 from spatialforest.allocation.settings import Solving
 from spatialforest.arrays import Bools, Floats, Ints, starts, total_by
-from spatialforest.solver import Programme, Solution
+from spatialforest.solver import TIE, Programme, Solution
 from spatialforest.wording import figure
 
 WHOLE_UP_TO = 2000  # columns; a bigger programme starts from each site's best few
 _FEW = 4
-_TOLERANCE = 1e-7  # HiGHS's own, on values and on reduced costs
 
 
 @dataclass(frozen=True)
@@ -103,7 +102,7 @@ def _solve(columns: _Columns) -> Solution:
         solution = programme.solve()
         reduced = columns.gain - columns.matrix.T @ solution.duals
         reduced[present] = 0
-        new = _best_few(columns, np.flatnonzero(reduced > _TOLERANCE), reduced)
+        new = _best_few(columns, np.flatnonzero(reduced > TIE), reduced)
         if not len(new):
             values = np.zeros(len(everything))
             values[present] = solution.values
@@ -157,11 +156,11 @@ def _nearest_wood(problem: Problem, columns: _Columns, solution: Solution) -> Fl
     """Of all the wood flows that are as good as the solution's, those with the least hauling."""
     mills, sales = len(problem.sellers.capacity), len(columns.mill)
     logs, matrix = solution.values[sales:], columns.matrix[:, sales:]
-    as_good = np.flatnonzero((logs > 0) | (columns.gain[sales:] - matrix.T @ solution.duals > -_TOLERANCE))
+    as_good = np.flatnonzero((logs > 0) | (columns.gain[sales:] - matrix.T @ solution.duals > -TIE))
     if len(as_good) == np.count_nonzero(logs):
         return logs
     used = matrix @ logs
-    held = solution.duals > _TOLERANCE  # a unit that earns a rent stays cut in full
+    held = solution.duals > TIE  # a unit that earns a rent stays cut in full
     held[mills : 2 * mills] = True
     programme = Programme(np.where(held, used, -np.inf), np.where(held, used, np.maximum(columns.upper, used)))
     programme.add_columns(-problem.wood.km[columns.link[as_good]], matrix[:, as_good])
@@ -199,4 +198,4 @@ def _priced(problem: Problem, columns: _Columns, solution: Solution) -> Allocati
 
 
 def _cleaned(values: Floats) -> Floats:
-    return np.where(values > _TOLERANCE, values, 0.0)
+    return np.where(values > TIE, values, 0.0)

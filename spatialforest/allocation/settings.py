@@ -22,6 +22,11 @@ class Solving(Settings):
     )
     time_limit: float = setting(300.0, "s", "With fixed costs, how long to search for the mills to run.", gt=0)
 
+    @property
+    def optimal(self) -> bool:
+        """Whether the solver finds the greatest surplus, and with it the candidates to build."""
+        return self.solver == "highs"
+
 
 class Auction(Settings):
     """The tenders (Obersteiner 1998, eq. 2.1 to 2.5, 2.20 and 2.21)."""

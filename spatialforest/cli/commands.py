@@ -184,7 +184,7 @@ app.command(cls=estimating.ManyValued)(estimating.demand)
 def panel(request: Path) -> None:
     """Answer one request of the QGIS plugin. This is private to the plugin that was built with this version."""
     with working(Progress.JSON):
-        from spatialforest.panel import answer
+        from spatialforest.plugin_bridge import answer
 
         typer.echo(answer(request.read_text(encoding="utf-8")))
 

@@ -70,7 +70,7 @@ def calibrate(
         result.save(out)
         warn(result.warnings)
         if study is not None:
-            result.save_study(study, year)
+            calibrating.save_study(result, study, year)
             if (count := result.production["region"].nunique()) < 100:
                 warn([f"The study takes {counted(count, 'region')} for the whole world: trade with the rest is fixed."])
     if progress is not Progress.JSON:

@@ -7,6 +7,7 @@ import numpy as np
 from spatialforest.arrays import Floats
 from spatialforest.costs.settings import Costs, Harvesting
 
+CMIN_PER_HOUR = 6000
 HA_PER_KM2 = 100
 
 
@@ -62,7 +63,7 @@ def harvester_m3_per_hour(stock: Floats, harvesting: Harvesting) -> Floats:
     """A harvester's output: trees an hour, times their volume (eq. 3.3)."""
     stem = stem_m3(stock, harvesting)
     per_tree = harvesting.setup + harvesting.time_per_m3 * stem + harvesting.problem_time * harvesting.problem_trees
-    return harvesting.hour_length * (1 - harvesting.downtime) / per_tree * stem * harvesting.species
+    return CMIN_PER_HOUR * (1 - harvesting.downtime) / per_tree * stem * harvesting.species
 
 
 def catchment_km(wood: Floats, stock: Floats, harvesting: Harvesting) -> Floats:

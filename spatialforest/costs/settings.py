@@ -49,7 +49,6 @@ class Harvesting(Settings):
     )
     bark_loss: float = setting(0.02, "", "Bark taken off by the square root of a stem's volume.", PAPER, ge=0)
 
-    hour_length: float = setting(6000.0, "cmin", "An hour, in the unit of the times a tree.", PAPER, gt=0)
     downtime: float = setting(0.25, "share", "The part of an hour in which a harvester stands.", PAPER, ge=0, lt=1)
     setup: float = setting(14.0, "cmin", "Time between trees.", PAPER, ge=0)
     time_per_m3: float = setting(56.0, "cmin/m³", "Time to fell and process a m³ of stem.", PAPER, gt=0)

@@ -106,22 +106,24 @@ def _corrections(production: pd.DataFrame) -> dict[str, pd.DataFrame]:
     gap = production["estimated"] - production["reported"]
     rows = production.assign(
         gap=gap,
-        moved=gap.abs() * production["price"],
+        corrected_value=gap.abs() * production["price"],
         value=production[["reported", "estimated"]].max(axis=1) * production["price"],
     )
     by_region = rows.groupby(["year", "region"])
-    regions = rows.loc[by_region["moved"].idxmax()].assign(
-        **{name: floats(by_region[name].sum()) for name in ("moved", "value")}
+    regions = rows.loc[by_region["corrected_value"].idxmax()].assign(
+        **{name: floats(by_region[name].sum()) for name in ("corrected_value", "value")}
     )
-    regions = regions.assign(id=regions["region"], name=regions["region"], kept=regions["value"] - regions["moved"])
+    regions = regions.assign(
+        id=regions["region"], name=regions["region"], kept_value=regions["value"] - regions["corrected_value"]
+    )
     regions[["product", "reported", "estimated"]] = regions[["product", "reported", "estimated"]].where(
-        regions["moved"] > 0
+        regions["corrected_value"] > 0
     )
     places = places_of(regions["id"])
     points = gpd.GeoSeries.from_xy(places["lon"], places["lat"], crs=LONLAT).where(places["lon"].notna())
     products = rows.assign(corrected=gap != 0).groupby(["year", "product"], sort=False, as_index=False)
-    summary = regions.assign(regions=1, corrected=regions["moved"] > 0).groupby("year", as_index=False)
-    totals = summary[["regions", "corrected", "moved", "value"]].sum()
+    summary = regions.assign(regions=1, corrected=regions["corrected_value"] > 0).groupby("year", as_index=False)
+    totals = summary[["regions", "corrected", "corrected_value", "value"]].sum()
     return {
         "corrections": gpd.GeoDataFrame(_with_share(regions), geometry=points),
         "products": products[["reported", "estimated", "corrected"]].sum().sort_values("year", kind="stable"),
@@ -130,7 +132,7 @@ def _corrections(production: pd.DataFrame) -> dict[str, pd.DataFrame]:
 
 
 def _with_share(table: pd.DataFrame) -> pd.DataFrame:
-    return table.assign(share=ratio(floats(table["moved"]), floats(table["value"]), 0.0))
+    return table.assign(share=ratio(floats(table["corrected_value"]), floats(table["value"]), 0.0))
 
 
 def _trends(amounts: pd.DataFrame) -> pd.DataFrame:

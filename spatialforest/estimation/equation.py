@@ -12,7 +12,7 @@ from scipy.sparse import csr_array
 from spatialforest.arrays import Floats, Ints, floats, ratio
 from spatialforest.errors import Report, StudyError
 from spatialforest.estimation.fixed_effects import MOST_RHO, Fit, Layout, Within, likeliest_rho
-from spatialforest.inputs.panel import Columns, Panel
+from spatialforest.inputs.panel_data import Columns, Panel
 from spatialforest.wording import counted, listing
 
 RHO = "rho"  # the autocorrelation's row among the coefficients

@@ -9,7 +9,7 @@ from scipy import stats
 from spatialforest.arrays import Floats, Ints
 from spatialforest.errors import Report, StudyError
 from spatialforest.estimation.equation import Equation
-from spatialforest.inputs.panel import Panel
+from spatialforest.inputs.panel_data import Panel
 from spatialforest.wording import counted, listing, suggestion
 
 LEVEL = 0.95

@@ -2,14 +2,25 @@
 
 import os
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from pathlib import Path
+
+import pandas as pd
 
 from spatialforest.errors import Reading, Report, StudyError
 from spatialforest.inputs.files import local_path
-from spatialforest.inputs.gfpm import Workbook
 from spatialforest.wording import listing
 
 WORKBOOK = "workbook"
+
+
+@dataclass(frozen=True)
+class Workbook:
+    """Layers, as a study takes them, and what else one file says."""
+
+    layers: dict[str, pd.DataFrame]
+    settings: dict[str, object]
+    remarks: list[str]
 
 
 def unbundled(

@@ -1,11 +1,12 @@
 """Places for countries that a file gives only by name."""
 
 import re
-import unicodedata
 from functools import cache
 from pathlib import Path
 
 import pandas as pd
+
+from spatialforest.wording import bare
 
 # The FAO's and the World Bank's names that differ from those of GeoNames by more than what follows a comma.
 _OTHER_NAMES = {
@@ -20,19 +21,15 @@ _OTHER_NAMES = {
 }  # fmt: skip
 
 
-def _plain(name: str) -> str:
-    return re.sub(r"[^a-z]", "", unicodedata.normalize("NFKD", name).casefold())
-
-
 @cache
 def _countries() -> tuple[pd.DataFrame, dict[str, str]]:
     table = pd.read_csv(Path(__file__).with_name("countries.csv"), index_col="code", keep_default_na=False)
-    codes = {_plain(name): str(code) for code, own in table["name"].items() for name in (str(code), own)}
-    return table, codes | {_plain(name): code for code, names in _OTHER_NAMES.items() for name in names.split(";")}
+    codes = {bare(name): str(code) for code, own in table["name"].items() for name in (str(code), own)}
+    return table, codes | {bare(name): code for code, names in _OTHER_NAMES.items() for name in names.split(";")}
 
 
 def places_of(names: pd.Series) -> pd.DataFrame:
     """The `lon` and `lat` of each country, by its English name or its three-letter code. Blank for any other."""
     table, codes = _countries()
-    found = [codes.get(_plain(name)) or codes.get(_plain(re.split(r"[,(]", name)[0])) for name in names.fillna("")]
+    found = [codes.get(bare(name)) or codes.get(bare(re.split(r"[,(]", name)[0])) for name in names.fillna("")]
     return table.reindex(found)[["lon", "lat"]].set_axis(names.index)

@@ -101,8 +101,8 @@ class Edited:
             elif year > self.start_year and "name" in (edit.set or {}):
                 raise StudyError("a name holds for all years. Leave out from_year.")
             else:
-                change, words = altering(layer, edit, rows, tables, report)
-                changes = [replace(change, year=year)]
+                change, words = altering(layer, edit, year, rows, tables, report)
+                changes = [change]
         words = words[0].upper() + words[1:] + (f", from year {year}." if year > self.start_year else ".")
         return replace(self, edits=(*self.edits, edit), changes=(*self.changes, *changes), said=(*self.said, words))
 

@@ -7,8 +7,8 @@ import pandas as pd
 
 from spatialforest.errors import StudyError
 from spatialforest.inputs.faostat_names import as_products, groups_among, item_code
-from spatialforest.inputs.loose import Loose
 from spatialforest.inputs.sheet import plain
+from spatialforest.inputs.undeclared import Loose
 from spatialforest.wording import counted, listing
 
 HEADERS = ["Area", "Country", "Item", "Element", "Year", "Unit", "Value"]

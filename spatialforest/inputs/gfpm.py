@@ -4,13 +4,13 @@ On each sheet the data start after the last row of `=` signs, and columns go by 
 thousands, and stocks in millions.
 """
 
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from spatialforest.errors import StudyError
+from spatialforest.inputs.bundle import Workbook
 from spatialforest.inputs.countries import places_of
 from spatialforest.inputs.formats.workbook import opened
 from spatialforest.inputs.gfpm_changes import outlook_of
@@ -32,15 +32,6 @@ _UNUSED = {
     "CrossPrice": {"H": 0},
     "RecyclingD": {"H": 0},
 }
-
-
-@dataclass(frozen=True)
-class Workbook:
-    """Layers, as a study takes them, and what else one file says."""
-
-    layers: dict[str, pd.DataFrame]
-    settings: dict[str, object]
-    remarks: list[str]
 
 
 def read_gfpm(path: Path) -> Workbook:

@@ -14,7 +14,7 @@ from spatialforest.inputs import geometry
 from spatialforest.inputs.fields import FieldReader, find_fields
 from spatialforest.inputs.files import read_sheet
 from spatialforest.inputs.grid import grid_points
-from spatialforest.inputs.readings import reading_of
+from spatialforest.inputs.how_read import reading_of
 from spatialforest.inputs.sheet import Sheet, as_text
 from spatialforest.inputs.source import Source, parse_sources
 from spatialforest.inputs.where import matches

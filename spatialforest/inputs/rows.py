@@ -57,7 +57,9 @@ def _where(layer: Layer, name: str, condition: object, table: pd.DataFrame) -> p
     return found
 
 
-def altering(layer: Layer, edit: Edit, rows: pd.DataFrame, tables: Tables, report: Report) -> tuple[Change, str]:
+def altering(
+    layer: Layer, edit: Edit, year: int, rows: pd.DataFrame, tables: Tables, report: Report
+) -> tuple[Change, str]:
     """The change that sets and scales `rows`, and what it does in words."""
     values, factors = dict(edit.set or {}), dict(edit.scale or {})
     for name in [*values, *factors]:
@@ -84,9 +86,7 @@ def altering(layer: Layer, edit: Edit, rows: pd.DataFrame, tables: Tables, repor
         if before.isna().any():
             report.warn(f"An edit scales {name}, which is blank and stays so in {some(layer, rows[before.isna()])}.")
         _checked(layer, name, before.dropna().drop_duplicates() * factor)
-    return Change(
-        layer.name, edit.from_year or 0, rows.index, values, factors
-    ), f"{' and '.join(words)} in {some(layer, rows)}"
+    return Change(layer.name, year, rows.index, values, factors), f"{' and '.join(words)} in {some(layer, rows)}"
 
 
 def _overrides(other: pd.DataFrame, layer: Layer, name: str, rows: pd.DataFrame) -> bool:

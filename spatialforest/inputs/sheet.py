@@ -10,14 +10,14 @@ import numpy as np
 import pandas as pd
 
 from spatialforest.errors import Located, Place, Report
-from spatialforest.wording import listing
+from spatialforest.wording import bare, listing
 
 SHOWN = 20  # faulty rows of one kind that a message spells out
 
 
 def plain(header: str) -> str:
-    """A header without its case, spaces, punctuation and bracketed unit."""
-    return re.sub(r"[\W_]+", "", split_unit(header)[0].casefold())
+    """A header without its case, accents, spaces, punctuation and bracketed unit."""
+    return bare(split_unit(header)[0])
 
 
 def split_unit(header: str) -> tuple[str, str]:

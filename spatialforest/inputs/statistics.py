@@ -10,7 +10,7 @@ from spatialforest.inputs import faostat
 from spatialforest.inputs.faostat import QUANTITIES
 from spatialforest.inputs.faostat_names import groups_among
 from spatialforest.inputs.layers import read_rows
-from spatialforest.inputs.loose import Loose
+from spatialforest.inputs.undeclared import Loose
 from spatialforest.products import CALIBRATED, STANDARD, standard_code
 from spatialforest.schema import load_schema
 from spatialforest.settings import StudySettings

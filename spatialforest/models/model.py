@@ -9,8 +9,8 @@ import pandas as pd
 
 from spatialforest.cache import Cache
 from spatialforest.errors import Report, StudyError
+from spatialforest.inputs.bundle import Workbook
 from spatialforest.inputs.changes import Change
-from spatialforest.inputs.gfpm import Workbook
 from spatialforest.inputs.layers import Tables
 from spatialforest.schema import Schema, load_schema
 from spatialforest.settings import StudySettings
@@ -43,6 +43,14 @@ class Findings:
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)  # as `layers/check` declares them
 
 
+def _no_fault(*_: object) -> None:
+    return None
+
+
+def _no_findings(_: object) -> Findings:
+    return Findings()
+
+
 def _no_network(_: object) -> NoReturn:
     raise StudyError("This model has no network, and so no routes.")
 
@@ -54,13 +62,13 @@ class Model(Generic[Kind]):
     title: str
     question: str  # that it answers
     settings: type[Kind]
-    foremost: Mapping[str, str]  # the settings that most studies change, with their names for a form
     folders: tuple[str, ...]  # of `layers/`
-    one_of: tuple[str, ...]  # input layers of which a study needs at least one
-    check: Callable[[Tables, Kind, Report], None]  # the quick checks across layers; faulty layers are absent
-    survey: Callable[[Case[Kind], Report], None]  # the slow ones, short of solving
-    inspect: Callable[[Case[Kind]], Findings]
     run: Callable[[Case[Kind], Report], dict[str, pd.DataFrame]]
+    foremost: Mapping[str, str] = field(default_factory=dict)  # the settings that a form shows first, with their titles
+    one_of: tuple[str, ...] = ()  # input layers of which a study needs at least one
+    check: Callable[[Tables, Kind, Report], None] = _no_fault  # quick checks across layers; faulty layers are absent
+    survey: Callable[[Case[Kind], Report], None] = _no_fault  # the slow ones, short of solving
+    inspect: Callable[[Case[Kind]], Findings] = _no_findings
     graph: Callable[[Case[Kind]], "nx.MultiDiGraph[Any]"] = _no_network
     routes: Callable[[Case[Kind]], pd.DataFrame] = _no_network
     workbook: Callable[[Path], Workbook] | None = None  # the reader of `[layers] workbook`, which holds many layers

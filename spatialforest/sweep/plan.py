@@ -25,6 +25,11 @@ class Run:
     varied: Mapping[str, object]
     seed: int
 
+    @property
+    def scenario(self) -> str:
+        """Its scenario's name."""
+        return str(self.varied.get(SCENARIO, BASE))
+
 
 def parse_vary(text: str) -> tuple[str, object]:
     """`KEY=V1,V2` or `KEY=LOW..HIGH`, from the command line."""

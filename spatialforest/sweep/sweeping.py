@@ -34,9 +34,11 @@ def sweep(setup: Setup, runs: Sequence[Run], jobs: int | None, scheduler: str | 
 def _swept(setup: Setup, runs: Sequence[Run], jobs: int | None, scheduler: str | None, out: Path | None) -> Contents:
     from spatialforest.output.folder import write_result
 
-    names = dict.fromkeys(str(run.varied.get(SCENARIO, BASE)) for run in runs)
+    names = dict.fromkeys(run.scenario for run in runs)
     plain = SCENARIO not in runs[0].varied or BASE not in setup.scenarios
     setups = {name: setup if name == BASE and plain else setup.in_scenario(name) for name in names}
+    later = {name: own.settings.first.seed - setup.settings.first.seed for name, own in setups.items()}
+    runs = [replace(run, seed=run.seed + later[run.scenario]) for run in runs]  # a scenario may have its own seed
     _try_one(setups, runs)
 
     files = _part_files(setups, runs, out / PARTS) if out else {}
@@ -77,11 +79,7 @@ def _try_one(setups: Setups, runs: Sequence[Run]) -> None:
 def _part_files(setups: Setups, runs: Sequence[Run], folder: Path) -> dict[int, Path]:
     """Each run's file is named after all that it depends on, so that a changed study never meets an old run."""
     content = {name: setup.digest() for name, setup in setups.items()}
-    return {
-        run.number: folder
-        / f"{digest(VERSION, content[str(run.varied.get(SCENARIO, BASE))], run.varied, run.seed)}.json"
-        for run in runs
-    }
+    return {run.number: folder / f"{digest(VERSION, content[run.scenario], run.varied, run.seed)}.json" for run in runs}
 
 
 def _stored(file: Path) -> Outcome | None:

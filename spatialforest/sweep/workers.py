@@ -8,7 +8,7 @@ from typing import Any
 from spatialforest import progress
 from spatialforest.errors import InfeasibleError, StudyError
 from spatialforest.study_setup import Setup
-from spatialforest.sweep.plan import BASE, SCENARIO, Run
+from spatialforest.sweep.plan import SCENARIO, Run
 
 Setups = Mapping[str, Setup]  # by scenario
 
@@ -25,7 +25,7 @@ class Outcome:
 def setup_for(setups: Setups, run: Run) -> Setup:
     """The study as that run has it."""
     changes = {key: value for key, value in run.varied.items() if key != SCENARIO}
-    return setups[str(run.varied.get(SCENARIO, BASE))].set(changes | {"seed": run.seed})
+    return setups[run.scenario].set(changes | {"seed": run.seed})
 
 
 def make_run(setups: Setups, run: Run) -> Outcome:

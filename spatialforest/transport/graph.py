@@ -100,7 +100,7 @@ def build_graph(network: Network, rates: Rates, origins: Floats, destinations: F
     node_xy = np.concatenate([stops.xy, sites])
 
     def mode_at(position: Floats) -> Ints:
-        return network.mode[position.astype(np.intp)]
+        return network.mode.take(position.astype(np.intp))
 
     stretch, linked = stops.stretches()
     link = network.link[stretch[:, 0].astype(np.intp)]

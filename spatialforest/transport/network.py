@@ -53,7 +53,7 @@ class Network:
         codes, names = pd.factorize(links["mode"], sort=True)
         self.modes: list[str] = list(names)
         self.link_mode: Ints = codes  # one a link
-        self.mode = self.link_mode[self.link]
+        self.mode: Ints = self.link_mode[self.link]
 
         self.first = np.flatnonzero(~starts(self.line)) - 1  # the vertex that each segment starts at
         self.step_km = np.zeros(len(self.xy))

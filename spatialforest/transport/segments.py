@@ -62,12 +62,13 @@ class Segments:
             self.step[:, 0] -= 360 * np.round(self.step[:, 0] / 360)
 
     @property
-    def _corners(self) -> tuple[Floats, Floats]:
+    def corners(self) -> tuple[Floats, Floats]:
+        """The low and the high corner of each segment's box."""
         return self.start + np.minimum(self.step, 0), self.start + np.maximum(self.step, 0)
 
     @cached_property
     def _boxes(self) -> Boxes:
-        return Boxes(*self._corners)
+        return Boxes(*self.corners)
 
     def meeting(self, areas: Shapes) -> tuple[Ints, Ints, Shapes]:
         """Each pair of an area and a segment that meet, and that segment as a line."""
@@ -97,7 +98,7 @@ class Segments:
 
     def crossings(self, other: "Segments") -> tuple[Floats, Floats]:
         """The positions, on these segments and on `other`, at which the two cross or touch."""
-        theirs, ours = self._boxes.overlapping(*other._corners)
+        theirs, ours = self._boxes.overlapping(*other.corners)
         apart = other.start[theirs] - self.start[ours]
         turn = _cross(self.step[ours], other.step[theirs])
         along_ours, along_theirs = (

@@ -6,6 +6,7 @@ from hypothesis import given, settings
 import spatialforest as sf
 from benchmarks.calibration import fao_statistics
 from spatialforest import bundled
+from spatialforest.calibrating import save_study
 from tests.studies import problems, seeds
 
 EXAMPLE = bundled.folder("sample_data") / "statistics"
@@ -62,7 +63,7 @@ def test_china_gives_the_appendix():
 def test_too_few_logs_are_corrected_to_the_least_that_the_boards_need():
     result = sf.calibrate(sawmilling(50, 100))
     assert list(result.production["estimated"]) == pytest.approx([105, 100])
-    assert result.corrections.loc[0, ["moved", "product"]].tolist() == [5500, "81"]
+    assert result.corrections.loc[0, ["corrected_value", "product"]].tolist() == [5500, "81"]
     assert result.corrections.geometry[0].y == pytest.approx(62, abs=3)
 
 
@@ -148,7 +149,7 @@ def test_the_command_writes_tables_a_map_and_a_study(command, tmp_path, open_pag
 def test_its_own_tables_go_into_a_study_as_they_are(tmp_path):
     calibration = sf.calibrate(EXAMPLE / "generated.csv")
     calibration.save(tmp_path / "out")
-    calibration.save_study(tmp_path)
+    save_study(calibration, tmp_path, None)
     own = {
         name: {"path": tmp_path / "out" / f"{name}.csv", "where": {"year": 2020}} for name in ("recipes", "processes")
     }

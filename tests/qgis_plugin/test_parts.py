@@ -19,7 +19,7 @@ from spatialforest.inputs.fields import find_fields
 from spatialforest.inputs.sheet import Sheet
 from spatialforest.inputs.source import Source
 from spatialforest.models import MODELS
-from spatialforest.panel.description import description
+from spatialforest.plugin_bridge.description import description
 from spatialforest_qgis.description import Description
 from spatialforest_qgis.engine import install
 from spatialforest_qgis.engine.client import Engine

@@ -139,3 +139,10 @@ def test_when_every_run_fails(study):
     assert "Every run failed" in problems(
         lambda: lost.edit("mills", where={"source": "invented"}, remove=True).sweep(jobs=1)
     )
+
+
+def test_a_scenario_keeps_its_own_seed(valley):
+    with (valley / "study.toml").open("a", encoding="utf-8") as file:
+        file.write("\n[scenarios.lucky]\nset = { seed = 7 }\n")
+    runs = sf.load(valley).sweep({"scenario": ["base", "lucky"]}, seeds=2, jobs=1).sweep
+    assert runs["seed"].tolist() == [1, 2, 7, 8]

@@ -42,7 +42,7 @@ def install(engine: Engine, chosen: str, proxies: Mapping[str, str], watcher: Wa
     if failure:  # pip may know of a mirror or a certificate that uv does not
         pythons = [chosen] if chosen else (each for each in candidates() if is_recent(each, watcher))
         failure = _with_pip(engine, pythons, step, failure)
-    if failure := failure or step("Trying the engine", engine.python, "-I", "-c", "import spatialforest.panel"):
+    if failure := failure or step("Trying the engine", engine.python, "-I", "-c", "import spatialforest.plugin_bridge"):
         engine.log.write_text(failure, encoding="utf-8")
         raise PluginError(f"{explained(failure)} The details are in {engine.log}.")
     engine.mark_installed()

@@ -11,7 +11,6 @@ DYNAMICS = Model(
     settings=DynamicsSettings,
     foremost={"years": "Years", "regulation.regulated": "Regulation", "roundwood.stumpage": "Fixed stumpage"},
     folders=("dynamics",),
-    one_of=(),
     check=check,
     survey=survey,
     inspect=inspect,

@@ -26,4 +26,4 @@ def equipment_spending(funds: float, pressure: float, rules: Forestry) -> float:
 
 def wood_supply(capacity: float, pressure: float, rules: Forestry) -> float:
     """Eq. 44 and 45."""
-    return min(rules.most_use, rules.use + rules.use_slope * pressure) * capacity
+    return min(rules.max_use, rules.use + rules.use_slope * pressure) * capacity

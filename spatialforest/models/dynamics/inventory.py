@@ -6,12 +6,10 @@ from spatialforest.models.dynamics.settings import Inventory
 
 def increment(density: float, rules: Inventory) -> float:
     """Eq. 46, as a yearly share of the stock."""
-    return rules.least_increment + rules.increment_scale * exp(
-        -rules.increment_slope * (density - rules.increment_shift)
-    )
+    return rules.min_increment + rules.increment_scale * exp(-rules.increment_slope * (density - rules.increment_shift))
 
 
 def mortality(density: float, rules: Inventory) -> float:
     """Eq. 47, likewise."""
     rise = rules.mortality_scale * exp(rules.mortality_slope * (density - rules.mortality_shift))
-    return min(rules.least_mortality + rise, 1.0)
+    return min(rules.min_mortality + rise, 1.0)

@@ -12,7 +12,7 @@ def imbalance(demand: float, supply: float) -> float:
 def markup(imbalance: float, rules: Price) -> float:
     """Eq. 3, as a share of the price."""
     rise = rules.markup_scale * exp(rules.markup_slope * (imbalance - rules.markup_shift))
-    return min(rules.least_markup + rise, rules.most_markup)
+    return min(rules.min_markup + rise, rules.max_markup)
 
 
 def world_price(costs: list[float], capacities: list[float], markup: float) -> float:

@@ -6,7 +6,7 @@ from spatialforest.models.dynamics.settings import Industry, Roundwood, Trade
 
 def most_payable(price: float, processing: float, rules: Roundwood, industry: Industry, trade: Trade) -> float:
     """Eq. 24: the price of wood that leaves the mills their least margin."""
-    return (price * (1 - rules.least_margin) - processing) / ((1 + trade.home_haul) * industry.wood_per_ton)
+    return (price * (1 - rules.min_margin) - processing) / ((1 + trade.home_haul) * industry.wood_per_ton)
 
 
 def timber_balance(orders: float, allowable_cut: float) -> float:
@@ -16,9 +16,9 @@ def timber_balance(orders: float, allowable_cut: float) -> float:
 
 def stumpage_share(payable: float, logging_cost: float, balance: float, rules: Roundwood) -> float:
     """Eq. 25, 27 and 28: between the least that owners take and the most that mills pay, by the owners' power."""
-    most = max(rules.least_stumpage, 1 - logging_cost / payable) if payable > 0 else rules.least_stumpage
+    most = max(rules.min_stumpage, 1 - logging_cost / payable) if payable > 0 else rules.min_stumpage
     power = share(rules.power + rules.power_slope * balance)
-    return most * power + rules.least_stumpage * (1 - power)
+    return most * power + rules.min_stumpage * (1 - power)
 
 
 def wood_price(logging_cost: float, stumpage_share: float, rules: Roundwood) -> float:

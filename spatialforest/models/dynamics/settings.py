@@ -41,11 +41,11 @@ class Demand(Settings):
 class Price(Settings):
     """One for both sectors."""
 
-    least_markup: float = setting(0.038, "share", "Of the price, in a glut (3).", PAPER, ge=0, lt=1)
+    min_markup: float = setting(0.038, "share", "Of the price, in a glut (3).", PAPER, ge=0, lt=1)
     markup_scale: float = setting(7.12, "", "Of its rise with the imbalance (3).", PAPER, ge=0, le=100)
     markup_slope: float = setting(5.59, "", "Likewise. The paper prints 0.559.", PAPER, ge=0, le=100)
     markup_shift: float = setting(1.838, "", "Likewise.", PAPER, ge=0, le=100)
-    most_markup: float = setting(0.5, "share", "Its ceiling.", ASSUMED, ge=0, lt=1)
+    max_markup: float = setting(0.5, "share", "Its ceiling.", ASSUMED, ge=0, lt=1)
     delay: float = setting(1.0, "years", "Before the price follows demand and supply (2).", ASSUMED, ge=0, le=100)
 
 
@@ -104,8 +104,8 @@ class Roundwood(Settings):
     stumpage: float | None = setting(
         None, "money/m³", "A fixed price for standing wood, in place of the negotiation.", ge=0, le=1e9
     )
-    least_margin: float = setting(0.05, "share", "That the mills accept (24).", ASSUMED, ge=0, lt=1)
-    least_stumpage: float = setting(
+    min_margin: float = setting(0.05, "share", "That the mills accept (24).", ASSUMED, ge=0, lt=1)
+    min_stumpage: float = setting(
         0.15, "share", "Of the price of wood, that the owners accept (25).", ASSUMED, ge=0, lt=1
     )
     power: float = setting(
@@ -134,17 +134,17 @@ class Forestry(Settings):
     strain_curve: float = setting(0.135, "", "And with the square of that (41).", PAPER, ge=0, le=100)
     use: float = setting(0.5, "", "How hard the equipment can be run, with no demand (44).", ASSUMED, ge=0, le=100)
     use_slope: float = setting(0.5, "", "Its rise with the demand on it (44).", ASSUMED, ge=0, le=100)
-    most_use: float = setting(1.2, "", "Its ceiling (44).", ASSUMED, gt=0, le=100)
+    max_use: float = setting(1.2, "", "Its ceiling (44).", ASSUMED, gt=0, le=100)
 
 
 class Inventory(Settings):
     """Yearly shares of the stock, by its density. The defaults are Swedish."""
 
-    least_increment: float = setting(0.0225, "share", "In a dense forest (46).", PAPER, ge=0, le=1)
+    min_increment: float = setting(0.0225, "share", "In a dense forest (46).", PAPER, ge=0, le=1)
     increment_scale: float = setting(0.096, "share", "What is added in an open one (46).", PAPER, ge=0, le=1)
     increment_slope: float = setting(0.03, "ha/m³", "How fast that fades (46).", PAPER, ge=0, le=1)
     increment_shift: float = setting(0.101, "m³/ha", "From where (46).", PAPER, ge=0, le=5000)
-    least_mortality: float = setting(0.002, "share", "In an open forest (47).", PAPER, ge=0, le=1)
+    min_mortality: float = setting(0.002, "share", "In an open forest (47).", PAPER, ge=0, le=1)
     mortality_scale: float = setting(6e-05, "share", "What is added in a dense one (47).", PAPER, ge=0, le=1)
     mortality_slope: float = setting(0.037, "ha/m³", "How fast that grows (47).", PAPER, ge=0, le=1)
     mortality_shift: float = setting(99.0, "m³/ha", "From where (47).", PAPER, ge=0, le=5000)

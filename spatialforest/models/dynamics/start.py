@@ -56,7 +56,7 @@ def _guessed(row: Row, settings: DynamicsSettings) -> Sector:
         **dict.fromkeys(["timber_balance", "imbalance", "efficiency", "logging_efficiency"], 1.0),
         **dict.fromkeys(["demand", "supply"], float(row["capacity"])),
         stock=row["stock"],
-        stumpage_share=rules.roundwood.least_stumpage,
+        stumpage_share=rules.roundwood.min_stumpage,
         wood_price=given.logging_cost,
         cost=given.mill_cost,
     )

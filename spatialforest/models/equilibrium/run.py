@@ -17,6 +17,7 @@ from spatialforest.models.equilibrium.solving import Solved, solve
 from spatialforest.models.equilibrium.start import starting_tables
 from spatialforest.models.equilibrium.world import World
 from spatialforest.models.equilibrium.years import next_tables, with_memory, with_outlook
+from spatialforest.models.inspection import with_network
 from spatialforest.models.model import Case, Findings
 from spatialforest.progress import tracked
 from spatialforest.wording import figure, listing
@@ -102,10 +103,9 @@ def inspect(case: Study) -> Findings:
     tables = starting_tables(case.tables, case.settings.years[0])
     names = Catalogue.of(tables).products
     totals = {name: tables[name].groupby("product")["quantity"].sum() for name in ("demand", "supply")}
-    return Findings(
-        {
-            f"Total {name}": [(names[str(product)], figure(total), "m³ or t/year") for product, total in sums.items()]
-            for name, sums in totals.items()
-            if len(sums)
-        }
-    )
+    facts = {
+        f"Total {name}": [(names[str(product)], figure(total), "m³ or t/year") for product, total in sums.items()]
+        for name, sums in totals.items()
+        if len(sums)
+    }
+    return with_network(facts, case, {"regions": None})

@@ -1,10 +1,9 @@
 """The industry model (Obersteiner 1998): which mill serves which market, from which forest, at what cost."""
 
 from spatialforest.models.industry.checks import check
-from spatialforest.models.industry.inspection import inspect
 from spatialforest.models.industry.run import run
 from spatialforest.models.industry.settings import IndustrySettings
-from spatialforest.models.industry.views import graph, routes, survey
+from spatialforest.models.industry.views import graph, inspect, routes, survey
 from spatialforest.models.model import Model
 
 INDUSTRY = Model(

@@ -104,7 +104,7 @@ def _summary(year: Year, mills: pd.DataFrame, freight_litres: float) -> dict[str
     paid, freight = (sales.volume * sales.price).sum(), np.nansum(sales.volume * trade.problem.freight)
     roundwood = year.roundwood.output.sum() if year.roundwood else 0.0
     totals = mills[
-        ["output", "capacity", "jobs", "revenue", "profit", "investment", "outside_investment", "lost"]
+        ["output", "capacity", "jobs", "revenue", "profit", "investment", "outside_investment", "capacity_lost"]
     ].sum()
     return {
         "year": year.year,

@@ -86,9 +86,10 @@ def _check_rates(network: pd.DataFrame, markets: pd.DataFrame, report: Report) -
 
 def _check_mills(mills: pd.DataFrame, settings: IndustrySettings, report: Report) -> None:
     capacity = floats(mills["capacity"])
-    if settings.allocation.solver != "highs" and (mills["status"] == "candidate").any():
+    if not settings.allocation.optimal and (mills["status"] == "candidate").any():
         report.warn(
-            "In the auction, a candidate is built only when capacity runs short, and never in the first year. "
+            f"In the {settings.allocation.solver}, a candidate is built only when capacity runs short, "
+            "and never in the first year. "
             'To choose the sites that pay, set the solver to "highs".'
         )
     if len(closed := mills[capacity == 0]):

@@ -89,7 +89,7 @@ def _target(year: Year) -> tuple[Floats, Floats]:
     grown = rules.max_growth * year.capacity
     size = given_or(rules.max_size, np.maximum(grown, as_planned))
     size = np.where(floats(mills[FIRST_SIZE]) > 0, size, 0)  # a mill that was given no capacity stays closed
-    if year.settings.allocation.max_new != "all" and year.settings.allocation.solver == "highs":
+    if year.settings.allocation.max_new != "all" and year.settings.allocation.optimal:
         size = np.where(year.capacity > 0, size, size * (mills["status"] != "candidate"))  # the sites are chosen
     problem = _problem(year, size, rules.horizon)
     buyers = replace(problem.buyers, price=given_or(floats(markets["target_price"]), problem.buyers.price))

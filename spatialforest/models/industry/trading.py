@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import assert_never
 
 import numpy as np
 import pandas as pd
@@ -21,13 +22,23 @@ def solver_for(
     sellers: pd.DataFrame, markets: pd.DataFrame, settings: IndustrySettings, year: int, *, target: bool = False
 ) -> Solver:
     """How `sellers`, which are mills or forest units, trade with `markets`. A `target` is the investors' forecast."""
-    if settings.allocation.solver == "highs":
-        return partial(highs.allocate, settings=settings.allocation)
+    match settings.allocation.solver:
+        case "highs":
+            return partial(highs.allocate, settings=settings.allocation)
+        case "auction":
+            return partial(auction.allocate, tender=_tender(sellers, markets, settings, year, target=target))
+        case other:
+            assert_never(other)
+
+
+def _tender(
+    sellers: pd.DataFrame, markets: pd.DataFrame, settings: IndustrySettings, year: int, *, target: bool
+) -> Tender:
     rules = settings.auction.for_rows(markets)
     group = pd.factorize(sellers["group"])[0] if "group" in sellers else np.full(len(sellers), -1)
     alone = group < 0
     group[alone] = group.max() + 1 + np.arange(alone.sum())
-    tender = Tender(
+    return Tender(
         rules=rules.for_target() if target else rules,
         draws=Draws.from_seed(settings.seed).of("target" if target else "trade"),
         years_gone=year - settings.start_year,
@@ -40,4 +51,3 @@ def solver_for(
         new_share=floats(sellers[NEW_SHARE]) if NEW_SHARE in sellers else np.zeros(len(sellers)),
         group=group,
     )
-    return partial(auction.allocate, tender=tender)

@@ -5,13 +5,17 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from spatialforest.errors import Report, StudyError
+from spatialforest.models.industry.checks import totals
 from spatialforest.models.industry.reach import find_reach, freight_rates, lumber_freight, routing_of
 from spatialforest.models.industry.settings import IndustrySettings
 from spatialforest.models.industry.shipping import freight_routes
 from spatialforest.models.industry.sites import Sites
 from spatialforest.models.industry.stranded import report_stranded
-from spatialforest.models.model import Case
+from spatialforest.models.inspection import with_network
+from spatialforest.models.model import Case, Findings
 from spatialforest.transport.graph import build_graph
+from spatialforest.transport.settings import ROAD
+from spatialforest.wording import figure
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -39,3 +43,9 @@ def routes(case: Case[IndustrySettings]) -> pd.DataFrame:
     sites, settings = Sites.of(case.tables), case.settings.first
     freight = lumber_freight(routing_of(case.tables, settings, case.cache), case.tables, sites, settings)
     return freight_routes(sites.mills, sites.markets, freight)
+
+
+def inspect(case: Case[IndustrySettings]) -> Findings:
+    """The totals and the network of the first year."""
+    facts = {"Totals": [(name, figure(total), "m³/year") for name, total in totals(case.tables).items()]}
+    return with_network(facts, case, {"mills": None, "markets": None, "forests": ROAD})

@@ -43,7 +43,7 @@ def woodshed_rows(year: Year, mills: Floats, forests: Floats | None) -> pd.DataF
         "year": year.year,
         **{name: year.sites.mills[name].array.take(sawing) for name in ("id", "name")},
         "volume": volume,
-        "units": np.bincount(shed, minlength=len(sawing)),
+        "forest_units": np.bincount(shed, minlength=len(sawing)),
         "haul_km": total_by(shed, (logs * made.haul_km)[used], len(sawing)) / volume,
     }
     drawn = np.isfinite(mills[sawing]).all(axis=1) & (shapely.get_dimensions(hulls) == 2)

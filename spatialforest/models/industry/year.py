@@ -94,7 +94,7 @@ def trade_year(
     year: int, settings: IndustrySettings, sites: Sites, paths: pd.DataFrame | None, reach: Reach, report: Report
 ) -> Year:
     """Allocate one year."""
-    optimal = settings.allocation.solver == "highs"
+    optimal = settings.allocation.optimal
     may_open = optimal and year == settings.start_year
     capacity = floats(sites.mills["capacity"]) * ((sites.mills["status"] != "candidate").to_numpy() | may_open)
     making = production(sites, reach.hauls, capacity, settings)

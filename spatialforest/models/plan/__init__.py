@@ -11,7 +11,6 @@ PLAN = Model(
     settings=PlanSettings,
     foremost={"objective": "Objective", "years": "Years", "discount": "Discount rate", "end.condition": "End"},
     folders=("plan", "transport"),
-    one_of=(),
     check=check,
     survey=survey,
     inspect=inspect,

@@ -70,7 +70,7 @@ class Estate:
         )
         crops = crops[(crops["curve"] >= 0) & (crops["plant"] | standing)].reset_index(drop=True)
 
-        oldest = max(yields["age"].max(), periods.values("forests", "least_age").max())
+        oldest = max(yields["age"].max(), periods.values("forests", "min_age").max())
         classes = max(int(np.ceil(oldest / length)), 1)
         ages = length * np.arange(1.0, classes + 1)
         table = np.array([_by_class(rows, ages, length) for _, rows in curves])[crops["curve"]].transpose(1, 0, 2)

@@ -36,7 +36,7 @@ def add_forest(ledger: Ledger, periods: Periods, estate: Estate, wood: pd.Index,
     matrix, count, length, site = ledger.matrix, periods.count, periods.length, estate.site
     unit, shape, still = estate.forest[site], estate.area.shape, retained(estate)
     ages = length * np.arange(1, shape[1] + 1)
-    old_enough = ages >= periods.values("forests", "least_age")[:, unit, None]
+    old_enough = ages >= periods.values("forests", "min_age")[:, unit, None]
     kept = matrix.columns((count + 1, *shape))
     felled = matrix.columns((count, *shape), np.where(old_enough & estate.felling.any(axis=0), np.inf, 0))
     planted = matrix.columns((count, len(site)), np.where(estate.plantable, np.inf, 0))

@@ -15,12 +15,12 @@ from spatialforest.inputs.changes import Change
 from spatialforest.inputs.layers import Tables
 from spatialforest.models.model import Case
 from spatialforest.models.plan.settings import PlanSettings
-from spatialforest.models.recipes import of_the_start
+from spatialforest.models.tables import of_the_start, stand_in
 from spatialforest.schema import load_schema
 
 INPUTS = load_schema(("plan",), PlanSettings).inputs
 OWNED = {"stands": "forest", "processes": "mill", "inventories": "mill", "mills": "firm"}  # and by which field
-_SOLE = {"mills": {"id": "mill"}, "firms": {"id": "firm"}}  # the row of a layer that the study lacks
+_SOLE = {"mills": [{"id": "mill"}], "firms": [{"id": "firm"}]}  # the row of a layer that the study lacks
 # What an edit may not change in mid-plan, since it describes the start. None is all of a layer.
 _OF_THE_START: Mapping[str, set[str] | None] = {
     **dict.fromkeys(["stands", "yields", "species", "inventories"]),
@@ -33,15 +33,7 @@ _CONSTANT = ("period", "discount", "inflation", "weights", "floors", "end")
 
 def completed(given: Tables, year: int) -> dict[str, pd.DataFrame]:
     """With a table for each layer that the study lacks, and the only mill, firm or forest where a row names none."""
-    tables = dict(given)
-    for name, layer in INPUTS.items():
-        if name not in tables:
-            own = {each: field for each, field in layer.fields.items() if not field.setting}
-            row = {each: _SOLE.get(name, {}).get(each, field.default) for each, field in own.items()}
-            kinds = {each: float if field.numeric else "str" for each, field in own.items()}
-            tables[name] = pd.DataFrame(
-                {each: pd.Series([row[each]] * (name in _SOLE), dtype=kinds[each]) for each in own}
-            )
+    tables = dict(given) | {name: stand_in(INPUTS[name], _SOLE.get(name, [])) for name in INPUTS if name not in given}
     for name, field in OWNED.items():
         if len(ids := tables[f"{field}s"]["id"]) == 1:
             tables[name] = tables[name].fillna({field: ids.iloc[0]})

@@ -7,13 +7,14 @@ import pandas as pd
 
 from spatialforest.arrays import Floats
 from spatialforest.errors import InfeasibleError, Located, Place, Report, StudyError
+from spatialforest.models.inspection import with_network
 from spatialforest.models.model import Case, Findings
 from spatialforest.models.plan.books import books_table, summary_table
 from spatialforest.models.plan.estate import Estate
 from spatialforest.models.plan.forest_accounts import forest_tables
 from spatialforest.models.plan.hauls import Roads, freight_of, graph_of, roads_of
 from spatialforest.models.plan.industry_accounts import industry_tables
-from spatialforest.models.plan.mapping import placed, traced
+from spatialforest.models.plan.map_layers import placed, traced
 from spatialforest.models.plan.periods import Periods
 from spatialforest.models.plan.programme import Plan, Sector
 from spatialforest.models.plan.settings import OBJECTIVES, PlanSettings
@@ -36,10 +37,10 @@ def run(case: Study, report: Report) -> dict[str, pd.DataFrame]:
     tables: dict[str, pd.DataFrame] = {}
     for name in tracked("Planning", list(aims)):
         first = not rows
-        if settings.end.condition == "stationary":
-            plan = Plan.of(sector, _stationary_state(sector, aims[name], floors=first))
-        plan = plan or Plan.of(sector)
         try:
+            if settings.end.condition == "stationary":
+                plan = Plan.of(sector, _stationary_state(sector, aims[name], floors=first))
+            plan = plan or Plan.of(sector)
             solved = solve(plan, aims[name], floors=first)
         except (InfeasibleError, StudyError) as error:
             if first:
@@ -110,7 +111,7 @@ def inspect(case: Study) -> Findings:
         ("stock", figure((estate.area * estate.stock).sum()), "m³"),
         ("age classes", str(estate.area.shape[1]), f"of {counted(periods.length, 'year')}"),
     ]
-    return Findings({"Forest": facts})
+    return with_network({"Forest": facts}, case, {"mills": None, "forests": None})
 
 
 def routes(case: Study) -> pd.DataFrame:

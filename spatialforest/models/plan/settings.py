@@ -55,7 +55,7 @@ class Forestry(Settings):
     planting_cost: float = setting(
         600.0, "money/ha", "Besides any resources that `planting` uses. The owner pays.", ASSUMED, ge=0
     )
-    least_age: float = setting(0.0, "years", "No younger stand is felled.", ge=0)
+    min_age: float = setting(0.0, "years", "No younger stand is felled.", ge=0)
     replant: bool = setting(True, "", "Felled or lost land is planted at once, if any species may be.")  # noqa: FBT003
 
 

@@ -127,7 +127,7 @@ def test_a_sector_is_summed_from_its_forests_and_mills():
 @pytest.mark.parametrize(
     ("changes", "words"),
     [
-        ({"roundwood.power": 1, "roundwood.least_margin": 0}, "In year 2025, the price of wood finds no level"),
+        ({"roundwood.power": 1, "roundwood.min_margin": 0}, "In year 2025, the price of wood finds no level"),
         ({"drivers.both.population": {2027: 1, 2028: 3}, "roundwood.power": 0.35}, r"In year 20\d\d .* Home, the"),
     ],
 )

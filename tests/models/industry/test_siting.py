@@ -18,7 +18,7 @@ def study():
 
 
 def built(study):
-    mills = study.run().mills.query("new == 1")
+    mills = study.run().mills.query("new_site == 1")
     return (mills.geometry.x / KM[0]).round().tolist()
 
 
@@ -29,7 +29,11 @@ def test_the_best_few_or_all_that_pay(study):
     assert built(study.site(sites, capacity=20, fixed_cost=200)) == [300]
     assert built(study.site(sites, capacity=20, best=1)) == [300]
     assert built(study.site(sites, capacity=20, best=0)) == []
-    assert study.site(sites, capacity=20, best=1).run(years=3).mills.groupby("year")["new"].sum().tolist() == [1, 1, 1]
+    assert study.site(sites, capacity=20, best=1).run(years=3).mills.groupby("year")["new_site"].sum().tolist() == [
+        1,
+        1,
+        1,
+    ]
 
 
 def test_a_grid_over_an_area(study):
@@ -56,7 +60,7 @@ def test_netback_and_woodshed_of_the_worked_example():
     assert result.woodsheds.to_crs(6933).area[0] / 1e6 == pytest.approx(np.pi * 25.8544**2, rel=0.04)
 
     shed = study.edit("forests", ids=[1], set={"allowable_cut": 1e5}).run().woodsheds.iloc[0]
-    assert pd.Series(shed)[["volume", "units", "haul_km"]].tolist() == pytest.approx(
+    assert pd.Series(shed)[["volume", "forest_units", "haul_km"]].tolist() == pytest.approx(
         [2e5, 2, (25.8544 + 120) / 2], abs=1e-3
     )
     assert shed.geometry.contains(shapely.Point(120 * KM[0], 0))

@@ -201,7 +201,9 @@ def test_each_years_capacity_is_the_last_plus_what_was_built_less_what_was_lost(
     result = sf.Study(**layers, investment=rules, auction={"rounds": 30, "target_rounds": 30}).run(
         solver=solver, years=4
     )
-    capacity, built, lost, output = (course(result, name) for name in ("capacity", "investment", "lost", "output"))
+    capacity, built, lost, output = (
+        course(result, name) for name in ("capacity", "investment", "capacity_lost", "output")
+    )
     assert capacity[:, 1:] == pytest.approx((capacity + built - lost)[:, :-1], abs=1e-5)
     assert (output <= capacity + 1e-5).all()
     assert min(built.min(), lost.min()) >= 0

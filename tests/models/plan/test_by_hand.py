@@ -48,7 +48,7 @@ def test_thinning_survival_and_a_set_aside():
     yields = table(
         "age volume log_share thinning thinning_log_share survival", (5, 50, 1, 2, 1, 0.9), (15, 50, 1, 2, 1, 0.9)
     )
-    result = plan(yields=yields, forests=table("id available least_age", ("f", 0.6, 99))).run()
+    result = plan(yields=yields, forests=table("id available min_age", ("f", 0.6, 99))).run()
     lasting = 0.9**5
     assert list(result.summary["harvest"]) == pytest.approx([120, 120])
     assert list(result.ages.query("year == 6")["area"]) == pytest.approx([100 * (1 - lasting), 100 * lasting])
@@ -269,7 +269,7 @@ def test_tables_with_no_names_can_be_edited():
 
 
 def test_a_least_age_past_the_yield_table():
-    result = plan(stands=table("age area", (120, 100)), forestry=FREE | {"least_age": 60}).run()
+    result = plan(stands=table("age area", (120, 100)), forestry=FREE | {"min_age": 60}).run()
     assert result.summary["harvest"].sum() == pytest.approx(1000)
 
 
@@ -299,3 +299,16 @@ def test_the_stationary_state_keeps_the_duty_to_replant():
     forestry = FREE | {"planting_cost": 200}
     result = plan(**layers | {"objective": "gnp"}, forestry=forestry, years=200, end={"condition": "stationary"}).run()
     assert result.ages.query("year == 201")["area"].sum() == pytest.approx(1200)
+
+
+def test_an_objective_with_no_stationary_state_only_loses_its_row_of_the_payoff_table():
+    """Whittling needs nothing but workers and earns nothing, so jobs have no limit and profit has."""
+    whittling = {
+        "processes": table("process cost", ("whittle", 0)),
+        "recipes": table("process product amount", ("whittle", "spoons", 1)),
+        "resources": table("id price", ("workers", 0)),
+        "uses": table("activity resource amount", ("whittle", "workers", 1)),
+    }
+    result = plan(**FOREST_ALONE | whittling, years=100, end={"condition": "stationary"}, payoff=True).run()
+    assert any("no row for jobs" in warning for warning in result.warnings)
+    assert {"this plan", "profit"} <= set(result.payoff["objective"])

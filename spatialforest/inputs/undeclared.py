@@ -1,7 +1,5 @@
 """Tables whose columns no layer declares: a download, or a panel whose columns the user names."""
 
-import re
-import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,7 +15,7 @@ from spatialforest.inputs.layers import keep_where
 from spatialforest.inputs.sheet import Sheet, as_text
 from spatialforest.inputs.source import Source, parse_sources
 from spatialforest.schema import Field, Layer
-from spatialforest.wording import listing
+from spatialforest.wording import bare, listing
 
 
 @dataclass(frozen=True)
@@ -95,7 +93,7 @@ class Loose:
         """Names that differ only in case, accents or punctuation are likely one place."""
         spellings: dict[str, list[str]] = {}
         for name in names.dropna().unique():
-            spellings.setdefault(re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", name).casefold()), []).append(name)
+            spellings.setdefault(bare(name), []).append(name)
         if twins := [" and ".join(own) for key, own in spellings.items() if len(own) > 1 and not key.isdigit()]:
             self.sheet.warn(f"these count as different places: {listing(twins, 8)}. If they are one, spell it one way.")
 

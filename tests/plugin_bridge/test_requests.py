@@ -9,7 +9,7 @@ import pytest
 import shapely
 
 import spatialforest as sf
-from spatialforest.panel import answer
+from spatialforest.plugin_bridge import answer
 
 
 def ask(verb, **arguments):

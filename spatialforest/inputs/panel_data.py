@@ -11,7 +11,7 @@ from spatialforest.arrays import Floats
 from spatialforest.errors import Report, StudyError
 from spatialforest.inputs.faostat_names import groups_among
 from spatialforest.inputs.layers import read_rows
-from spatialforest.inputs.loose import Loose
+from spatialforest.inputs.undeclared import Loose
 from spatialforest.schema import load_schema
 from spatialforest.settings import StudySettings
 from spatialforest.wording import counted, listing

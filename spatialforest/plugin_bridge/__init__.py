@@ -8,8 +8,8 @@ from collections.abc import Callable
 from typing import Any
 
 from spatialforest.errors import InfeasibleError, StudyError
-from spatialforest.panel import opening, running, saving
-from spatialforest.panel.messages import for_panel
+from spatialforest.plugin_bridge import opening, running, saving
+from spatialforest.plugin_bridge.messages import for_panel
 
 _VERBS: dict[str, Callable[..., dict[str, Any]]] = {
     "open": opening.open_study,
