@@ -119,10 +119,7 @@ class Study:
 
     def check(self) -> list[str]:
         """The warnings that the input and its routes give, with nothing allocated. Every scenario is checked too."""
-        report = Report()
-        self._setup.survey(report)
-        report.stop_on_problems()
-        return list(map(str, report.warnings))
+        return list(map(str, self._setup.checked()))
 
     def run(self, *, solver: str | None = None, years: int | None = None, seed: int | None = None) -> Result:
         """Run the model. The arguments override the study's settings for this run."""

@@ -128,6 +128,13 @@ class Setup:
         report.stop_on_problems()
         return setup
 
+    def checked(self) -> list[str]:
+        """The warnings of a survey that finds no problem, each with its place on the map."""
+        report = Report()
+        self.survey(report)
+        report.stop_on_problems()
+        return report.warnings
+
     def survey(self, report: Report) -> Case[Any] | None:
         """Report every fault that can be found short of solving, in the scenarios too. Give the case, if sound."""
         case = None

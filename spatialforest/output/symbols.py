@@ -118,4 +118,5 @@ def _round_quantiles(values: Floats, classes: int) -> list[float]:
 
 def _number(field: Field, value: float) -> str:
     shown = round(for_reading(field, value), 9)
-    return f"{shown / 1e6:,.9g}M" if abs(shown) >= 1e6 else f"{shown:,.12g}"
+    size, mark = next(((size, mark) for size, mark in ((1e9, "bn"), (1e6, "M")) if abs(shown) >= size), (1, ""))
+    return f"{shown / size:,.12g}{mark}"

@@ -23,6 +23,7 @@ from spatialforest.version import STUDY_FORMAT
 from spatialforest.wording import listing
 
 WHAT_IF = "what_if"
+_NO_MAP = "The study has no shapes, so there is no map. Map page has its charts."
 _TOP_DOWN = ["point", "line", "area", "none"]
 
 
@@ -34,7 +35,7 @@ def document_of(study: Mapping[str, Any]) -> dict[str, Any]:
 
 def check(study: dict[str, Any]) -> dict[str, Any]:
     """The warnings of the study with its scenario and its what-ifs."""
-    return {"warnings": Study._of(_setups(study)[-1]).check()}  # noqa: SLF001
+    return {"warnings": _setups(study)[-1].checked()}
 
 
 def run(study: dict[str, Any], out: str) -> dict[str, Any]:
@@ -46,6 +47,7 @@ def run(study: dict[str, Any], out: str) -> dict[str, Any]:
         _written(after, Path(out, "what-if")) | {"title": f"What if: {after.title}"},
         _written(compared(before[0], after), Path(out, "difference")) | {"title": f"Difference: {after.title}"},
     ]
+    results[1]["notes"] = ["With the what-ifs (b), less without them (a).", *results[0]["notes"]]
     return {"results": results, "warnings": after.warnings}
 
 
@@ -122,6 +124,7 @@ def _written(contents: Contents, folder: Path) -> dict[str, Any]:
     write_result(contents, folder)
     shown = contents.styles_shown()
     stored = [contents.layers[name] for name, table in contents.tables.items() if len(table)]
+    notes = [*contents.settings.get("edits", []), contents.settings["description"], "" if shown else _NO_MAP]
     layers = [
         {
             "name": layer.name,
@@ -139,5 +142,5 @@ def _written(contents: Contents, folder: Path) -> dict[str, Any]:
         "years": contents.years,
         "shift": calendar_shift(contents.years),
         "headlines": [contents.headlines(year) for year in contents.years],
-        "notes": list(filter(None, [*contents.settings.get("edits", []), contents.settings["description"]])),
+        "notes": list(filter(None, notes)),
     }

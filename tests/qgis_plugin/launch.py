@@ -50,15 +50,15 @@ def environment(folder):
     return kept | {"PATH": path, "LC_ALL": "C.UTF-8", "QGIS_CUSTOM_CONFIG_PATH": str(folder)}
 
 
-def drive(script, folder, **given):
-    """Run each `step_…` of `script` in turn, with `given`. Give each one's traceback, if any, and the log."""
+def drive(scripts, folder, **given):
+    """Run each `step_…` of `scripts` in turn, with `given`. Give each one's traceback, if any, and the log."""
     settings = folder / "profiles" / "default" / "QGIS" / "QGIS3.ini"
     if not settings.exists():
         settings.parent.mkdir(parents=True)
         settings.write_text(SETTINGS, encoding="utf-8")
     report, log, start = folder / "report.json", folder / "qgis.log", folder / "start.py"
     report.write_text("{}")
-    given |= {"zip": build(folder), "folder": folder, "report": report, "script": script}
+    given |= {"zip": build(folder), "folder": folder, "report": report, "scripts": scripts}
     start.write_text(f"import sys\nsys.path.insert(0, {str(INSIDE)!a})\nimport user\nuser.begin()\n")
     command = ["xvfb-run", "-a", "-s", "-screen 0 1366x768x24", "qgis", "--nologo", "--noversioncheck"]
     with (

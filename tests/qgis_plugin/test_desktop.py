@@ -11,7 +11,8 @@ import pytest
 
 from tests.qgis_plugin import launch
 
-STEPS = launch.INSIDE / "steps.py"
+SCRIPTS = [launch.INSIDE / "steps" / f"{name}.py" for name in ("first_use", "own_layers", "what_ifs", "studies")]
+STEPS = [step for each in SCRIPTS for step in re.findall(r"^def (step_\w+)", each.read_text("utf-8"), re.MULTILINE)]
 pytestmark = pytest.mark.xdist_group("desktop")
 
 
@@ -24,10 +25,10 @@ def profile(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def driven(profile):
-    return launch.drive(STEPS, profile, command=Path(sys.executable).with_name("spatialforest"))
+    return launch.drive(SCRIPTS, profile, command=Path(sys.executable).with_name("spatialforest"))
 
 
-@pytest.mark.parametrize("step", [*re.findall(r"^def (step_\w+)", STEPS.read_text("utf-8"), re.MULTILINE), "exit"])
+@pytest.mark.parametrize("step", [*STEPS, "exit"])
 def test_step(driven, step):
     faults, log = driven
     assert step in faults, f"QGIS never got there:\n{log}"

@@ -24,15 +24,20 @@ _ELSEWHERE = [
 
 def on_path(name: str) -> str | None:
     """A program on PATH, or where installers usually put it."""
-    folders = [os.environ.get("PATH", ""), *(str(Path(folder).expanduser()) for folder in _ELSEWHERE)]
-    return shutil.which(name, path=os.pathsep.join(folders))
+    folders = [*map(Path, os.get_exec_path()), *(Path(folder).expanduser() for folder in _ELSEWHERE)]
+    return next(filter(None, (_within(folder, name) for folder in folders if folder.is_absolute())), None)
+
+
+def _within(folder: Path, name: str) -> str | None:
+    """Given a bare name on Windows, `which` would look first in the current folder, which may be anyone's project."""
+    return shutil.which(str(folder / (name + ".exe" * (os.name == "nt"))))
 
 
 def candidates() -> Iterator[str]:
     """The Python of QGIS, and then the others. `sys.executable` is QGIS itself on Windows and macOS."""
     beside = Path(sys.executable).parent
     own = [Path(sys.prefix), Path(sys.prefix, "bin"), beside, beside / "bin"]
-    found = [shutil.which(name, path=str(folder)) for folder in own for name in _NAMES]
+    found = [_within(folder, name) for folder in own for name in _NAMES]
     yield from dict.fromkeys(filter(None, [*found, *map(on_path, _NAMES)]))
 
 

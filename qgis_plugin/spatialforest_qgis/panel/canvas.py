@@ -6,6 +6,7 @@ from contextlib import suppress
 
 from qgis.core import QgsGeometry, QgsPointXY
 from qgis.gui import QgsMapCanvas, QgsMapMouseEvent, QgsMapTool, QgsRubberBand
+from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtGui import QColor, QKeyEvent
 
@@ -33,6 +34,7 @@ class Sketching(QgsMapTool):
     """One click gives a point. For an area, clicks give its corners and a right click ends it. Esc gives up."""
 
     drawn = pyqtSignal(QgsGeometry)
+    too_few = pyqtSignal()  # corners
 
     def __init__(self, canvas: QgsMapCanvas) -> None:
         super().__init__(canvas)
@@ -53,7 +55,7 @@ class Sketching(QgsMapTool):
         """Give the canvas back to the tool that had it."""
         if self.canvas().mapTool() is self:
             self.canvas().unsetMapTool(self)
-            if self._previous is not None:
+            if self._previous is not None and not sip.isdeleted(self._previous):  # its plugin may be gone
                 self.canvas().setMapTool(self._previous)
 
     def deactivate(self) -> None:
@@ -75,6 +77,8 @@ class Sketching(QgsMapTool):
             self.end()
             if len(corners) >= 3:
                 self.drawn.emit(QgsGeometry.fromPolygonXY([corners]))
+            elif corners:
+                self.too_few.emit()
         elif self._outline is None:
             point = QgsGeometry.fromPointXY(event.mapPoint())
             self.end()

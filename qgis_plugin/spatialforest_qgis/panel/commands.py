@@ -28,6 +28,7 @@ class Command:
     work: Callable[[Watcher], Answer]
     finish: Callable[[Answer], str]
     sources: Sources = field(default_factory=dict)
+    of_the_project: bool = True  # so that it ends when the project is closed
 
 
 def install_engine(python: str) -> Command:
@@ -38,7 +39,7 @@ def install_engine(python: str) -> Command:
         install(engine, python, proxies, watcher)
         return {}
 
-    return Command(work, lambda _: "Ready. Load an example, or pick your own layers.")
+    return Command(work, lambda _: "Ready. Load an example, or pick your own layers.", of_the_project=False)
 
 
 def _ask(engine: Engine, watcher: Watcher, verb: str, handover: Handover, folder: Path, **arguments: object) -> Answer:

@@ -49,6 +49,7 @@ class Dock(QgsDockWidget):
         self.setObjectName(NAME)
         self._session = Session(self)
         self._job: Job | None = None
+        self._command: Command | None = None
         self._layers, self._what_if = LayersTab(self._session), WhatIfTab(self._session)
         self._results, self._messages = ResultsTab(self._session), Messages()
         titles = {
@@ -76,16 +77,18 @@ class Dock(QgsDockWidget):
         self.setMinimumWidth(self.fontMetrics().horizontalAdvance("n" * 42))
 
         self._what_if.said.connect(self._say)
+        self.openedStateChanged.connect(self._what_if.show_marks)
         self._what_if.counted.connect(self._count_what_ifs)
         self._session.replaced.connect(self._start_over)
         self._session.failed.connect(lambda text: self._report(refusal(text), {}))
-        QgsProject.instance().cleared.connect(self._cancel)
+        QgsProject.instance().cleared.connect(self._leave_project)
         self._session.load()
         self._show_idle()
 
     def shut(self) -> None:
         """End the job, and let go of all that outlives the panel."""
-        QgsProject.instance().cleared.disconnect(self._cancel)
+        QgsProject.instance().cleared.disconnect(self._leave_project)
+        self.openedStateChanged.disconnect(self._what_if.show_marks)
         if self._job is not None:
             self._job.finished.disconnect()
             self._cancel()
@@ -192,7 +195,7 @@ class Dock(QgsDockWidget):
         except PluginError as error:
             self._report(refusal(str(error)), {})
             return
-        self._job = Job(command.work, self)
+        self._job, self._command = Job(command.work, self), command
         self._job.progressed.connect(self._show_progress)
         self._job.finished.connect(partial(self._finish, self._job, command))
         self._setup.fault.clear()
@@ -204,8 +207,12 @@ class Dock(QgsDockWidget):
         if self._job is not None:
             self._job.cancelled = True
 
+    def _leave_project(self) -> None:
+        if self._command is not None and self._command.of_the_project:
+            self._cancel()
+
     def _finish(self, job: Job, command: Command) -> None:
-        self._job, answer = None, job.answer
+        self._job, self._command, answer = None, None, job.answer
         job.deleteLater()
         self._show_idle()
         if answer is None or job.cancelled:

@@ -39,9 +39,9 @@ class Job(QThread):
         except PluginError as error:
             self.answer = refusal(str(error))
         except OSError as error:
-            self.answer = refusal(
-                f"{error.filename}: {error.strerror}. Free some space, or save the project elsewhere."
-            )
+            cure = "Free some space, or save the project in a folder that you can write to."
+            said = ": ".join(map(str, filter(None, [error.filename, error.strerror or error])))
+            self.answer = refusal(f"{said}. {cure}")
         except Exception as error:  # noqa: BLE001  # PyQt would end QGIS
             QgsMessageLog.logMessage(traceback.format_exc(), NAME, Qgis.MessageLevel.Critical)
             self.answer = refusal(f"The plugin failed: {error!r}. The Log Messages panel has the details.")

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsDateTimeRange
-from qgis.PyQt.QtCore import Qt, QUrl
+from bisect import bisect_right
+
+from qgis.core import QgsDateTimeRange, QgsProject
+from qgis.PyQt.QtCore import Qt, QTimer, QUrl
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QGridLayout, QHBoxLayout, QSlider, QVBoxLayout, QWidget
 from qgis.utils import iface
@@ -35,16 +37,19 @@ class ResultsTab(QWidget):
         self._slider.valueChanged.connect(self._slid)
         self._controller.updateTemporalRange.connect(self._follow)
         session.replaced.connect(self._fill)
+        self._soon = QTimer(self, singleShot=True, timeout=self._follow_tree)  # a group that is dragged comes back
+        QgsProject.instance().layerTreeRoot().removedChildren.connect(self._follow_tree_soon)
 
     def shut(self) -> None:
-        """Stop following the temporal controller."""
+        """Stop following the temporal controller and the layer tree."""
+        QgsProject.instance().layerTreeRoot().removedChildren.disconnect(self._follow_tree_soon)
         self._controller.updateTemporalRange.disconnect(self._follow)
 
     def add(self, runs: list[Run]) -> None:
         """Put results into the project, and show the last. Earlier ones stay, switched off."""
-        state, present = self._session.state, results.groups()
+        state = self._session.state
         number = 1 + max((run.number for run in state.runs), default=0)
-        state.runs = [run for run in state.runs if run.key in present]
+        state.runs = self._present()
         for run in runs:
             run.number = number
             results.add_run(run)
@@ -56,9 +61,20 @@ class ResultsTab(QWidget):
     def _run(self) -> Run | None:
         return next((run for run in self._session.state.runs if run.key == self._runs.currentData()), None)
 
+    def _present(self) -> list[Run]:
+        groups = results.groups()
+        return [run for run in self._session.state.runs if run.key in groups]
+
+    def _follow_tree_soon(self) -> None:
+        self._soon.start(0)
+
+    def _follow_tree(self) -> None:
+        if len(self._present()) != self._runs.count():
+            self._fill()
+
     def _fill(self) -> None:
         self._runs.clear()
-        for run in reversed(self._session.state.runs):
+        for run in reversed(self._present()):
             self._runs.addItem(run.name, run.key)
         self._set_years()
 
@@ -66,14 +82,14 @@ class ResultsTab(QWidget):
         self._set_years()
         if run := self._run():
             results.show_only(run)
-            self._slid(run.years[-1])
+            self._slid(len(run.years) - 1)
 
     def _set_years(self) -> None:
         run = self._run()
         years = run.years if run else [1]
         self._slider.blockSignals(True)
-        self._slider.setRange(years[0], years[-1])
-        self._slider.setValue(years[-1])
+        self._slider.setRange(0, len(years) - 1)  # a step is a year, or a plan's period
+        self._slider.setValue(len(years) - 1)
         self._slider.blockSignals(False)
         for widget in (self._year, self._slider):
             widget.setHidden(len(years) == 1)
@@ -81,17 +97,18 @@ class ResultsTab(QWidget):
             widget.setHidden(run is None)
         self._show_figures()
 
-    def _slid(self, year: int) -> None:
+    def _slid(self, step: int) -> None:
         if (run := self._run()) and len(run.years) > 1:
             self._controller.updateTemporalRange.disconnect(self._follow)
-            results.show_year(self._controller, run, year)
+            results.show_year(self._controller, run, run.years[step])
             self._controller.updateTemporalRange.connect(self._follow)
         self._show_figures()
 
     def _follow(self, frame: QgsDateTimeRange) -> None:
         if run := self._run():
             self._slider.blockSignals(True)
-            self._slider.setValue(frame.begin().date().year() - run.shift if frame.begin().isValid() else run.years[-1])
+            year = frame.begin().date().year() - run.shift if frame.begin().isValid() else run.years[-1]
+            self._slider.setValue(bisect_right(run.years, year) - 1)
             self._slider.blockSignals(False)
             self._show_figures()
 
@@ -101,7 +118,7 @@ class ResultsTab(QWidget):
         grid.setContentsMargins(0, 4, 0, 0)
         notes = ["Press Run. The layers come into the project, and their headline figures here."]
         if run is not None:
-            index = max(number for number, year in enumerate(run.years) if year <= self._slider.value())
+            index = self._slider.value()
             self._year.setText(f"Year {run.years[index]}")
             notes = run.notes
             for row, (title, figure, unit) in enumerate(run.headlines[index]):

@@ -53,7 +53,9 @@ class SettingsTab(Page):
         for table in dict.fromkeys(
             each.key.partition(f".{ANY_NAME}.")[0] for each in model.settings if ANY_NAME in each.key
         ):
-            layout.addWidget(button(f"Add to {_spoken(table).lower()}…", "", "", partial(self._ask_name, table)))
+            layout.addWidget(
+                button(f"Add to {table.replace('.', ' ').replace('_', ' ')}…", "", "", partial(self._ask_name, table))
+            )
         layout.addStretch()
         self.show_form(form)
 
@@ -184,4 +186,4 @@ def _table(setting: Setting) -> str:
 
 
 def _spoken(key: str) -> str:
-    return key.replace("_", " ").replace(".", " ").capitalize()
+    return key.replace("_", " ").replace(".", ": ").capitalize()

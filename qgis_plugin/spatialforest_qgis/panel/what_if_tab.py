@@ -42,6 +42,9 @@ class WhatIfTab(Page):
         self._marks, self._tool = Marks(self._canvas), Sketching(self._canvas)
         self._when_drawn: Callable[[QgsGeometry], object] = lambda _: None
         self._tool.drawn.connect(lambda shape: self._when_drawn(QgsGeometry(shape)))
+        self._tool.deactivated.connect(lambda: self.said.emit(""))
+        self._tool.too_few.connect(lambda: self.said.emit("An area needs three corners before the right click."))
+        self._marked = False
         self._canvas.destinationCrsChanged.connect(self._mark)
         session.replaced.connect(self._fill)
 
@@ -49,12 +52,21 @@ class WhatIfTab(Page):
         """Leave the canvas as it was."""
         self._canvas.destinationCrsChanged.disconnect(self._mark)
         self._tool.end()
+        self._tool.deleteLater()  # the canvas owns it
         self._marks.show([])
+
+    def show_marks(self, shown: bool) -> None:  # noqa: FBT001
+        """The marks are on the map only while the panel is open."""
+        self._marked = shown
+        self._tool.end()
+        self._mark()
 
     def _fill(self) -> None:
         self._tool.end()
         roles = [role for role in self._session.model.roles.values() if role.has_ids]
-        hint = "Close what is selected in the study's layers, or in a result's."
+        hint = (
+            f"Close what is selected, in the study or in a result: {', '.join(role.title.lower() for role in roles)}."
+        )
         buttons = [button("Close selected", "/mActionDeleteSelected.svg", hint, self._close)] if roles else []
         for role in roles:
             if role.geometry == "point" and role.required:
@@ -103,7 +115,7 @@ class WhatIfTab(Page):
         self.counted.emit(self._list.count())
 
     def _mark(self) -> None:
-        self._marks.show(self._session.draft.what_ifs)
+        self._marks.show(self._session.draft.what_ifs if self._marked else [])
 
     def _chosen(self) -> WhatIf | None:
         made, row = self._session.draft.what_ifs, self._list.currentRow()
@@ -151,10 +163,13 @@ class WhatIfTab(Page):
         self.said.emit(f"Click the map where the {role.noun} is to stand.")
 
     def _outline(self, role: Role) -> None:
+        if not self._session.draft.picks.get(role.name):
+            self.said.emit(f"There are no {role.noun}s to protect. Pick their layer under Layers.")
+            return
         crs = self._canvas.mapSettings().destinationCrs
         self._when_drawn = lambda area: self._add(lambda: [what_ifs.protection(role, area, crs())])
         self._tool.begin(area=True)
-        self.said.emit("Click the area's corners, and end with a right click.")
+        self.said.emit("Click each of the area's corners. Then right-click anywhere.")
 
 
 def _words(what_if: WhatIf) -> str:

@@ -8,7 +8,7 @@ from typing import Callable
 from qgis.core import QgsApplication
 from qgis.gui import QgsScrollArea
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtGui import QPalette
+from qgis.PyQt.QtGui import QPalette, QWheelEvent
 from qgis.PyQt.QtWidgets import QComboBox, QFrame, QLabel, QListWidget, QPushButton, QSizePolicy, QToolButton, QWidget
 
 
@@ -55,9 +55,16 @@ def button(text: str, icon: str, hint: str, action: Callable[[], object], *, fla
     return widget
 
 
+class _DropDown(QComboBox):
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        """The wheel scrolls the form. Left to Qt, it would change whichever choice passed under the pointer."""
+        event.ignore()
+
+
 def drop_down(name: str) -> QComboBox:
     """One that takes the width that there is, whatever it holds."""
-    widget = QComboBox()
+    widget = _DropDown()
+    widget.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
     widget.setAccessibleName(name)
     widget.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
     widget.setMinimumContentsLength(6)
@@ -88,10 +95,13 @@ class Page(QgsScrollArea):
 
     def show_form(self, form: QWidget) -> None:
         """Replace the form. The old one goes later, since one of its own widgets may be what asked for this."""
-        position = self.verticalScrollBar().value()
+        position, focused = self.verticalScrollBar().value(), self.window().focusWidget()
+        name = focused.accessibleName() if focused is not None and self.isAncestorOf(focused) else ""
         if (old := self.takeWidget()) is not None:
             old.setParent(self)
             old.hide()
             old.deleteLater()
         self.setWidget(form)
+        if twins := [each for each in form.findChildren(QWidget) if name and each.accessibleName() == name]:
+            twins[0].setFocus()
         self.verticalScrollBar().setValue(position)

@@ -58,7 +58,7 @@ def add_study(model: Model, opened: dict[str, Any]) -> Draft:
     first = not project.mapLayers()
     group = project.layerTreeRoot().insertGroup(0, f"{draft.settings.get('name', 'Study')}: input")
     _add_styled(group, layers)
-    if first:
+    if first and any(layer.isSpatial() for layer in layers):
         _add_backdrop()
     # Later, since QGIS itself is about to zoom to the first layers of a project, and to take their CRS.
     QTimer.singleShot(0, partial(_go_to, [layer.id() for layer in layers], first=first))

@@ -39,8 +39,8 @@ def add_run(run: Run) -> None:
         layer.setCustomProperty(ROLE, stored["role"])
         node = group.addLayer(project.addMapLayer(layer, addToLegend=False))
         node.setItemVisibilityChecked(stored["shown"])
-        node.setCustomProperty("expandedLegendNodes", ["classes"])  # the rule that heads the colours
-        node.setExpanded(stored is run.layers[0])
+        node.setCustomProperty("expandedLegendNodes", ["facet0", "classes"])  # the rules that head the colours
+        node.setExpanded(stored is run.layers[0] and stored["shown"])
 
 
 def groups() -> dict[str, QgsLayerTreeGroup]:

@@ -40,7 +40,7 @@ def _run_steps():
     sys.excepthook = lambda *error: raised.append("".join(traceback.format_exception(*error)))
     try:
         window.setGeometry(0, 0, 1366, 768)
-        for name, step in runpy.run_path(GIVEN["script"]).items():
+        for name, step in (pair for script in GIVEN["scripts"] for pair in runpy.run_path(script).items()):
             if name.startswith("step_") and any(word in name for word in GIVEN.get("only", [""])):
                 started = time.monotonic()
                 try:
