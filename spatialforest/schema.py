@@ -166,6 +166,7 @@ class Layer(_Declared):
     hints: list[str] = []  # parts of the names of files that are likely to hold it, for `init`
     placed_with: list[str] = []  # its rows need geometry if the study has one of these layers
     settings: list[str] = []  # tables of settings that a row may override
+    overridden_by: str = ""  # the input layer whose rows may set any of its fields
     carries: str = ""  # the input layer whose further columns this result keeps
     part_of: str = ""  # the input layer whose shapes its rows are pieces of, under their ids
     style: Style | None = None

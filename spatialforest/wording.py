@@ -25,7 +25,7 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     """The cure for an unknown word: the nearest known one, or else all of them."""
     choices = list(known)
     nearest = get_close_matches(word.lower(), choices, n=1)
-    return f"Did you mean {nearest[0]}?" if nearest else f"Choose from: {listing(choices)}."
+    return f"Did you mean {nearest[0]}?" if nearest else f"Choose from: {listing(choices)}." if choices else "Add one."
 
 
 def figure(value: float) -> str:
@@ -46,3 +46,11 @@ def rounded(value: float) -> str:
 def bare(name: str) -> str:
     """A name without its case, accents, spaces and punctuation, for matching it to others."""
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKD", name).casefold())
+
+
+def spelt_alike(names: Iterable[str]) -> list[str]:
+    """`A and a`, for each set of distinct names that differ only in case, accents or punctuation."""
+    spellings: dict[str, list[str]] = {}
+    for name in names:
+        spellings.setdefault(bare(name), []).append(name)
+    return [" and ".join(own) for key, own in spellings.items() if len(own) > 1 and not key.isdigit()]

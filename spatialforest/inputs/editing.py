@@ -109,7 +109,7 @@ class Edited:
     def _removing(self, layer: Layer, year: int, rows: pd.DataFrame, tables: Tables) -> list[Change]:
         """The rows go, and with them those of other layers that refer to them."""
         if len(rows) == len(tables[layer.name]):
-            raise StudyError(f"it would remove every {layer.noun}. Narrow it down.")
+            raise StudyError(f"it would remove every {layer.noun}. Narrow it down, or set a limit of theirs to 0.")
         changes = [Change(layer.name, year, rows.index, remove=True)]
         changes += [
             Change(name, year, table.index[table[field.name].isin(rows["id"])], remove=True)

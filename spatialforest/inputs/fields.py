@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
+from difflib import get_close_matches
 from functools import cached_property
 
 import numpy as np
@@ -17,6 +18,7 @@ from spatialforest.wording import counted, listing
 
 _TRUTH = {"true": ["yes", "y", "1", "t", "x"], "false": ["no", "n", "0", "f"]}
 _SHAPEFILE_HEADER = 10  # letters
+_ALIKE = 0.88  # about one letter wrong in a word of five or more
 
 
 def find_column(sheet: Sheet, source: Source, name: str, aliases: list[str]) -> str | None:
@@ -45,6 +47,12 @@ def find_fields(sheet: Sheet, source: Source, layer: Layer) -> dict[str, str]:
     """The header of each field that the sheet has."""
     found = {name: find_column(sheet, source, name, others) for name, others in spellings(layer).items()}
     headers = {name: header for name, header in found.items() if header}
+    given = {*headers, *source.columns, *source.defaults}
+    absent = {
+        plain(name): name
+        for name, field in layer.fields.items()
+        if name not in given and field.need == "optional" and not field.setting
+    }
     for header in sheet.cells.columns.difference(list(headers.values())):
         meant = [
             name for name in layer.fields if name[:_SHAPEFILE_HEADER] == header.lower() and name not in source.columns
@@ -53,6 +61,12 @@ def find_fields(sheet: Sheet, source: Source, layer: Layer) -> dict[str, str]:
             sheet.warn(
                 f"the column {header} is not read, since it could be any of {listing(meant)}. "
                 f'Name one with columns = {{ {meant[0]} = "{header}" }}.'
+            )
+        elif header not in source.columns.values() and (near := get_close_matches(plain(header), absent, 1, _ALIKE)):
+            name = absent[near[0]]
+            sheet.warn(
+                f'the column {header} is not read. If it is {name}, say so with columns = {{ {name} = "{header}" }}, '
+                f"and if not, with columns = {{ {name} = false }}."
             )
     return headers
 

@@ -68,11 +68,9 @@ def altering(
         field = layer.fields[name]
         if name in ("id", *layer.key) or (name in factors and field.type != "number"):
             raise StudyError(f"{name} cannot be {'scaled' if name in factors else 'set'}.")
-        if field.overridden_by in tables and _overrides(tables[field.overridden_by], layer, name, rows):
-            report.warn(
-                f"An edit changes the {name} of {layer.name} that the layer {field.overridden_by} overrides. "
-                "Edit that too."
-            )
+        other = field.overridden_by or layer.overridden_by
+        if other in tables and _overrides(tables[other], layer, name, rows):
+            report.warn(f"An edit changes the {name} of {layer.name} that the layer {other} overrides. Edit that too.")
     words = [f"set {name} to {value}" for name, value in values.items()]
     words += [f"scaled {name} by {factor:g}" for name, factor in factors.items()]
 

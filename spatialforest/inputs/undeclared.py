@@ -15,7 +15,7 @@ from spatialforest.inputs.layers import keep_where
 from spatialforest.inputs.sheet import Sheet, as_text
 from spatialforest.inputs.source import Source, parse_sources
 from spatialforest.schema import Field, Layer
-from spatialforest.wording import bare, listing
+from spatialforest.wording import listing, spelt_alike
 
 
 @dataclass(frozen=True)
@@ -91,10 +91,7 @@ class Loose:
 
     def warn_of_twins(self, names: pd.Series) -> None:
         """Names that differ only in case, accents or punctuation are likely one place."""
-        spellings: dict[str, list[str]] = {}
-        for name in names.dropna().unique():
-            spellings.setdefault(bare(name), []).append(name)
-        if twins := [" and ".join(own) for key, own in spellings.items() if len(own) > 1 and not key.isdigit()]:
+        if twins := spelt_alike(names.dropna().unique()):
             self.sheet.warn(f"these count as different places: {listing(twins, 8)}. If they are one, spell it one way.")
 
     def refuse(self, rows: pd.Series, header: str, fault: str) -> None:

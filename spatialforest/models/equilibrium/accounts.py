@@ -7,6 +7,8 @@ import shapely
 
 from spatialforest.arrays import Bools, Floats, floats, ratio
 from spatialforest.models.equilibrium.activities import penalties, weights
+from spatialforest.models.equilibrium.conditions import typical
+from spatialforest.models.equilibrium.open_prices import open_prices
 from spatialforest.models.equilibrium.planned import plan_values
 from spatialforest.models.equilibrium.solving import Solved
 
@@ -53,9 +55,11 @@ def _balances(solved: Solved) -> pd.DataFrame:
     turnover = gives @ cleared.levels
     # In a market that stands still, rounding alone leaves a surplus, which is no glut.
     surplus = matrix @ cleared.levels
-    flows["disposal"] = np.where(surplus > _SPECK * np.median(turnover), surplus, 0)
+    free = cleared.duals[: len(surplus)] / typical(world.economy.curves.cost) * turnover < surplus
+    flows["disposal"] = np.where(free & (surplus > _SPECK * np.median(turnover)), surplus, 0)
     table = world.markets.assign(**{name: np.where(flow > _DUST * turnover, flow, 0) for name, flow in flows.items()})
-    priced = cleared.priced[: len(table)] & (gives @ (world.economy.upper > 0) > 0)
+    unsettled, idle = open_prices(solved)
+    priced = cleared.priced[: len(table)] & (gives @ (world.economy.upper > 0) > 0) & ~(unsettled & idle)
     demand = world.tables["demand"]
     targets = demand.loc[penalties(world.tables) != "", ["region", "product", "quantity"]]
     target = floats(world.markets.merge(targets, how="left")["quantity"])
@@ -68,6 +72,7 @@ def _balances(solved: Solved) -> pd.DataFrame:
         net_exports=table["exports"] - table["imports"],
         shortfall=np.where(short <= _DUST * target, 0, short),
         turnover=turnover,
+        unsettled=unsettled & priced,
     )
 
 
@@ -104,7 +109,7 @@ def _regions(solved: Solved, balances: pd.DataFrame) -> pd.DataFrame:
     planned = {
         "export_revenue": total(trade["origin"], earns * shipped),
         "import_cost": total(trade["destination"], costs * shipped),
-        "penalty": total(demand["region"], missed).mask(
+        "penalty_cost": total(demand["region"], missed).mask(
             regions["penalty"] == "largest", total(demand["region"], missed, "max")
         ),
     }
@@ -112,7 +117,7 @@ def _regions(solved: Solved, balances: pd.DataFrame) -> pd.DataFrame:
         value_added=total(balances["region"], (balances["production"] - balances["use"]) * balances["price"]),
         harvest=total(supply["region"], solved.levels("supply") * _is_wood(solved)),
         co2e=regions["stock"] * regions["co2e_per_m3"],
-        net_exports=total(balances["region"], balances["net_exports"] * balances["price"]),
+        trade_balance=total(balances["region"], balances["net_exports"] * balances["price"]),
         **{name: values.where(regions["planned"]) for name, values in planned.items()},
     )
 
@@ -124,7 +129,7 @@ def _processes(solved: Solved) -> pd.DataFrame:
     level, balances = cleared.levels[own], abs(world.economy.matrix[: world.economy.markets])
     reach = balances.multiply(ratio(np.ones(balances.shape[0]), balances @ cleared.levels, 0.0)[:, None]).sum(axis=0)
     return processes[["region", "process", "capacity"]].assign(
-        name=processes["region"].map(world.catalogue.regions),
+        region_name=processes["region"].map(world.catalogue.regions),
         level=np.where(level * reach[own] > _DUST, level, 0),
         cost=cost,
         rent=np.where(

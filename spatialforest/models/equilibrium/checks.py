@@ -9,12 +9,16 @@ from spatialforest.models.equilibrium.catalogue import Catalogue
 from spatialforest.models.equilibrium.settings import EquilibriumSettings
 from spatialforest.models.equilibrium.start import INPUTS, starting_tables
 from spatialforest.models.equilibrium.technical_change import ERRORS, main_outputs
-from spatialforest.models.equilibrium.years import outlook_rows
+from spatialforest.models.equilibrium.years import outlook_rows, with_outlook
 from spatialforest.products import STANDARD, standard_code
 from spatialforest.transport.modes import check_modes
-from spatialforest.wording import listing, suggestion
+from spatialforest.wording import listing, spelt_alike, suggestion
 
 _KEYS = ["id", "region", "origin", "destination", "process", "product"]
+_CHECKED_TOGETHER = (  # the fields whose values depend on those of others
+    *("price", "quantity", "elasticity", "cost_elasticity", "lowest", "highest"),
+    *("export_floor", "import_budget", "plan_price", "roundwood"),
+)
 
 
 def check(given: Tables, settings: EquilibriumSettings, report: Report) -> None:
@@ -26,6 +30,11 @@ def check(given: Tables, settings: EquilibriumSettings, report: Report) -> None:
     for part in (_check_curves, _check_processes, _check_trade, _check_plans, _check_outlook):
         part(tables, report)
     _check_products(tables, catalogue, report)
+    _check_supplies(tables, catalogue, report)
+    if "recipes" in given:
+        _check_unused_recipes(given, tables, report)
+    if not report.problems:
+        _check_later_years(tables, settings, report)
     check_modes(tables, settings.transport, report)
     if "processes" in given and tables["processes"].empty:
         report.problem(f"processes: every row is of a year after {settings.start_year}. Set start_year.")
@@ -78,6 +87,9 @@ def _check_processes(tables: Tables, report: Report) -> None:
     _refuse(
         report, "processes", processes[~giving], "it has no recipe with an output. Add a row with a positive amount."
     )
+    planned = processes["region"].map(tables["regions"].set_index("id")["planned"]).astype(bool)
+    if len(over := processes[planned & (processes["quantity"] > processes["capacity"])]):
+        report.warn(f"processes, {_named(over)}: a planned quantity holds, although it is above the capacity.")
     anchorless = processes[
         (processes["cost_elasticity"] > 0) & processes["quantity"].isna() & processes["regression"].isna()
     ]
@@ -88,6 +100,19 @@ def _check_processes(tables: Tables, report: Report) -> None:
         recipes[recipes["lowest"] > recipes["highest"]],
         "lowest is above highest. An input's amounts are negative.",
     )
+
+
+def _check_unused_recipes(given: Tables, tables: Tables, report: Report) -> None:
+    """A process that has lost its inputs would make something from nothing."""
+    recipes, known = given["recipes"], given.get("processes", tables["processes"])["process"].unique()
+    for name in sorted(set(recipes["process"].unique()) - set(known)):
+        report.warn(f'recipes: there is no process "{name}", so its rows do nothing. {suggestion(name, known)}')
+    before, now = (set(table.loc[table["amount"] < 0, "process"]) for table in (recipes, tables["recipes"]))
+    if lost := sorted(before & set(tables["processes"]["process"]) - now):
+        report.warn(
+            f"recipes: {listing(lost)} has no input, since only a recipe's rows of its latest year count. "
+            "Give the inputs that year too."
+        )
 
 
 def _check_trade(tables: Tables, report: Report) -> None:
@@ -134,6 +159,40 @@ def _check_outlook(tables: Tables, report: Report) -> None:
             report.warn(f"outlook: {len(idle):,} of the rows for {layer}.{name} match nothing, and so do nothing.")
 
 
+def _check_later_years(tables: Tables, settings: EquilibriumSettings, report: Report) -> None:
+    """The tables as the outlook leaves them."""
+    outlook, last = tables["outlook"], settings.start_year + settings.years - 1
+    if outlook["year"].min() > settings.start_year + max(100, settings.years):
+        report.warn(f"outlook does nothing, since the study ends in year {last}. Set start_year to a calendar year.")
+    outlook = outlook[outlook["field"].isin(_CHECKED_TOGETHER) & (outlook["year"] <= last)]
+    for year in sorted(outlook["year"].unique()):
+        tables, own = with_outlook({**tables, "outlook": outlook}, year, year), Report()
+        for part in (_check_curves, _check_processes, _check_plans):
+            part(tables, own)
+        for problem in own.problems:
+            report.problem(f"With the outlook of year {year:.0f}: {problem}")
+        if own.problems:
+            return
+
+
+def _check_supplies(tables: Tables, catalogue: Catalogue, report: Report) -> None:
+    regions, supply, demand = (tables[name] for name in ("regions", "supply", "demand"))
+    draining = supply["region"][(catalogue.drain(supply) > 0) | supply["drain"].notna()]
+    if len(uncut := regions[regions["stock"].notna()]) and len(supply) and draining.empty:
+        report.warn(
+            f"No supply draws on the stock of {listing(uncut['id'], 10)}, since none is known to be wood. "
+            'Give it a drain, or give its product the like "industrial roundwood".'
+        )
+    waste = supply[
+        catalogue.is_waste(supply["product"]) & supply["region"].isin(demand.dropna(subset="recovery")["region"])
+    ]
+    if len(twice := waste[waste.duplicated("region", keep=False)]):
+        report.warn(
+            f"supply, {_named(twice)}: each kind of waste paper may take all that can be recovered. "
+            "Share it out with a limit on each."
+        )
+
+
 def _check_products(tables: Tables, catalogue: Catalogue, report: Report) -> None:
     demand, supply, recipes, listed = (tables[name] for name in ("demand", "supply", "recipes", "products"))
     standard = [each.name for each in STANDARD.values()]
@@ -145,6 +204,8 @@ def _check_products(tables: Tables, catalogue: Catalogue, report: Report) -> Non
     for name, table in wanted.items():
         for product in sorted(set(table["product"].unique()) - sources):
             report.problem(f'{name}: nothing supplies or makes "{product}". {suggestion(product, sorted(sources))}')
+    if twins := spelt_alike(catalogue.products.index):
+        report.warn(f"These count as different products: {listing(twins, 8)}. If they are one, spell it one way.")
     if demand["recovery"].notna().any() and not catalogue.is_waste(supply["product"]).any():
         report.problem(
             'demand has a recovery, but there is no supply of "waste paper". Add one, or give a product that like.'

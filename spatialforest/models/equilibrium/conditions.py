@@ -30,11 +30,18 @@ def typical(figures: Floats) -> float:
     return float(np.exp(np.log(kept).mean())) if len(kept) else 1.0
 
 
+def turnover_and_reach(economy: Economy, levels: Floats) -> tuple[Floats, Floats]:
+    """The size by which each row is judged, and the greatest share of one that a unit of each activity is."""
+    curves, sizes = economy.curves, abs(economy.matrix)
+    least = _SPECK * typical(curves.anchor[curves.power != 0])
+    turnover = np.maximum((sizes @ levels + np.abs(economy.floor)) / 2, least)
+    return turnover, sizes.multiply(1 / turnover[:, None]).max(axis=0).toarray().ravel()
+
+
 def violations(economy: Economy, levels: Floats, duals: Floats) -> Violations:
     """Each condition of complementarity is as far from holding as the nearer of its two sides."""
-    curves, sizes = economy.curves, abs(economy.matrix)
-    least, cheapest = _SPECK * typical(curves.anchor[curves.power != 0]), _FREE * typical(curves.cost)
-    turnover = np.maximum((sizes @ levels + np.abs(economy.floor)) / 2, least)
+    curves, sizes, cheapest = economy.curves, abs(economy.matrix), _FREE * typical(economy.curves.cost)
+    turnover, reach = turnover_and_reach(economy, levels)
     slack = (economy.matrix @ levels - economy.floor) / turnover
     worth = duals / np.where(np.arange(len(duals)) < economy.markets, cheapest / _FREE, 1)
     rows = np.maximum(np.abs(np.minimum(slack, worth)), -worth)
@@ -45,7 +52,6 @@ def violations(economy: Economy, levels: Floats, duals: Floats) -> Violations:
     gain = np.where(np.isinf(costs), 1.0, gain)
     wanted = np.where(curves.power == 0, np.where(gain > 0, np.inf, -np.inf), curves.level_at(margins))
     room = np.abs(np.clip(wanted, economy.lower, economy.upper) - levels)
-    reach = sizes.multiply(1 / turnover[:, None]).max(axis=0).toarray().ravel()  # of its markets, for a unit
     beyond = np.maximum(economy.lower - levels, levels - economy.upper)
     with np.errstate(invalid="ignore"):
         return Violations(rows, np.maximum(np.fmin(np.abs(gain), room * reach), beyond * reach))

@@ -16,7 +16,7 @@ from spatialforest.models.equilibrium.settings import EquilibriumSettings
 from spatialforest.models.equilibrium.solving import Solved, solve
 from spatialforest.models.equilibrium.start import starting_tables
 from spatialforest.models.equilibrium.world import World
-from spatialforest.models.equilibrium.years import next_tables, with_memory, with_outlook
+from spatialforest.models.equilibrium.years import following_stock, next_tables, with_memory, with_outlook
 from spatialforest.models.inspection import with_network
 from spatialforest.models.model import Case, Findings
 from spatialforest.progress import tracked
@@ -32,6 +32,12 @@ def run(case: Study, report: Report) -> dict[str, pd.DataFrame]:
         parts.append(year_tables(solved))
         shapes.append(solved.world.tables["regions"][["id", "geometry"]])
     tables = {name: pd.concat([part[name] for part in parts], ignore_index=True) for name in parts[0]}
+    if len(unsettled := tables["balances"].query("unsettled").drop_duplicates(["region", "product"])):
+        report.warn(
+            f"Nothing settles the price of {listing(unsettled['product_name'] + ' in ' + unsettled['name'], 10)}, "
+            "in a year when every quantity there is fixed or at a bound. The price shown is then one of many that "
+            "would do, and the money totals hang on it. Give a curve there an elasticity, or ease a bound."
+        )
     order = {name: number for number, name in enumerate(Catalogue.of(case.tables).products.index)}
     for name in ("balances", "trade"):  # so that a map's products come in the study's order
         rank = tables[name]["product"].map(order)
@@ -52,8 +58,11 @@ def _years(case: Study, report: Report) -> Iterator[Solved]:
     for year in tracked("Clearing the markets", years):
         if solved is not None:
             preset = case.settings.at(year).technical_change
-            tables = next_tables(with_outlook(tables, year, year), solved, preset, report)
-            tables = _edited(tables, case, year)
+            stepped = next_tables(with_outlook(tables, year, year, levels=False), solved, preset, report)
+            tables = _edited(stepped, case, year)
+            if not tables["regions"]["stock"].equals(stepped["regions"]["stock"]):
+                shifted = following_stock(stepped["supply"], stepped["regions"], tables["regions"])
+                tables = _edited(stepped | {"supply": shifted}, case, year)
         solved = solve(year, _world(tables, case, year, report), solved, report)
         yield solved
 

@@ -45,11 +45,11 @@ def outlook_rows(table: pd.DataFrame, layer: str, outlook: pd.DataFrame) -> pd.D
     return pd.concat(found[1:] or found)
 
 
-def with_outlook(tables: Tables, first: float, last: int, *, levels: bool = False) -> dict[str, pd.DataFrame]:
-    """With the outlook's values from year `first` to `last`, or only its `levels`. Later rows go over earlier."""
+def with_outlook(tables: Tables, first: float, last: int, *, levels: bool | None = None) -> dict[str, pd.DataFrame]:
+    """With the outlook's values from year `first` to `last`, or only its `levels` or rates. Later rows win."""
     outlook, changed = tables["outlook"], dict(tables)
     due = outlook[outlook["year"].between(first, last)]
-    due = due[due["field"].isin(_STEPPED)] if levels else due
+    due = due if levels is None else due[due["field"].isin(_STEPPED) == levels]
     due = due.sort_values("year", kind="stable").reset_index(drop=True)
     for layer in due["layer"].unique():
         matched = outlook_rows(tables[layer], layer, due).sort_values("change")
@@ -70,12 +70,10 @@ def next_tables(tables: Tables, solved: Solved, preset: str, report: Report) -> 
         report.warn(
             f"The forest stock is all cut by year {solved.year + 1} in {listing(catalogue.regions[bare['id']])}."
         )
-    stock = pd.Series(given_or(ratio(floats(grown["stock"]), floats(regions["stock"])), 1.0), regions["id"])
 
     def richer(curves: pd.DataFrame) -> pd.Series:
         return (1 + curves["growth"].fillna(curves["region"].map(by_id["growth"]))) ** curves["income_elasticity"]
 
-    shift = richer(supply) * supply["region"].map(stock) ** supply["stock_elasticity"]
     after = {**tables, **changed_technology(tables, catalogue, preset)}
     processes = after["processes"]
     wider, planned = 1 + processes["capacity_growth"], processes["region"].map(by_id["planned"]).astype(bool)
@@ -86,12 +84,18 @@ def next_tables(tables: Tables, solved: Solved, preset: str, report: Report) -> 
             weight=demand["weight"] * richer(demand),
             consumed=solved.levels("demand"),
         ),
-        "supply": supply.assign(quantity=supply["quantity"] * shift),
+        "supply": following_stock(supply.assign(quantity=supply["quantity"] * richer(supply)), regions, grown),
         "processes": processes.assign(
             capacity=processes["capacity"] * wider, quantity=processes["quantity"] * wider.where(planned, 1)
         ),
         "trade": trade.assign(quantity=solved.levels("trade")),
     }
+
+
+def following_stock(supply: pd.DataFrame, before: pd.DataFrame, after: pd.DataFrame) -> pd.DataFrame:
+    """The curves, shifted as the regions' stocks go from `before` to `after`."""
+    old, new = (floats(supply["region"].map(regions.set_index("id")["stock"])) for regions in (before, after))
+    return supply.assign(quantity=supply["quantity"] * given_or(ratio(new, old), 1.0) ** supply["stock_elasticity"])
 
 
 def _grown(regions: pd.DataFrame, drained: Floats) -> pd.DataFrame:

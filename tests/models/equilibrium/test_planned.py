@@ -40,7 +40,7 @@ def test_the_sum_of_shortfalls_falls_on_what_is_worth_least():
     result = plan(penalty="sum", export_floor=400, import_budget=50)
     assert consumed(result) == near([105, 60])
     own = result.regions.iloc[0]
-    assert own[["export_revenue", "import_cost", "penalty"]].tolist() == near([400, 50, 5 * 30 + 30 * 20])
+    assert own[["export_revenue", "import_cost", "penalty_cost"]].tolist() == near([400, 50, 5 * 30 + 30 * 20])
 
 
 def test_the_largest_shortfall_is_shared():
@@ -92,7 +92,7 @@ def test_the_default_weights_are_table_7s():
     study = sf.example("world-1980").edit("regions", ids=["USSR"], set={"export_floor": 0, "import_budget": 0})
     study = study.edit("processes", where={"region": "USSR"}, set={"quantity": 0})
     penalties = [
-        study.edit("regions", ids=["USSR"], set={"penalty": form}).run().regions.set_index("id")["penalty"]["USSR"]
+        study.edit("regions", ids=["USSR"], set={"penalty": form}).run().regions.set_index("id")["penalty_cost"]["USSR"]
         / 1e6
         for form in ("sum", "largest")
     ]

@@ -1,0 +1,28 @@
+"""Markets whose price the equilibrium leaves open, since every quantity that could settle it is at a bound."""
+
+import numpy as np
+from scipy.sparse.csgraph import connected_components
+
+from spatialforest.arrays import Bools, total_by
+from spatialforest.models.equilibrium.clearing import TOLERANCE
+from spatialforest.models.equilibrium.conditions import turnover_and_reach
+from spatialforest.models.equilibrium.solving import Solved
+
+
+def open_prices(solved: Solved) -> tuple[Bools, Bools]:
+    """Those markets, and the markets in which nothing changes hands.
+
+    An activity with room on both sides ties its markets' prices together. A group that is so tied has a level if one
+    of them touches a single market, or a market has a glut, or two processes may settle it between them.
+    """
+    economy, levels = solved.world.economy, solved.cleared.levels
+    turnover, reach = turnover_and_reach(economy, levels)
+    above = ((levels - economy.lower) * reach > TOLERANCE) | (economy.curves.power != 0)
+    free = above & (levels < economy.upper - TOLERANCE * np.minimum(levels, 1 / np.maximum(reach, 1e-300)))
+    touched = (economy.matrix[:, free] != 0).astype(float)
+    count, group = connected_components(touched @ touched.T, directed=False)
+    weight = np.where(touched.sum(axis=0) == 1, 1, 0.5 * (solved.world.kind[free] == "processes"))
+    anchors = touched @ (weight / np.maximum(touched.sum(axis=0), 1))
+    anchors += economy.matrix @ levels - economy.floor > TOLERANCE * turnover
+    idle = abs(economy.matrix) @ levels < 1e-3 * turnover  # only a tiny market is judged by more than its own turnover
+    return (total_by(group.astype(np.intp), anchors, count)[group] < 0.99)[: economy.markets], idle[: economy.markets]
