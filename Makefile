@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench docs plugin
+.PHONY: demo test lint bench reference docs plugin
 
 demo: .venv/.core
 	$(BIN)/spatialforest run sample_data/siberia --out out
@@ -23,8 +23,10 @@ plugin: .venv/.core
 bench: .venv-bench/.ready
 	.venv-bench/bin/python -m benchmarks $(CASES)
 
-docs: .venv/.test
+reference: .venv/.core
 	$(BIN)/python docs/build_reference.py
+
+docs: reference .venv/.test
 	$(BIN)/python docs/build_pictures.py
 	$(BIN)/python docs/build_loops.py
 	$(BIN)/python -m docs.build_panel_pictures

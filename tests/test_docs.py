@@ -55,7 +55,7 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_reference_is_current():
-    assert {path: path.read_text("utf-8") for path in pages()} == pages(), "run: make docs"
+    assert {path: path.read_text("utf-8") for path in pages()} == pages(), "run: make reference"
 
 
 def test_the_notebook(tmp_path, monkeypatch):

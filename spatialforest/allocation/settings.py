@@ -49,7 +49,7 @@ class Auction(Settings):
     min_contract: float = setting(0.0, "m³", "The smallest contract.", ge=0)
 
     scale_weight: float = setting(0.0, "", "How much buyers favour size, in inherited capacity.", ge=0)
-    scale_weight_new: float | None = setting(None, "", "The same in new capacity. By default, `scale_weight`.", ge=0)
+    scale_weight_new: float | None = setting(None, "", "`scale_weight` for new capacity, where that differs.", ge=0)
     scale_power: float = setting(1.2, "", "Size counts to this power.", PAPER, ge=-10, le=10)
     new_weight: float = setting(1.0, "", "How many times new capacity counts towards size.", gt=0)
 
@@ -57,8 +57,10 @@ class Auction(Settings):
     volume_width: float = setting(
         0.2, "share", "The width of the uniform draw on a tender's volume.", PAPER, ge=0, le=2
     )
-    offer_width: float = setting(0.0, "share", "The same on each offer.", PAPER, ge=0, le=2)
-    price_width: float = setting(0.003, "share", "The same on a tender's price.", PAPER, ge=0, le=2)
+    offer_width: float = setting(0.0, "share", "The width of the uniform draw on each offer.", PAPER, ge=0, le=2)
+    price_width: float = setting(
+        0.003, "share", "The width of the uniform draw on a tender's price.", PAPER, ge=0, le=2
+    )
     price_link: float = setting(
         0.0,
         "share",
@@ -73,13 +75,19 @@ class Auction(Settings):
     buyer_response: float = setting(
         0.0, "", "How much a rise of the opening price widens the buyers' draws.", PAPER, ge=0
     )
-    seller_response: float = setting(0.0, "", "How much it narrows the draws on offers.", PAPER, ge=0)
+    seller_response: float = setting(
+        0.0, "", "How much a rise of the opening price narrows the draws on offers.", PAPER, ge=0
+    )
     persistence: int = setting(1, "years", "How long a draw stands.", ge=1)
 
     target_rounds: int = setting(250, "", "`rounds`, when investors work out their target.", PAPER, ge=1, le=100_000)
-    target_share: float = setting(0.3, "share", "`share`, likewise.", PAPER, gt=0, le=1)
-    target_eta: float | None = setting(None, "", "`eta`, likewise. By default, `eta`.", ge=0)
-    target_volume_width: float = setting(0.05, "share", "`volume_width`, likewise.", PAPER, ge=0, le=2)
+    target_share: float = setting(0.3, "share", "`share`, when investors work out their target.", PAPER, gt=0, le=1)
+    target_eta: float | None = setting(
+        None, "", "`eta`, when investors work out their target. By default, `eta`.", ge=0
+    )
+    target_volume_width: float = setting(
+        0.05, "share", "`volume_width`, when investors work out their target.", PAPER, ge=0, le=2
+    )
 
     def for_target(self) -> "Auction":
         """The keener auction by which investors judge the future."""

@@ -42,7 +42,7 @@ class Harvesting(Settings):
     hours: float = setting(8.0, "h", "Hours a shift.", PAPER, gt=0, le=24)
 
     stem_intercept: float = setting(-3.1362, "m³", "Stem volume over bark at a stock of 1 m³/ha.", PAPER)
-    stem_slope: float = setting(0.7197, "m³", "Its rise with the logarithm of stock.", PAPER, ge=0)
+    stem_slope: float = setting(0.7197, "m³", "The rise in stem volume with the logarithm of stock.", PAPER, ge=0)
     min_stem: float = setting(0.1, "m³", "The smallest stem over bark.", ASSUMED, gt=0)
     under_bark: float = setting(
         0.92, "share", "The part of a stem that is wood, before `bark_loss`.", PAPER, gt=0, le=1
@@ -90,9 +90,13 @@ class Sawmilling(Settings):
     """Sawing."""
 
     logs_per_m3: float = setting(2.0, "", "m³ of logs for a m³ of lumber.", ASSUMED, gt=0)
-    integrated_logs_per_m3: float = setting(1.0, "", "The same where a mill is `integrated`.", PAPER, gt=0)
+    integrated_logs_per_m3: float = setting(
+        1.0, "", "m³ of logs for a m³ of lumber, where a mill is `integrated`.", PAPER, gt=0
+    )
     worker_intercept: float = setting(-153.3, "m³/year", "A worker's output in a mill of 1,000 m³.", PAPER)
-    worker_slope: float = setting(550.83, "m³/year", "Its rise with the logarithm of capacity.", PAPER, ge=0)
+    worker_slope: float = setting(
+        550.83, "m³/year", "The rise in a worker's output with the logarithm of capacity.", PAPER, ge=0
+    )
     worker_min_size: float = setting(30_000.0, "m³/year", "Smaller mills' workers saw as at this size.", PAPER, gt=0)
     materials: float = setting(0.25, "share", "Materials, on top of labour and capital.", ASSUMED, ge=0)
     plant_price: float = setting(150.0, "money/m³", "The price of capacity in a mill of `plant_size`.", ASSUMED, gt=0)

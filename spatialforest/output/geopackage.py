@@ -101,9 +101,19 @@ def _read(path: Path, named: Path, layers_of: Callable[[Mapping[str, Any]], Mapp
         settings, stored = json.loads(run["settings"]), pyogrio.list_layers(named)[:, 0]
         layers = layers_of(settings)
         tables = {
-            name: typed(layers[name], pyogrio.read_dataframe(named, layer=name)) for name in layers if name in stored
+            name: _whole(layers[name], pyogrio.read_dataframe(named, layer=name)) for name in layers if name in stored
         }
         said, checksums = json.loads(run["warnings"]), json.loads(run["checksums"])
     except (DataSourceError, DataLayerError, KeyError, IndexError, json.JSONDecodeError) as error:
         raise StudyError(f"{path} is not a result of spatialforest. Give the folder that a run wrote.") from error
     return Contents(layers, tables, settings, tuple(said), checksums, run["version"])
+
+
+def _whole(layer: Layer, table: pd.DataFrame) -> pd.DataFrame:
+    """A field that is newer than the file is blank."""
+    newer = {
+        name: None if field.type == "text" else float("nan")
+        for name, field in layer.fields.items()
+        if name not in table
+    }
+    return typed(layer, table).assign(**newer)

@@ -1,7 +1,10 @@
-"""What has been released keeps working. `interface.txt` may gain lines, and the files in `format-1` never change."""
+"""What has been released keeps working. The lists may gain names, and the files in `format-1` never change."""
 
 import inspect
 import shutil
+import sqlite3
+import tomllib
+from contextlib import closing
 from pathlib import Path
 
 import pyogrio
@@ -11,6 +14,8 @@ import typer
 import spatialforest as sf
 from spatialforest.calibrating import Calibration
 from spatialforest.cli.commands import app
+from spatialforest.inputs.edits import Edit, Scenario, Siting
+from spatialforest.inputs.source import Source
 from spatialforest.models import MODELS
 from spatialforest.schema import load_schema
 from spatialforest.settings import StudySettings, describe
@@ -42,26 +47,42 @@ def commands():
 
 
 def data_names():
-    """Each line is a table, and the names in it."""
+    """Each table, and the names in it."""
     schemas = {name: model.schema for name, model in MODELS.items()}
-    schemas |= {name: load_schema((name,), StudySettings) for name in ("calibration", "demand")}
+    schemas |= {name: load_schema((name,), StudySettings) for name in ("calibration", "demand", "check")}
     for name, schema in schemas.items():
         for role, layers in (("reads", schema.inputs), ("writes", schema.results)):
             for layer in layers.values():
-                yield f"{name} {role} {layer.name}", [each for each, field in layer.fields.items() if not field.setting]
+                own = [field for field in layer.fields.values() if not field.setting]
+                yield f"{name} {role} {layer.name}", ["=".join([field.name, *field.aliases]) for field in own]
     for name, model in MODELS.items():
         yield f"{name} settings", [each.key for each in describe(model.settings)]
+    for kind in (Source, Edit, Siting, Scenario):
+        yield f"options of {kind.__name__.lower()}", list(kind.model_fields)
+
+
+def data_lines():
+    return [f"{table}: {', '.join(names)}" for table, names in data_names()]
 
 
 def test_the_public_names_signatures_and_flags_are_those_released():
     assert sorted([*callables(), *commands()]) == sorted((HERE / "interface.txt").read_text("utf-8").splitlines())
 
 
-def test_no_released_layer_field_or_setting_is_gone():
-    now = dict(data_names())
-    for line in (HERE / "names.txt").read_text("utf-8").splitlines():
-        table, names = line.split(": ")
-        assert set(names.split()) <= set(now.get(table, [])), table
+def test_the_layers_fields_aliases_settings_and_options_are_those_released():
+    assert data_lines() == (HERE / "names.txt").read_text("utf-8").splitlines()
+
+
+def test_an_error_lists_its_problems():
+    with pytest.raises(ValueError, match="wage") as raised:
+        sf.load(STORED).set({"costs.wage": "high", "years": 0})
+    assert (type(raised.value), len(raised.value.problems)) == (sf.StudyError, 2)
+
+
+def test_the_import_contract_keeps_every_model_apart():
+    contracts = tomllib.loads((HERE.parents[1] / "pyproject.toml").read_text("utf-8"))["tool"]["importlinter"]
+    [apart] = [each["modules"] for each in contracts["contracts"] if each["type"] == "independence"]
+    assert {module.rpartition(".")[2] for module in apart} == set(MODELS)
 
 
 @pytest.mark.parametrize("file", sorted(STORED.rglob("*.gpkg")), ids=lambda file: file.stem)
@@ -75,6 +96,18 @@ def test_a_result_of_format_1_opens_whole(file, tmp_path):
         assert ((read == stored) | (read.isna() & stored.isna())).all(axis=None)
     result.save(tmp_path / "again")
     assert sf.read_result(tmp_path / "again").settings == result.settings
+
+
+def test_a_field_that_is_newer_than_a_result_is_blank(tmp_path):
+    file = shutil.copy(STORED / "results.gpkg", tmp_path)
+    with closing(sqlite3.connect(file)) as database:
+        database.executescript(
+            "ALTER TABLE mills DROP new_site; ALTER TABLE mills DROP rent; ALTER TABLE mills DROP status"
+        )
+    result = sf.read_result(file)
+    assert result.mills[["new_site", "rent", "status"]].isna().all(axis=None)
+    result.save(tmp_path / "again")
+    assert sf.compare(result, sf.load(STORED).run()).mills["output_change"].abs().max() == 0
 
 
 def test_a_study_of_format_1_runs():

@@ -42,10 +42,7 @@ def _terms(tables: Tables) -> pd.DataFrame:
 
 def with_slopes(tables: Tables) -> pd.DataFrame:
     """The markets, with the `estimate`, `form` and `per` of each driver's term as `price_estimate` and so on."""
-    markets = tables["markets"]
-    if markets["equation"].isna().all():
-        return markets
-    terms = _terms(tables)
+    markets, terms = tables["markets"], _terms(tables)
     for driver in _DRIVERS:
         own = terms[terms["driver"] == driver].drop_duplicates("equation").set_index("equation")
         own = own.reindex(markets["equation"])

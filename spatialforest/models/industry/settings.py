@@ -41,11 +41,13 @@ class Investment(Settings):
         "foresight", "m³/year", "What outside capital builds: by `foresight`, each year's `shortfall`, or this much."
     )
     min_project: float = setting(0.0, "m³/year", "The least that a mill builds.", ge=0)
-    overshoot: float = setting(0.0, "m³/year", "How far past its target it may build.", ge=0)
+    overshoot: float = setting(0.0, "m³/year", "How far past its target a mill may build.", ge=0)
     idle_survival: float = setting(
         0.9, "share", "The idle capacity that a mill keeps if it does not build.", ASSUMED, ge=0, le=1
     )
-    old_survival: float = setting(1.0, "share", "The inherited capacity that it then keeps.", ASSUMED, ge=0, le=1)
+    old_survival: float = setting(
+        1.0, "share", "The inherited capacity that a mill keeps if it does not build.", ASSUMED, ge=0, le=1
+    )
     min_size: float | None = setting(None, "m³/year", "A smaller mill closes. By default, see `min_share`.", ge=0)
     min_share: float = setting(0.1, "share", "With no `min_size`, the part of its first capacity.", ASSUMED, ge=0, le=1)
 
@@ -63,13 +65,13 @@ class Prices(Settings):
     c1: float = setting(0.75, "", "The least that an opening price is multiplied by in a year.", PAPER, gt=0, lt=1)
     c2: float = setting(0.5, "", "The most is `c1` − `c2` / `c3`.", PAPER, gt=0)
     c3: float = setting(-0.5, "", "See `c2`.", PAPER, lt=0)
-    c4: float = setting(1.0, "", "How steeply it goes from the least to the most.", PAPER, ge=0)
+    c4: float = setting(1.0, "", "How steeply the factor goes from the least to the most.", PAPER, ge=0)
     step_c1: float | None = setting(
-        None, "", "The same for `auction.step`, which moves only if all four are given.", gt=0, lt=1
+        None, "", "`c1` for `auction.step`, which moves only if all four are given.", gt=0, lt=1
     )
-    step_c2: float | None = setting(None, "", "Likewise.", gt=0)
-    step_c3: float | None = setting(None, "", "Likewise.", lt=0)
-    step_c4: float | None = setting(None, "", "Likewise.", ge=0)
+    step_c2: float | None = setting(None, "", "`c2` for `auction.step`.", gt=0)
+    step_c3: float | None = setting(None, "", "`c3` for `auction.step`.", lt=0)
+    step_c4: float | None = setting(None, "", "`c4` for `auction.step`.", ge=0)
     count_losses: bool = setting(True, "", "Whether the need includes this year's slack and lost capacity.", PAPER)  # noqa: FBT003
 
     @property

@@ -74,7 +74,7 @@ class Trend(Settings):
     """A factor on one kind of figure."""
 
     factor: float = setting(1.0, "", "What all such figures are multiplied by.", gt=0, le=1000)
-    growth: float = setting(0.0, "share", "Of that factor, each year.", ge=-0.2, le=0.2)
+    growth: float = setting(0.0, "share", "Of `factor`, each year.", ge=-0.2, le=0.2)
 
 
 class Trends(Settings):

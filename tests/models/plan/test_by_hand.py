@@ -306,6 +306,7 @@ def test_an_objective_with_no_stationary_state_only_loses_its_row_of_the_payoff_
     whittling = {
         "processes": table("process cost", ("whittle", 0)),
         "recipes": table("process product amount", ("whittle", "spoons", 1)),
+        "markets": table("product price", ("spoons", 0)),
         "resources": table("id price", ("workers", 0)),
         "uses": table("activity resource amount", ("whittle", "workers", 1)),
     }
