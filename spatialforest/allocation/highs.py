@@ -11,7 +11,7 @@ from spatialforest.arrays import Bools, Floats, Ints, starts, total_by
 from spatialforest.solver import TIE, Programme, Solution
 from spatialforest.wording import figure
 
-WHOLE_UP_TO = 2000  # columns; a bigger programme starts from each site's best few
+WHOLE_UP_TO = 2000  # columns; a bigger programme starts from each site's best few, and adds pairs until none pays
 _FEW = 4
 
 

@@ -105,7 +105,7 @@ def terms_of(problem: Problem, tender: Tender) -> Terms:
 
 
 def _favour(capacity: Floats, tender: Tender) -> Floats:
-    """The scale effect Ω of eq. 2.5, summed over mills where the print sums over markets."""
+    """The scale effect Ω of eq. 2.5, summed over mills where the paper sums over markets."""
     rules, new = tender.rules, tender.new_share[:, None]
     own = capacity[:, None] * (1 - new + new * rules.new_weight)
     together = np.zeros_like(own)
