@@ -10,6 +10,7 @@ from spatialforest.models.equilibrium.settings import EquilibriumSettings
 from spatialforest.models.equilibrium.start import INPUTS, starting_tables
 from spatialforest.models.equilibrium.technical_change import ERRORS, main_outputs
 from spatialforest.models.equilibrium.years import outlook_rows, with_outlook
+from spatialforest.models.tables import check_unused_recipes
 from spatialforest.products import STANDARD, standard_code
 from spatialforest.transport.modes import check_modes
 from spatialforest.wording import listing, spelt_alike, suggestion
@@ -31,8 +32,7 @@ def check(given: Tables, settings: EquilibriumSettings, report: Report) -> None:
         part(tables, report)
     _check_products(tables, catalogue, report)
     _check_supplies(tables, catalogue, report)
-    if "recipes" in given:
-        _check_unused_recipes(given, tables, report)
+    check_unused_recipes(given, tables, report)
     if not report.problems:
         _check_later_years(tables, settings, report)
     check_modes(tables, settings.transport, report)
@@ -100,19 +100,6 @@ def _check_processes(tables: Tables, report: Report) -> None:
         recipes[recipes["lowest"] > recipes["highest"]],
         "lowest is above highest. An input's amounts are negative.",
     )
-
-
-def _check_unused_recipes(given: Tables, tables: Tables, report: Report) -> None:
-    """A process that has lost its inputs would make something from nothing."""
-    recipes, known = given["recipes"], given.get("processes", tables["processes"])["process"].unique()
-    for name in sorted(set(recipes["process"].unique()) - set(known)):
-        report.warn(f'recipes: there is no process "{name}", so its rows do nothing. {suggestion(name, known)}')
-    before, now = (set(table.loc[table["amount"] < 0, "process"]) for table in (recipes, tables["recipes"]))
-    if lost := sorted(before & set(tables["processes"]["process"]) - now):
-        report.warn(
-            f"recipes: {listing(lost)} has no input, since only a recipe's rows of its latest year count. "
-            "Give the inputs that year too."
-        )
 
 
 def _check_trade(tables: Tables, report: Report) -> None:

@@ -10,6 +10,7 @@ from spatialforest.models.plan.estate import species_of, stands_of
 from spatialforest.models.plan.periods import OWNED, completed
 from spatialforest.models.plan.settings import PlanSettings
 from spatialforest.models.plan.works import LOGGING, MARKET_KEY, PLANT_FIELDS, PLANTING, with_plants, wood_of
+from spatialforest.models.tables import check_unused_recipes
 from spatialforest.transport.modes import check_modes
 from spatialforest.wording import figure, listing, suggestion
 
@@ -26,6 +27,7 @@ def check(given: Tables, settings: PlanSettings, report: Report) -> None:
     _check_layers(given, tables, settings, report)
     for part in (_check_forest, _check_processes, _check_products, _check_transfers, _check_paths):
         part(tables, settings, report)
+    check_unused_recipes(given, tables, report)
     firms = tables["firms"]
     share = settings.finance.for_rows(firms).debt_share
     if len(over := firms[firms["debt"] > share * (firms["cash"] + firms["fixed_assets"])]):

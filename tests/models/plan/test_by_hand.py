@@ -313,3 +313,15 @@ def test_an_objective_with_no_stationary_state_only_loses_its_row_of_the_payoff_
     result = plan(**FOREST_ALONE | whittling, years=100, end={"condition": "stationary"}, payoff=True).run()
     assert any("no row for jobs" in warning for warning in result.warnings)
     assert {"this plan", "profit"} <= set(result.payoff["objective"])
+
+
+@pytest.mark.parametrize(
+    ("rows", "words"),
+    [
+        ([("saw", "boards", 1, None), ("Saw", "logs", -2, None)], 'no process "Saw"'),
+        ([("saw", "boards", 1, 1), ("saw", "logs", -2, None)], "saw has no input"),
+    ],
+)
+def test_a_process_that_has_lost_its_input_is_warned_of(rows, words):
+    study = plan(**sawmill(capacity=10) | {"recipes": table("process product amount year", *rows)})
+    assert any(words in warning for warning in study.check())
