@@ -12,7 +12,6 @@ from spatialforest.transport.settings import MODES
 MODEL = MODELS["industry"]
 NOTICE = "<!-- Written by docs/build_reference.py. Edit layers/ or the settings, and run `make reference`. -->"
 SHAPES = {"point": "Points.", "line": "Lines.", "area": "Polygons or points.", "none": "A table."}
-ABSURD = 1e9  # an upper limit so high only catches a wrong unit, and is not listed
 NEEDS = {"required": "required", "essential": "required; a blank row is left out", "optional": ""}
 
 
@@ -34,7 +33,7 @@ def input_row(layer: Layer, field: Field) -> list[str]:
     """One field of an input layer."""
     values = (
         ", ".join(f"`{choice}`" for choice in field.choices)
-        or (field if (field.max or 0) < ABSURD else field.model_copy(update={"max": None})).limits
+        or field.limits()
         or field.type.replace("boolean", "true or false")
     )
     blank = f"the {layer.noun} {field.if_blank}" if field.need == "expected" else NEEDS[field.need]

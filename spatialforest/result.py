@@ -105,7 +105,7 @@ def compare(a: Result, b: Result) -> Result:
         raise StudyError("compare takes two results. Run each study first, or open them with read_result.")
     if a.settings["model"] in _ESTIMATES:
         raise StudyError("Only the runs of studies can be compared, and not the results of calibrate or demand.")
-    return Result(compared(a._contents, b._contents))  # noqa: SLF001
+    return Result(compared(a._contents, b._contents, MODELS[a.settings["model"]].settings))  # noqa: SLF001
 
 
 def compare_saved(a: Path, b: Path, out: Path) -> Result:

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 SHARE = "share"  # the unit of fractions of one, which people read as per cent
+_ABSURD = 1e9
 _SETTING_TYPES: dict[object, Literal["number", "integer", "boolean"]] = {int: "integer", bool: "boolean"}
 
 
@@ -61,6 +62,11 @@ class Field(_Declared):
         return self.label or self.name.replace("_", " ").capitalize()
 
     @property
+    def in_words(self) -> str:
+        """Its title, for the middle of a sentence."""
+        return self.title if self.title[:2].isupper() else self.title[:1].lower() + self.title[1:]
+
+    @property
     def numeric(self) -> bool:
         """Whether it holds numbers."""
         return self.type in {"number", "integer"}
@@ -70,11 +76,14 @@ class Field(_Declared):
         """Whether it adds up over rows, so that a row which is absent has none of it."""
         return self.numeric and (self.unit in {"", "m³", "t"} or self.unit.endswith("/year"))
 
-    @property
-    def limits(self) -> str:
-        """Its range in words."""
+    def limits(self, value: float = 0.0) -> str:
+        """Its range in words. A bound that only catches the absurd is left out, unless `value` is that."""
         bounds = {"at least": self.min, "above": self.above, "at most": self.max, "below": self.below}
-        return " and ".join(f"{words} {bound:,.15g}" for words, bound in bounds.items() if bound is not None)
+        return " and ".join(
+            f"{words} {bound:,.15g}"
+            for words, bound in bounds.items()
+            if bound is not None and (abs(bound) < _ABSURD or abs(value) >= _ABSURD)
+        )
 
     def beyond(self, values: "pd.Series[float]") -> "pd.Series[bool]":
         """Whether each of `values` is outside its range."""

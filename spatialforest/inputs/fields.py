@@ -214,7 +214,9 @@ class FieldReader:
 
     def _check_range(self, field: Field, values: pd.Series) -> None:
         wrong = field.beyond(values)
-        wanted = " ".join(["a whole number,"] * (field.type == "integer") + [field.limits or "finite"])
+        wanted = " ".join(
+            ["a whole number,"] * (field.type == "integer") + [field.limits(values[wrong].abs().max()) or "finite"]
+        )
         hint = " Shares are fractions of one: write 15% or 0.15." if field.unit == SHARE else ""
         self.sheet.refuse(wrong, lambda row: f"{field.name} is {values[row]:,.12g}, but it must be {wanted}.{hint}")
 

@@ -1,5 +1,6 @@
 """Two results of one model, side by side."""
 
+import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -13,7 +14,7 @@ from spatialforest.errors import StudyError
 from spatialforest.output.contents import Contents, empty, typed
 from spatialforest.output.derived import SIDES, is_compared, layers_for
 from spatialforest.schema import Layer
-from spatialforest.settings import flattened
+from spatialforest.settings import StudySettings, describe, flattened
 from spatialforest.version import VERSION
 from spatialforest.wording import listing
 
@@ -21,9 +22,9 @@ _NOISE = 1e-9  # a change of this share of a figure is rounding
 _NOT_INPUTS = {"name", "description", "credits", "scenarios", "edits"}
 
 
-def compared(a: Contents, b: Contents) -> Contents:
-    """What changes from `a` to `b`."""
-    if any(kind in side.settings for side in (a, b) for kind in ("compared", "sweep")):
+def compared(a: Contents, b: Contents, kind: type[StudySettings]) -> Contents:
+    """What changes from `a` to `b`, whose settings are of that `kind`."""
+    if any(key in side.settings for side in (a, b) for key in ("compared", "sweep")):
         raise StudyError("A comparison or a sweep cannot be compared. Give the results of two runs.")
     for setting in ("model", "currency"):
         if a.settings[setting] != b.settings[setting]:
@@ -36,7 +37,7 @@ def compared(a: Contents, b: Contents) -> Contents:
             f"The results share no year: a starts in {a.years[0]}, and b in {b.years[0]}. Give them one start_year."
         )
 
-    settings = {**b.settings, "edits": list(_differences(a, b)), "compared": {"a": a.settings, "years": years}}
+    settings = {**b.settings, "edits": list(_differences(a, b, kind)), "compared": {"a": a.settings, "years": years}}
     layers = layers_for(b.layers, settings)
     tables = {}
     for name, layer in b.layers.items():
@@ -58,7 +59,7 @@ def compared(a: Contents, b: Contents) -> Contents:
     return Contents(layers, tables, settings, tuple(warnings), checksums, VERSION, a.inputs + b.inputs)
 
 
-def _differences(a: Contents, b: Contents) -> Iterator[str]:
+def _differences(a: Contents, b: Contents, kind: type[StudySettings]) -> Iterator[str]:
     """How the two studies differ, in words."""
     if a.title != b.title:
         yield f"From a ({a.title}) to b ({b.title})."
@@ -66,10 +67,24 @@ def _differences(a: Contents, b: Contents) -> Iterator[str]:
         if only := [edit for edit in own.settings.get("edits", []) if edit not in other.settings.get("edits", [])]:
             yield f"In {side}: {' '.join(only)}"
     before, after = (flattened({k: v for k, v in side.settings.items() if k not in _NOT_INPUTS}) for side in (a, b))
-    if moved := [f"{key} {before.get(key)} → {value}" for key, value in after.items() if before.get(key) != value]:
+    defaults = {each.key: each.info.default for each in describe(kind) if not each.info.is_required()}
+    moved = []
+    for key in before | after:  # one side may lack a table that the user names, such as a sector's drivers
+        default = defaults.get(re.sub(r"[^.]+(?=\.[^.]+$)", "NAME", key))
+        if (old := before.get(key, default)) != (new := after.get(key, default)):
+            moved.append(f"{key} {_written(old)} → {_written(new)}")
+    if moved:
         yield f"Settings: {listing(moved, 12)}."
     if files := [key for key, checksum in b.checksums.items() if a.checksums.get(key) != checksum]:
         yield f"Other input: {listing(files)}."
+
+
+def _written(value: object) -> str:
+    if isinstance(value, Mapping):
+        return "(" + "; ".join(f"{year}: {_written(level)}" for year, level in value.items()) + ")"
+    if isinstance(value, bool):
+        return str(value).lower()
+    return "not set" if value is None else str(value).removesuffix(".0")
 
 
 def _paired(layer: Layer, a: pd.DataFrame, b: pd.DataFrame, years: list[int]) -> pd.DataFrame:

@@ -40,7 +40,7 @@ def _compared(layer: Layer) -> Layer:
     charts = [
         Chart(
             kind="changes",
-            title=f"{layer.title}: the biggest changes in {layer.fields[name].title.lower()}",
+            title=f"{layer.title}: the biggest changes in {layer.fields[name].in_words}",
             caption="From a to b.",
             values=[f"{name}_change"],
         )
@@ -69,7 +69,7 @@ def _change_style(layer: Layer, style: Style, name: str) -> Style:
     first, shown = name == layer.compare_by[0], [name, *(other for other in layer.compare_by if other != name)]
     popup = [f"{each}_{suffix}" for each in shown for suffix in ("change", *SIDES)]
     return Style(
-        title="" if first else f"{layer.title}: {layer.fields[name].title.lower()}",
+        title="" if first else f"{layer.title}: {layer.fields[name].in_words}",
         shape=style.shape,
         colours=_DIVERGING,
         colour_by=f"{name}_change",
@@ -123,7 +123,7 @@ def _swept(layers: Mapping[str, Layer], varied: Mapping[str, str]) -> dict[str, 
     tornadoes = [
         Chart(
             kind="tornado",
-            title=f"What moves it: {field.title.lower()}",
+            title=f"What moves it: {field.in_words}",
             caption="The mean of the runs at each end of what was varied, beside the mean of all. "
             "A range's ends are its lowest and highest quarter.",
             values=[field.name],
@@ -156,7 +156,7 @@ def _chances(layer: Layer, style: Style) -> Layer:
             Field(name=name, label=chance.label, unit=SHARE, meaning=chance.label)
             for name, chance in layer.chances.items()
         ),
-        size.model_copy(update={"label": f"Mean {size.title.lower()}"}),
+        size.model_copy(update={"label": f"Mean {size.in_words}"}),
     ]
     styles = [
         Style(

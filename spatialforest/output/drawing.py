@@ -118,7 +118,7 @@ def _tick(value: float) -> str:
 def short(name: str) -> str:
     """A name that fits a chart."""
     name = " ".join(name.split())
-    return name if len(name) <= 26 else name[:25] + "…"
+    return name if len(name) <= 26 else f"{name[:17]}…{name[-8:]}"  # names often differ only at their ends
 
 
 def drawn(title: str, caption: str, draw: Callable[[Sheet], None]) -> list[Drawn]:

@@ -40,12 +40,14 @@ def check(study: dict[str, Any]) -> dict[str, Any]:
 
 def run(study: dict[str, Any], out: str) -> dict[str, Any]:
     """Run the study. With what-ifs, run it with them too, and give that result and then the difference."""
-    *before, after = (setup.run() for setup in _setups(study))
+    setups = _setups(study)
+    *before, after = (setup.run() for setup in setups)
     if not before:
         return {"results": [_written(after, Path(out))], "warnings": after.warnings}
+    difference = compared(before[0], after, setups[0].model.settings)
     results = [
         _written(after, Path(out, "what-if")) | {"title": f"What if: {after.title}"},
-        _written(compared(before[0], after), Path(out, "difference")) | {"title": f"Difference: {after.title}"},
+        _written(difference, Path(out, "difference")) | {"title": f"Difference: {after.title}"},
     ]
     results[1]["notes"] = ["With the what-ifs (b), less without them (a).", *results[0]["notes"]]
     return {"results": results, "warnings": after.warnings}

@@ -61,7 +61,8 @@ def test_gis_files_keep_their_crs_for_the_result(read, tmp_path, suffix):
     ("content", "options", "message"),
     [
         (MILLS.replace("2000", "12O000"), {}, 'mills.csv, row 3 (NA): capacity is "12O000", which is not a number.'),
-        (MILLS.replace("2000", "-5"), {}, "row 3 (NA): capacity is -5, but it must be at least 0"),
+        (MILLS.replace("2000", "-5"), {}, "row 3 (NA): capacity is -5, but it must be at least 0."),
+        (MILLS.replace("2000", "2e13"), {}, "must be at least 0 and at most 1,000,000,000,000"),
         (MILLS.replace("2000", "1e999"), {}, "capacity is inf"),
         (MILLS.replace("007", "m1"), {}, 'row 3 (NA): id "m1" is a duplicate of row 2 (Östra)'),
         (

@@ -6,6 +6,7 @@ import pytest
 
 import spatialforest as sf
 from spatialforest.output import spreadsheets
+from tests.models.plan.plans import plan
 from tests.studies import between, lines, points, problems, random_layers, tabled
 
 
@@ -106,3 +107,18 @@ def test_a_workbook_keeps_text_as_text_and_loses_no_row(tmp_path, monkeypatch):
     assert [(cell.value, cell.data_type, cell.hyperlink) for cell in cells] == [(name, "s", None) for name in names]
     assert pd.read_excel(tmp_path / "book.xlsx", "summary", engine="openpyxl")["output"].tolist() == [3]
     assert "capacity of 0" in pd.read_excel(tmp_path / "book.xlsx", "warnings", engine="openpyxl")["warning"].sum()
+
+
+def test_the_page_names_only_the_settings_that_differ_and_tells_the_sides_apart(tmp_path):
+    study = sf.example("two-sectors").set({"years": 3})
+    dearer = study.set({"drivers.home.factor_price": {2025: 1, 2026: 1.1}})
+    sf.compare(study.run(), dearer.run()).save(tmp_path)
+    page = (tmp_path / "map.html").read_text("utf-8")
+    assert "Settings: drivers.home.factor_price 1 → (2025: 1; 2026: 1.1)." in page
+    assert "…share, a<" in page
+    assert "…share, b<" in page
+
+
+def test_an_abbreviation_keeps_its_capitals_in_a_title(tmp_path):
+    plan().sweep({"forestry.harvest_cost": [0, 1]}, jobs=1).save(tmp_path)
+    assert "What moves it: contribution to GNP" in (tmp_path / "map.html").read_text("utf-8")

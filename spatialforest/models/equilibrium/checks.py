@@ -139,7 +139,8 @@ def _check_outlook(tables: Tables, report: Report) -> None:
             continue
         field, values = fields[str(name)], rows["value"]
         wrong = field.beyond(values) | (values.isna() & (field.need == "required" or field.default is not None))
-        _refuse(report, "outlook", rows[wrong], f"{layer}.{name} must be {field.limits}. Correct its value.")
+        wanted = field.limits(values[wrong].abs().max()) or "a number"
+        _refuse(report, "outlook", rows[wrong], f"{layer}.{name} must be {wanted}. Correct its value.")
         distinct = rows.drop_duplicates(["region", "destination", "product", "process"])
         idle = distinct.drop(index=outlook_rows(tables[str(layer)], str(layer), distinct)["change"].unique())
         if len(idle):
