@@ -38,6 +38,7 @@ class _Units:
         draws = cells.data > 0
         stock, column, drawn = cells.row[draws].astype(np.intp), cells.col[draws], cells.data[draws]
         adds = csr_array(-entries.minimum(0).T)[column].multiply(1 / drawn[:, None]).tocoo()
+        adds.eliminate_zeros()  # SciPy 1.15 keeps one for each draw, which would read as a stock that adds to itself
         depth = np.zeros(len(start), dtype=np.intp)
         while (depth[stock[adds.row]] <= depth[adds.col]).any():
             np.maximum.at(depth, stock[adds.row], depth[adds.col] + 1)
