@@ -59,7 +59,9 @@ def _stationary_state(sector: Sector, weights: Floats, *, floors: bool) -> list[
         solved = solve(plan, weights, floors=floors)
     except InfeasibleError as error:
         raise InfeasibleError(f'The end condition "stationary" has no state to aim at. {error}') from error
-    return [solved.values[state.end] for state in plan.states]
+    values = solved.values.copy()
+    values[plan.industry.inventory] = 0  # where every period is alike, a yard is only another way to waste wood
+    return [values[state.end] for state in plan.states]
 
 
 def _tables(plan: Plan, solved: Solved, roads: list[Roads], report: Report) -> dict[str, pd.DataFrame]:

@@ -1,8 +1,11 @@
+from importlib import import_module
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import spatialforest as sf
+from spatialforest.models.plan.solving import solve
 from tests.models.plan.plans import FREE, UNTAXED, plan, sawmill, table
 from tests.studies import lines, points
 
@@ -299,6 +302,20 @@ def test_the_stationary_state_keeps_the_duty_to_replant():
     forestry = FREE | {"planting_cost": 200}
     result = plan(**layers | {"objective": "gnp"}, forestry=forestry, years=200, end={"condition": "stationary"}).run()
     assert result.ages.query("year == 201")["area"].sum() == pytest.approx(1200)
+
+
+def test_a_pile_that_the_stationary_state_has_no_use_for_is_not_asked_of_the_plan(monkeypatch):
+    """Wood that lies in a yard for ever costs nothing, so a solver may return any amount of it."""
+
+    def solve_with_a_pile(programme, *args, **kwargs):
+        solved = solve(programme, *args, **kwargs)
+        if programme.sector.periods.count == 1:
+            solved.values[programme.industry.inventory] += 1e9
+        return solved
+
+    monkeypatch.setattr(import_module("spatialforest.models.plan.run"), "solve", solve_with_a_pile)
+    end = plan(**FOREST_ALONE, years=100, end={"condition": "stationary"}).run().ages.query("year == 101")
+    assert dict(zip(end["age"], end["area"], strict=True)) == pytest.approx({0: 300, 10: 300, 20: 300, 30: 300})
 
 
 def test_an_objective_with_no_stationary_state_only_loses_its_row_of_the_payoff_table():
