@@ -115,14 +115,15 @@ function drawResult(map, data) {
   /* Each name takes the first side of its site that is free and in view, and is dropped if none is. */
   function drawLabels() {
     labels.clearLayers();
-    const sites = data.layers.filter((layer) => layer.on && layer.labelled).flatMap(present)
+    const sites = data.layers.filter((layer) => layer.on && layer.labelled && inView(layer)).flatMap(present)
       .filter((site) => map.getBounds().contains(site.shape)).slice(0, 300);
     const spots = sites.map((site) => map.latLngToContainerPoint(site.shape).add([0, site.place * SQUARE_STEP]));
     const view = L.bounds([0, 0], map.getSize().subtract([legend.open ? 245 : 0, 0]));
     const taken = spots.map(({ x, y }) => L.bounds([x - 6, y - 6], [x + 6, y + 6]));
     sites.forEach((site, number) => {
       const spot = spots[number], width = site.title.length * 6.2;
-      const sides = [[10, -7], [-10 - width, -7], [-width / 2, 9], [-width / 2, -23], [-6, 9], [-6, -23]];
+      const gap = Math.max(site.rows[year][SIZE] / 2, 6) + 3, above = -gap - 14;
+      const sides = [[gap + 1, -7], [-gap - 1 - width, -7], [-width / 2, gap], [-width / 2, above], [-6, gap], [-6, above]];
       const box = sides.map((side) => L.bounds(spot.add(side), spot.add(side).add([width, 14])))
         .find((free) => view.contains(free) && !taken.some((other) => other.overlaps(free)));
       if (!box) return;
@@ -132,6 +133,11 @@ function drawResult(map, data) {
       const icon = L.divIcon({ html: text, className: "sf-label", iconSize: [0, 0], iconAnchor });
       labels.addLayer(L.marker(site.shape, { icon, interactive: false, keyboard: false }));
     });
+  }
+
+  function drawAll() {
+    data.layers.forEach(draw);
+    drawLabels();
   }
 
   function addKey(parent, layer, text, colour, size, border = `1px solid ${data.ink.outline}`) {
@@ -171,7 +177,7 @@ function drawResult(map, data) {
       facet = facets[choice.selectedIndex];
       map.closePopup();
       for (const layer of data.layers) layer.section.hidden = !inView(layer);
-      data.layers.forEach(draw);
+      drawAll();
     });
   }
 
@@ -226,8 +232,7 @@ function drawResult(map, data) {
       year = data.years[slider.value];
       show();
       map.closePopup();
-      data.layers.forEach(draw);
-      drawLabels();
+      drawAll();
     });
     show();
   }
@@ -255,7 +260,6 @@ function drawResult(map, data) {
       site.place = crowd[site.shape] = (crowd[site.shape] ?? -1) + 1;
     }
   });
-  data.layers.forEach(draw);
   map.on("moveend", drawLabels);
-  drawLabels();
+  drawAll();
 }

@@ -45,3 +45,14 @@ def test_the_map_shows_one_product_at_a_time(base, tmp_path, open_page):
         page.get_by_label("Product", exact=True).select_option(product)
         flows = base.trade.query("year == 1981 and product_name == @product")
         assert (page.locator("path.sf-balances").count(), page.locator("path.sf-trade").count()) == (7, len(flows))
+
+
+def test_the_map_names_each_region_once_in_every_view(base, tmp_path, open_page):
+    base.save(tmp_path)
+    page = open_page(tmp_path / "map.html")
+    regions = sorted(base.regions["name"].unique())
+    assert sorted(page.locator(".sf-label span").all_inner_texts()) == regions
+    page.get_by_label("Product", exact=True).select_option("Newsprint")
+    assert sorted(page.locator(".sf-label span").all_inner_texts()) == regions
+    page.get_by_role("checkbox", name="Net exports").check()
+    assert sorted(page.locator(".sf-label span").all_inner_texts()) == regions
