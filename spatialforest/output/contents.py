@@ -70,7 +70,7 @@ class Contents:
                 rows = rows.loc[rows[field.name].abs().nlargest(3).index]
                 figures = [in_words(field, value) for value in rows[field.name]]
                 found[f"{layer.title}: {self.caption(field).replace(', change', '')}"] = list(
-                    zip(names_of(rows), figures, strict=True)
+                    zip(full_names(layer, rows), figures, strict=True)
                 )
         return dict([(caption, rows) for caption, rows in found.items() if rows][:5])
 
@@ -114,6 +114,12 @@ def shown(field: Field, values: pd.Series) -> list[str]:
 def names_of(rows: pd.DataFrame) -> list[str]:
     """Sites' names, or their ids where they have none."""
     return list(rows["name"].fillna(rows["id"]) if "id" in rows else rows["name"])
+
+
+def full_names(layer: Layer, rows: pd.DataFrame) -> list[str]:
+    """Names that tell apart the rows of one year: `Canada, Newsprint`."""
+    names = names_of(rows)
+    return [f"{name}, {facet}" for name, facet in zip(names, rows[layer.facet], strict=True)] if layer.facet else names
 
 
 def facets_of(layer: Layer, table: pd.DataFrame) -> dict[str, pd.DataFrame]:

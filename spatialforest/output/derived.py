@@ -45,7 +45,7 @@ def _compared(layer: Layer) -> Layer:
             values=[f"{name}_change"],
         )
         for name in layer.compare_by
-        if layer.key == ["id"] and layer.style and layer.style.page == "on"
+        if layer.key and "name" in layer.fields and layer.style and (layer.style.page == "on" or layer.carries)
     ]
     charts += [
         Chart(

@@ -13,7 +13,17 @@ from numpy.typing import NDArray
 from spatialforest.arrays import floats
 from spatialforest.inputs.geometry import LONLAT, middle_longitude, wrapped
 from spatialforest.output.contents import Contents, facets_of, names_of, shown
-from spatialforest.output.symbols import BLANK, FLAG, NO_VALUE, OUTLINE, classes_of, plain_size, sizes_of
+from spatialforest.output.symbols import (
+    BLANK,
+    FLAG,
+    NO_VALUE,
+    OUTLINE,
+    Classes,
+    Sizes,
+    classes_of,
+    plain_size,
+    sizes_of,
+)
 from spatialforest.schema import Layer, Style
 from spatialforest.wording import rounded
 
@@ -93,18 +103,12 @@ def _layer(contents: Contents, layer: Layer, style: Style, table: gpd.GeoDataFra
         titles = names_of(features) if "name" in features else [""] * len(features)
         for entry, key, title in zip(entries, features[layer.key].fillna("").to_numpy().tolist(), titles, strict=True):
             entry |= {"key": key, "title": title}
+    if style.labelled:
+        for entry, spot in zip(entries, _coordinates(shapely.point_on_surface(shapes)), strict=True):
+            entry["spot"] = spot
 
     palette = classes.colours if classes else style.colours[:1]
-    legend: dict[str, Any] = {"flag": style.flag_label if flag.any() else ""}
-    if classes:
-        special = [
-            (place, label) for place, label in ((_ZERO, style.zero_label), (_NO_VALUE, "no value")) if place in colour
-        ]
-        labels = [*enumerate(classes.labels), *special]
-        legend["colour"] = {"title": contents.caption(layer.fields[style.colour_by]), "labels": labels}
-    if sizes:
-        samples = [[float(sizes.of(np.array(value))), rounded(value)] for value in sizes.samples()]
-        legend["size"] = {"title": contents.caption(layer.fields[style.size_by]), "samples": samples}
+    flagged = {"flag": style.flag_label if flag.any() else ""}
     return {
         "name": layer.name,
         "title": style.title or layer.title,
@@ -114,9 +118,31 @@ def _layer(contents: Contents, layer: Layer, style: Style, table: gpd.GeoDataFra
         "palette": [*palette, BLANK, NO_VALUE],
         "ends": ends,
         "fields": [[field.title, contents.unit(field)] for field in popup],
-        "legend": legend,
+        "legend": _legend(contents, layer, style, (classes, sizes), colour) | flagged,
         "features": entries,
     }
+
+
+def _legend(
+    contents: Contents,
+    layer: Layer,
+    style: Style,
+    scales: tuple[Classes | None, Sizes | None],
+    colour: NDArray[np.int_],
+) -> dict[str, Any]:
+    """The keys to a layer's colours and sizes. `colour` has each row's place in the palette."""
+    classes, sizes = scales
+    legend: dict[str, Any] = {}
+    if classes:
+        special = [
+            (place, label) for place, label in ((_ZERO, style.zero_label), (_NO_VALUE, "no value")) if place in colour
+        ]
+        labels = [*enumerate(classes.labels), *special]
+        legend["colour"] = {"title": contents.caption(layer.fields[style.colour_by]), "labels": labels}
+    if sizes:
+        samples = [[float(sizes.of(np.array(value))), rounded(value)] for value in sizes.samples()]
+        legend["size"] = {"title": contents.caption(layer.fields[style.size_by]), "samples": samples}
+    return legend
 
 
 def _dissolved(lines: Shapes, histories: list[dict[int, tuple[Any, ...]]]) -> tuple[Shapes, list[Any]]:

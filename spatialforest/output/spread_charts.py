@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from spatialforest.arrays import floats
-from spatialforest.output.contents import for_reading, in_words, names_of
+from spatialforest.output.contents import for_reading, full_names, in_words
 from spatialforest.output.drawing import BLUE, MOST_BARS, Sheet, Subject, short
 from spatialforest.wording import figure
 
@@ -19,7 +19,8 @@ def changes(subject: Subject, sheet: Sheet) -> None:
     rows = moved.loc[moved[name].abs().nlargest(MOST_BARS).index].sort_values(name, ascending=False)
     if rows.empty:
         return
-    field, values, place = subject.layer.fields[name], floats(rows[name]), sheet.names_on_y(names_of(rows))
+    field, values = subject.layer.fields[name], floats(rows[name])
+    place = sheet.names_on_y(full_names(subject.layer, rows))
     sheet.axes.barh(place, values, 0.72, color=np.where(values > 0, _MORE, _LESS))
     for y, value in zip(place, values, strict=True):
         sheet.note(in_words(field, value), value, y, leftwards=value < 0)

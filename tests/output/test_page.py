@@ -65,3 +65,14 @@ def test_the_slider_changes_the_year(tmp_path, open_page):
     page.locator("path.sf-mills").first.click()
     assert page.locator(".sf-years").inner_text() == "2025"
     assert "Capacity 100,000" in " ".join(page.locator(".sf-popup").inner_text().split())
+
+
+def test_a_figure_at_the_very_end_of_an_axis_is_not_cut_off(tmp_path, open_page):
+    mills, markets = points((0, 0), capacity=5e8, cost=1), points((99, 0), demand=5e8, price=999)
+    sf.Study(mills=mills, markets=markets, network=lines([(0, 0), (99, 0)])).run().save(tmp_path)
+    page = open_page(tmp_path / "map.html")
+    tick = page.locator("figure svg").first.get_by_text("500 million")
+    tick.scroll_into_view_if_needed()
+    box = tick.bounding_box()
+    last_letter = [box["x"] + box["width"] - 2, box["y"] + box["height"] / 2]
+    assert page.evaluate("([x, y]) => document.elementFromPoint(x, y).textContent", last_letter) == "500 million"

@@ -116,8 +116,8 @@ function drawResult(map, data) {
   function drawLabels() {
     labels.clearLayers();
     const sites = data.layers.filter((layer) => layer.on && layer.labelled && inView(layer)).flatMap(present)
-      .filter((site) => map.getBounds().contains(site.shape)).slice(0, 300);
-    const spots = sites.map((site) => map.latLngToContainerPoint(site.shape).add([0, site.place * SQUARE_STEP]));
+      .filter((site) => map.getBounds().contains(site.spot)).slice(0, 300);
+    const spots = sites.map((site) => map.latLngToContainerPoint(site.spot).add([0, (site.place ?? 0) * SQUARE_STEP]));
     const view = L.bounds([0, 0], map.getSize().subtract([legend.open ? 245 : 0, 0]));
     const taken = spots.map(({ x, y }) => L.bounds([x - 6, y - 6], [x + 6, y + 6]));
     sites.forEach((site, number) => {
@@ -129,9 +129,9 @@ function drawResult(map, data) {
       if (!box) return;
       taken.push(box);
       const text = add(null, "span", "", site.title);
-      const iconAnchor = map.latLngToContainerPoint(site.shape).subtract(box.getCenter());
+      const iconAnchor = map.latLngToContainerPoint(site.spot).subtract(box.getCenter());
       const icon = L.divIcon({ html: text, className: "sf-label", iconSize: [0, 0], iconAnchor });
-      labels.addLayer(L.marker(site.shape, { icon, interactive: false, keyboard: false }));
+      labels.addLayer(L.marker(site.spot, { icon, interactive: false, keyboard: false }));
     });
   }
 

@@ -1,6 +1,8 @@
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pytest
+import shapely
 from hypothesis import assume, given
 
 import spatialforest as sf
@@ -221,3 +223,9 @@ def test_an_exporter_starts_with_the_trade_that_it_is_given():
 )
 def test_what_the_model_is_not_made_for_is_warned_of(given_, words):
     assert words in " ".join(study(**given_, years=3).run().warnings)
+
+
+@pytest.mark.parametrize("shapes", [shapely.points([(15, 60), (26, 64)]), shapely.box([11, 22], 56, [20, 30], 66)])
+def test_the_map_names_sectors_that_are_points_or_areas(shapes, tmp_path, open_page):
+    sf.Study(model="dynamics", sectors=gpd.GeoDataFrame(SECTORS, geometry=shapes, crs=4326)).run(years=1).save(tmp_path)
+    assert open_page(tmp_path / "map.html").locator(".sf-label span").all_inner_texts() == list(SECTORS["name"])

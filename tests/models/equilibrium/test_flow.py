@@ -25,11 +25,15 @@ def test_a_saved_study_and_a_saved_result_are_the_same_again(base, tmp_path):
     assert balance(sf.read_result(tmp_path / "out"), "price") == pytest.approx(balance(base, "price"), nan_ok=True)
 
 
-def test_a_tariff_shows_in_a_comparison(base, tmp_path):
+def test_a_tariff_shows_in_a_comparison(base, tmp_path, open_page):
     taxed = sf.example(STUDY).edit("trade", where={"destination": "USA", "product": "sawnwood"}, set={"tariff": 0.3})
     sf.compare(base, taxed.run(years=2)).save(tmp_path)
     change = balance(sf.read_result(tmp_path), "price_change")
     assert change["CAN", "sawnwood"] < 0 < change["USA", "sawnwood"]
+    page = open_page(tmp_path / "map.html")
+    lead = " ".join(page.locator(".lead").inner_text().split())
+    assert all(expected in lead for expected in ("USA, Sawnwood +", "Regions: Value added"))
+    assert "Canada, Sawnwood" in page.locator("figure svg").first.text_content()
 
 
 def test_a_sweep(tmp_path):
