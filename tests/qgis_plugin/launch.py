@@ -40,7 +40,8 @@ def missing():
 
 def qgis_process():
     """Debian's `qgis_process` is a script that adds `--noversioncheck`, which the program may not know."""
-    return shutil.which("qgis_process.bin") or shutil.which("qgis_process")
+    first = shutil.which("qgis_process")
+    return shutil.which(f"{first}.bin") or first
 
 
 def environment(folder):
