@@ -13,17 +13,7 @@ from numpy.typing import NDArray
 from spatialforest.arrays import floats
 from spatialforest.inputs.geometry import LONLAT, middle_longitude, wrapped
 from spatialforest.output.contents import Contents, facets_of, names_of, shown
-from spatialforest.output.symbols import (
-    BLANK,
-    FLAG,
-    NO_VALUE,
-    OUTLINE,
-    Classes,
-    Sizes,
-    classes_of,
-    plain_size,
-    sizes_of,
-)
+from spatialforest.output.symbols import BLANK, FLAG, NO_VALUE, OUTLINE, classes_of, plain_size, sizes_of
 from spatialforest.schema import Layer, Style
 from spatialforest.wording import rounded
 
@@ -96,6 +86,36 @@ def _layer(contents: Contents, layer: Layer, style: Style, table: gpd.GeoDataFra
     shapes, histories = wrapped(np.asarray(features.geometry.array), middle), list(by_year.values())
     if style.dissolve:
         shapes, histories = _dissolved(shapes, histories)
+
+    palette = classes.colours if classes else style.colours[:1]
+    legend: dict[str, Any] = {"flag": style.flag_label if flag.any() else ""}
+    if classes:
+        special = [
+            (place, label) for place, label in ((_ZERO, style.zero_label), (_NO_VALUE, "no value")) if place in colour
+        ]
+        labels = [*enumerate(classes.labels), *special]
+        legend["colour"] = {"title": contents.caption(layer.fields[style.colour_by]), "labels": labels}
+    if sizes:
+        samples = [[float(sizes.of(np.array(value))), rounded(value)] for value in sizes.samples()]
+        legend["size"] = {"title": contents.caption(layer.fields[style.size_by]), "samples": samples}
+    return {
+        "name": layer.name,
+        "title": style.title or layer.title,
+        "geometry": layer.geometry,
+        "marker": style.shape,
+        "labelled": style.labelled,
+        "palette": [*palette, BLANK, NO_VALUE],
+        "ends": ends,
+        "fields": [[field.title, contents.unit(field)] for field in popup],
+        "legend": legend,
+        "features": _entries(layer, style, features, shapes, histories),
+    }
+
+
+def _entries(
+    layer: Layer, style: Style, features: pd.DataFrame, shapes: Shapes, histories: list[Any]
+) -> list[dict[str, Any]]:
+    """Each feature's shape and rows, with its key, its name and the spot for that name where it has them."""
     # A further view of a layer borrows the shapes of the first.
     outlines = [None] * len(histories) if style.title else _coordinates(shapes)
     entries = [{"shape": shape, "rows": rows} for shape, rows in zip(outlines, histories, strict=True)]
@@ -106,43 +126,7 @@ def _layer(contents: Contents, layer: Layer, style: Style, table: gpd.GeoDataFra
     if style.labelled:
         for entry, spot in zip(entries, _coordinates(shapely.point_on_surface(shapes)), strict=True):
             entry["spot"] = spot
-
-    palette = classes.colours if classes else style.colours[:1]
-    flagged = {"flag": style.flag_label if flag.any() else ""}
-    return {
-        "name": layer.name,
-        "title": style.title or layer.title,
-        "geometry": layer.geometry,
-        "marker": style.shape,
-        "labelled": style.labelled,
-        "palette": [*palette, BLANK, NO_VALUE],
-        "ends": ends,
-        "fields": [[field.title, contents.unit(field)] for field in popup],
-        "legend": _legend(contents, layer, style, (classes, sizes), colour) | flagged,
-        "features": entries,
-    }
-
-
-def _legend(
-    contents: Contents,
-    layer: Layer,
-    style: Style,
-    scales: tuple[Classes | None, Sizes | None],
-    colour: NDArray[np.int_],
-) -> dict[str, Any]:
-    """The keys to a layer's colours and sizes. `colour` has each row's place in the palette."""
-    classes, sizes = scales
-    legend: dict[str, Any] = {}
-    if classes:
-        special = [
-            (place, label) for place, label in ((_ZERO, style.zero_label), (_NO_VALUE, "no value")) if place in colour
-        ]
-        labels = [*enumerate(classes.labels), *special]
-        legend["colour"] = {"title": contents.caption(layer.fields[style.colour_by]), "labels": labels}
-    if sizes:
-        samples = [[float(sizes.of(np.array(value))), rounded(value)] for value in sizes.samples()]
-        legend["size"] = {"title": contents.caption(layer.fields[style.size_by]), "samples": samples}
-    return legend
+    return entries
 
 
 def _dissolved(lines: Shapes, histories: list[dict[int, tuple[Any, ...]]]) -> tuple[Shapes, list[Any]]:
