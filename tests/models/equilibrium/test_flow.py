@@ -13,6 +13,15 @@ def base():
     return sf.example(STUDY).run(years=2)
 
 
+@pytest.fixture(scope="module")
+def tariff(base, tmp_path_factory):
+    """The folder of a comparison with a US tariff on sawnwood."""
+    folder = tmp_path_factory.mktemp("tariff")
+    taxed = sf.example(STUDY).edit("trade", where={"destination": "USA", "product": "sawnwood"}, set={"tariff": 0.3})
+    sf.compare(base, taxed.run(years=2)).save(folder)
+    return folder
+
+
 @pytest.mark.parametrize("scenario", ["largest", "elastic", "low", "high"])
 def test_each_scenario_solves(scenario):
     summary = sf.example(STUDY).scenario(scenario).run().summary
@@ -25,12 +34,13 @@ def test_a_saved_study_and_a_saved_result_are_the_same_again(base, tmp_path):
     assert balance(sf.read_result(tmp_path / "out"), "price") == pytest.approx(balance(base, "price"), nan_ok=True)
 
 
-def test_a_tariff_shows_in_a_comparison(base, tmp_path, open_page):
-    taxed = sf.example(STUDY).edit("trade", where={"destination": "USA", "product": "sawnwood"}, set={"tariff": 0.3})
-    sf.compare(base, taxed.run(years=2)).save(tmp_path)
-    change = balance(sf.read_result(tmp_path), "price_change")
+def test_a_tariff_shows_in_a_comparison(tariff):
+    change = balance(sf.read_result(tariff), "price_change")
     assert change["CAN", "sawnwood"] < 0 < change["USA", "sawnwood"]
-    page = open_page(tmp_path / "map.html")
+
+
+def test_a_comparisons_page_leads_with_regions_and_their_products(tariff, open_page):
+    page = open_page(tariff / "map.html")
     lead = " ".join(page.locator(".lead").inner_text().split())
     assert all(expected in lead for expected in ("USA, Sawnwood +", "Regions: Value added"))
     assert "Canada, Sawnwood" in page.locator("figure svg").first.text_content()
