@@ -3,6 +3,7 @@
 import hashlib
 import re
 from collections.abc import Collection
+from functools import partial
 from pathlib import Path
 
 import geopandas as gpd
@@ -42,7 +43,7 @@ def read_sheet(layer: Layer, source: Source, folder: Path, headers: Collection[s
     sheet = Sheet(
         label, frame, report, cells.row_word, checksum, semicolons=cells.semicolons, formatted=cells.formatted
     )
-    sheet.path, sheet.how = path, cells.how
+    sheet.path, sheet.how, sheet.merged = path, cells.how, cells.merged
     for remark in cells.remarks:
         sheet.warn(remark)
     return sheet
@@ -89,7 +90,7 @@ def frame_checksum(cells: pd.DataFrame) -> str:
                 shapely.get_type_id,
                 shapely.get_num_geometries,
                 shapely.get_num_coordinates,
-                shapely.get_coordinates,
+                partial(shapely.get_coordinates, include_z=bool(shapely.has_z(column.array).any())),
             )
             digest.update(b"".join(measure(np.asarray(column.array)).tobytes() for measure in measures))
         else:

@@ -58,6 +58,7 @@ class Sheet:
     names: pd.Series = field(default_factory=lambda: pd.Series(dtype="str"))
     semicolons: bool = False  # such a table may well have decimal commas
     formatted: bool = False  # a cell that holds 0.15 may be shown as 15%
+    merged: dict[str, list[int]] = field(default_factory=dict)  # by header, the rows that share one merged number
     path: Path | None = None
     how: list[str] = field(default_factory=list)  # it was read
     units: dict[str, str] = field(default_factory=dict)  # that its fields were converted from

@@ -87,7 +87,7 @@ class Network:
     @cached_property
     def barred(self) -> Bools:
         """For each link, whether it is closed in the direction that it was drawn, and against it."""
-        return np.column_stack([self.links["oneway"] == "reverse", self.links["oneway"] == "yes"])
+        return np.column_stack([self.links["oneway"].isin([way, "closed"]) for way in ("reverse", "yes")])
 
     @cached_property
     def segments(self) -> dict[str, Segments]:

@@ -55,6 +55,7 @@ class Cells:
     row_word: str = "feature"
     semicolons: bool = False  # such a table may well have decimal commas
     formatted: bool = False  # a cell that holds 0.15 may be shown as 15%
+    merged: dict[str, list[int]] = field(default_factory=dict)  # by header, the rows that share one merged number
 
 
 def check_columns(count: int) -> None:
