@@ -3,6 +3,7 @@
 import hashlib
 import json
 import sys
+import tomllib
 from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZipFile
 
@@ -20,6 +21,15 @@ SOURCE = [
     "sample_data/*.md",
     "sample_data/*/*",
 ]
+# Our dependencies need these on Windows alone, so pip leaves them out when it downloads for Windows elsewhere.
+ON_WINDOWS = ["colorama", "tzdata"]
+
+
+def wheels() -> list[str]:
+    """What a folder of wheels must hold, for the engine to be built and installed from it on any system."""
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
+    needed = [*project["build-system"]["requires"], *project["project"]["dependencies"], *ON_WINDOWS]
+    return [requirement.partition(";")[0] for requirement in needed]
 
 
 def _files(folder: Path, patterns: list[str]) -> dict[str, bytes]:
@@ -34,6 +44,7 @@ def build(folder: Path) -> Path:
     digest = hashlib.sha256(repr({name: content for name, content in source.items() if name != "README.md"}).encode())
     source["source.sha256"] = digest.hexdigest().encode()
     files |= {f"engine_source/{name}": content for name, content in source.items()}
+    files["engine_source/wheels.txt"] = "".join(f"{each}\n" for each in wheels()).encode()
     files["description.json"] = json.dumps(description()).encode()
     files["metadata.txt"] = files["metadata.txt"].replace(b"{version}", VERSION.encode())
     folder.mkdir(parents=True, exist_ok=True)

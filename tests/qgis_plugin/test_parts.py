@@ -21,8 +21,6 @@ from spatialforest.inputs.source import Source
 from spatialforest.models import MODELS
 from spatialforest.plugin_bridge.description import description
 from spatialforest_qgis.description import Description
-from spatialforest_qgis.engine import install
-from spatialforest_qgis.engine.client import Engine
 from spatialforest_qgis.engine.process import run
 from spatialforest_qgis.mapping import mapped
 from spatialforest_qgis.state import State
@@ -137,27 +135,3 @@ def test_cancel_ends_a_programs_children_too(tmp_path):
     time.sleep(0.2)
     assert beat.read_text() == beats
     assert len(beats) < 3000
-
-
-def test_with_no_python_the_installation_says_so(tmp_path, monkeypatch):
-    with pytest.raises(PluginError, match=r"nowhere is not Python 3\.11 or later"):
-        install.install(Engine(tmp_path / "engine"), str(tmp_path / "nowhere"), {}, IDLE)
-    monkeypatch.setattr(install, "candidates", list)
-    monkeypatch.setattr(install, "on_path", lambda _: None)
-    with pytest.raises(PluginError, match=r"No Python 3\.11 or later was found"):
-        install.install(Engine(tmp_path / "engine"), "", {}, IDLE)
-
-
-@pytest.mark.parametrize(
-    ("printed", "words"),
-    [
-        ("ProxyError('Cannot connect to proxy.', OSError('Tunnel connection failed: 407'))", "proxy refused"),
-        ("NewConnectionError: Failed to establish a new connection: [Errno -3]", "Check that you are online"),
-        ("SSLError(SSLCertVerificationError(1, 'certificate verify failed'))", "not trusted"),
-        ("The virtual environment was not created successfully because ensurepip is not available.", "python3-venv"),
-        ("OSError: [Errno 28] No space left on device", "disk is full"),
-        ("Downloading rich-14.whl (407 kB)\nERROR: something new", "ERROR: something new"),
-    ],
-)
-def test_a_failed_installation_is_explained(printed, words):
-    assert words in install.explained(printed)

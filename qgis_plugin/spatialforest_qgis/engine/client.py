@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from spatialforest_qgis.description import HERE
+from spatialforest_qgis.engine.bundles import home_of
 from spatialforest_qgis.engine.process import run
 from spatialforest_qgis.work import PluginError, Watcher
 
@@ -36,7 +37,9 @@ class Engine:
     @property
     def installed(self) -> bool:
         """Whether it holds the source that this plugin carries, and so answers as the plugin expects."""
-        stamp = self.folder / _STAMP
+        stamp, home = self.folder / _STAMP, home_of(self.folder)
+        if home and not home.exists():  # each version of QGIS for Windows has a folder of its own
+            return False
         return self.python.exists() and stamp.exists() and stamp.read_bytes() == (self.source / _STAMP).read_bytes()
 
     def mark_installed(self) -> None:

@@ -4,81 +4,112 @@ from __future__ import annotations
 
 import re
 import shutil
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Callable
 
+from spatialforest_qgis.engine.bundles import complete
+from spatialforest_qgis.engine.causes import explained, is_final
 from spatialforest_qgis.engine.client import Engine
-from spatialforest_qgis.engine.interpreters import OLDEST, candidates, is_recent, on_path
+from spatialforest_qgis.engine.interpreters import NEWEST, OLDEST, WANTED, Python, on_path, usable
 from spatialforest_qgis.engine.process import run
 from spatialforest_qgis.work import PluginError, Watcher
 
-_PYTHON = "Python {}.{} or later".format(*OLDEST)
 _MAKING = "Making the environment"
-_CAUSES = {
-    r"No space left|not enough space": "The disk is full. Free 1 GB, and try again.",
-    r"(?i)proxy": "The proxy refused. Check it under Settings, Options, Network, and try again.",
-    r"(?i)certificate": "The connection is not trusted. Ask who runs your network for its certificate, and name that "
-    "file in the variable PIP_CERT under Settings, Options, System.",
-    r"(?i)connect|timed out|from versions: none|failed to fetch": "The packages could not be downloaded. Check that "
-    "you are online. If you need a proxy, give it under Settings, Options, Network.",
-    r"ensurepip": "This Python cannot make environments. Install the package python3-venv, or choose another Python.",
-    r"Permission denied|Access is denied": "The engine's folder is locked. Close any other QGIS, and try again.",
-}
+_WHEELS_ONLY = "--only-binary=:all:"  # few users have a compiler
+_TRIAL = "import sqlite3, spatialforest; spatialforest.example('valley').run()"
 
 
-def install(engine: Engine, chosen: str, proxies: Mapping[str, str], watcher: Watcher) -> None:
-    """Install afresh, with the Python that the user has `chosen`, or else with uv or the first Python that will do."""
+class _StepError(Exception):
+    """What a step printed when it failed."""
+
+
+def install(engine: Engine, chosen: str, proxies: Mapping[str, str], watcher: Watcher, wheels: str = "") -> None:
+    """Install afresh, with the Python that the user has `chosen`, or else with uv or the first Python that will do.
+
+    Given a folder of `wheels`, it uses no network.
+    """
     watcher.report("Looking for Python", 0, 0)
-    if chosen and not is_recent(chosen, watcher):
-        raise PluginError(f"{chosen} is not {_PYTHON}. Choose another, or leave the box empty.")
-    engine.forget()
-    shutil.rmtree(engine.folder, ignore_errors=True)
-    engine.folder.parent.mkdir(parents=True, exist_ok=True)
+    folder = Path(wheels).absolute() if wheels else None
+    if folder and not any(folder.glob("*.whl")):
+        raise PluginError(f"There are no wheels (.whl files) in {folder}. Choose another folder, or empty the box.")
+    installer = _Installer(engine, proxies, folder, watcher)
+    log, message, reached_pip = [], "", False
+    if not chosen and not folder and (uv := on_path("uv")):
+        if not (failure := _failure(partial(installer.with_uv, uv))):
+            return
+        log.append(f"With {uv}:\n{failure}")  # pip may know of a mirror or a certificate that uv does not
+        message = explained(failure)
+    for python in usable(chosen, watcher):
+        if not (failure := _failure(partial(installer.with_pip, python))):
+            return
+        log.append(f"With {python.program}:\n{failure}")
+        if is_final(failure) or not reached_pip:  # the first Python that got that far has the most to tell
+            message = explained(failure, f"Python {python.version}", folder)
+            reached_pip = any(engine.python.parent.glob("pip*"))
+        if is_final(failure):
+            break
+    if not log:
+        raise PluginError(
+            f"No {WANTED} (64-bit) was found, and the engine's libraries are published only for those. Install one "
+            "from python.org and try again, or choose one here."
+        )
+    engine.log.write_text("\n\n".join(log), encoding="utf-8")
+    raise PluginError(f"{message} The details are in {engine.log}.")
 
-    step, uv = partial(_step, watcher, proxies), None if chosen else on_path("uv")
-    failure = _with_uv(engine, uv, step) if uv else f"No {_PYTHON} was found. Install one, or choose it here."
-    if failure:  # pip may know of a mirror or a certificate that uv does not
-        pythons = [chosen] if chosen else (each for each in candidates() if is_recent(each, watcher))
-        failure = _with_pip(engine, pythons, step, failure)
-    if failure := failure or step("Trying the engine", engine.python, "-I", "-c", "import spatialforest.plugin_bridge"):
-        engine.log.write_text(failure, encoding="utf-8")
-        raise PluginError(f"{explained(failure)} The details are in {engine.log}.")
-    engine.mark_installed()
+
+def _failure(attempt: Callable[[], None]) -> str:
+    try:
+        attempt()
+    except _StepError as error:
+        return str(error)
+    return ""
 
 
-def _step(watcher: Watcher, proxies: Mapping[str, str], stage: str, *command: str | Path) -> str:
-    """Run a command, and give what it printed if it failed."""
+@dataclass(frozen=True)
+class _Installer:
+    engine: Engine
+    proxies: Mapping[str, str]
+    wheels: Path | None
+    watcher: Watcher
 
-    def hear(line: str) -> None:
-        if found := re.match(r"(?:Collecting|Downloading) ([A-Za-z]\w*)", line):
-            watcher.report(f"Downloading {found[1]}", 0, 0)
+    def with_uv(self, uv: Path) -> None:
+        self._make(uv, "venv", "--no-project", "--python", f"cpython>=3.{OLDEST},<3.{NEWEST + 1}")
+        self._fill(uv, "pip", "install", "--compile-bytecode", "--python", self.engine.python)
+
+    def with_pip(self, python: Python) -> None:
+        # -P does the part of -I that is needed, and lets PYTHONHOME through. Pip comes once the environment can run.
+        self._make(python.program, "-s", "-P", "-m", "venv", "--clear", "--without-pip", **python.variables)
+        own: list[str | Path] = [self.engine.python, "-I", "-X", "utf8", "-m"]
+        self._step(_MAKING, *own, "ensurepip")
+        offline = ["--no-index", "--find-links", self.wheels.as_uri()] if self.wheels else []
+        self._fill(*own, "pip", "install", "--no-input", "--disable-pip-version-check", *offline)
+
+    def _make(self, *command: str | Path, **variables: str) -> None:
+        self.engine.forget()
+        shutil.rmtree(self.engine.folder, ignore_errors=True)
+        self.engine.folder.parent.mkdir(parents=True, exist_ok=True)
+        self._step(_MAKING, *command, self.engine.folder, **variables)
+        complete(self.engine.folder)
+
+    def _fill(self, *command: str | Path) -> None:
+        self._step("Installing" if self.wheels else "Downloading", *command, _WHEELS_ONLY, self.engine.source)
+        self._step("Trying the engine", self.engine.python, "-I", "-c", _TRIAL)
+        self.engine.mark_installed()
+
+    def _step(self, stage: str, *command: str | Path, **variables: str) -> None:
+        self.watcher.report(stage, 0, 0)
+        try:
+            status, printed = run(command, self.watcher, self._hear, {**self.proxies, **variables})
+        except OSError as error:
+            raise _StepError(f"{command[0]} did not start: {error}") from error
+        if status:
+            raise _StepError(printed.strip() or f"{stage} ended with status {status}.")
+
+    def _hear(self, line: str) -> None:
+        if not self.wheels and (found := re.match(r"(?:Collecting|Downloading) ([A-Za-z]\w*)", line)):
+            self.watcher.report(f"Downloading {found[1]}", 0, 0)
         elif line.startswith(("Installing collected", "Prepared")):
-            watcher.report("Installing", 0, 0)
-
-    watcher.report(stage, 0, 0)
-    status, printed = run(command, watcher, hear, proxies)
-    return (printed.strip() or f"{stage} ended with status {status}.") if status else ""
-
-
-def _with_uv(engine: Engine, uv: str, step: Callable[..., str]) -> str:
-    wanted = ">={}.{}".format(*OLDEST)
-    return step(_MAKING, uv, "venv", "--no-project", "--python", wanted, engine.folder) or step(
-        "Downloading", uv, "pip", "install", "--compile-bytecode", "--python", engine.python, engine.source
-    )
-
-
-def _with_pip(engine: Engine, pythons: Iterable[str], step: Callable[..., str], failure: str) -> str:
-    """With the first of `pythons` that can make an environment. With none at all, `failure` stands."""
-    for python in pythons:
-        if not (failure := step(_MAKING, python, "-I", "-m", "venv", "--clear", engine.folder)):
-            pip = [engine.python, "-I", "-m", "pip", "install", "--no-input", "--prefer-binary"]
-            return step("Downloading", *pip, engine.source)
-    return failure
-
-
-def explained(printed: str) -> str:
-    """Why an installation failed, in plain words if its cause is a usual one."""
-    known = (words for pattern, words in _CAUSES.items() if re.search(pattern, printed))
-    return next(known, f"The engine could not be installed. {printed.strip().splitlines()[-1]}")
+            self.watcher.report("Installing", 0, 0)

@@ -31,12 +31,12 @@ class Command:
     of_the_project: bool = True  # so that it ends when the project is closed
 
 
-def install_engine(python: str) -> Command:
+def install_engine(python: str, wheels: str) -> Command:
     """Build the engine's environment."""
     engine, proxies = profile.engine(), profile.proxies()
 
     def work(watcher: Watcher) -> Answer:
-        install(engine, python, proxies, watcher)
+        install(engine, python, proxies, watcher, wheels)
         return {}
 
     return Command(work, lambda _: "Ready. Load an example, or pick your own layers.", of_the_project=False)

@@ -61,7 +61,7 @@ class Dock(QgsDockWidget):
         self._tabs = QTabWidget(documentMode=True)
         for tab, title in titles.items():
             self._tabs.addTab(tab, title)
-        self._setup = SetupPage(lambda python: self._start(partial(commands.install_engine, python)), self._show_idle)
+        self._setup = SetupPage(lambda *paths: self._start(partial(commands.install_engine, *paths)), self._show_idle)
         self._header, self._study, self._pages = self._make_header(), QWidget(), QStackedWidget()
         middle = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
         for part in (self._tabs, self._messages):
