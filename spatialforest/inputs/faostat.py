@@ -7,7 +7,7 @@ import pandas as pd
 
 from spatialforest.errors import StudyError
 from spatialforest.inputs.faostat_names import as_products, groups_among, item_code
-from spatialforest.inputs.sheet import plain
+from spatialforest.inputs.sheet import plain, split_unit
 from spatialforest.inputs.undeclared import Loose
 from spatialforest.wording import counted, listing
 
@@ -19,7 +19,11 @@ _ELEMENTS = {
     "exportquantity": "exports",
     "exportvalue": "value",
 }
+_USED = "Only Production, Import Quantity, Export Quantity and Export Value are used."
 _KEY = ["region", "year", "element", "item"]
+_MULTIPLES = {"1000": 1e3, "thousand": 1e3, "million": 1e6}
+_UNIT = re.compile(r"(1[ ,]?000|thousand|million)? ?(m3|m³|cum|t|tonnes?|tons?|mt|us\$|usd|\$)", re.IGNORECASE)
+_CHINA = 351  # FAOSTAT's code for the mainland with Taiwan, Hong Kong and Macao
 _FIRST_GROUP = 5000  # of FAOSTAT's own codes for areas
 
 
@@ -35,10 +39,11 @@ def read_faostat(table: Loose) -> pd.DataFrame:
     table.sheet.report.stop_on_problems()
     rows = _of_known_items(rows, table)
     groups = {*groups_among(list(rows["region"].unique())), *rows.loc[rows["area"] >= _FIRST_GROUP, "region"]}
-    world = [name for name in groups if name.casefold().startswith("world")]
+    world = [name for name in groups if re.fullmatch(r"world( ?\+ ?\(total\))?", name, re.IGNORECASE)]
     rows = _once_each(rows[~rows["region"].isin(groups) | rows["region"].isin(world)], table)
     if groups:
         table.sheet.warn(f"left out {counted(len(groups), 'group')} of countries: {listing(sorted(groups), 8)}.")
+    _warn_of_china(rows, table)
     if rows["region"].isin(groups).all():
         raise StudyError(f"{table.sheet.label}: it has no figures for a country. Download some.")
 
@@ -64,13 +69,13 @@ def _figures(table: Loose) -> pd.DataFrame:
     rows = pd.DataFrame({"region": table.text(str(area)), "name": table.text(str(item))})
     rows["code"] = table.text(codes["item"]).fillna("") if codes["item"] else ""
     rows["area"] = pd.to_numeric(table.text(codes["area"]), errors="coerce") if codes["area"] else np.nan
-    rows["factor"] = np.where(table.text(unit).str.startswith("1000"), 1e3, 1.0) if unit else np.nan
     years = {header: int(header[-4:]) for header in headers if re.fullmatch(r"Y?\d{4}", header)}
     across: dict[str, str] | dict[str, int]
     if element:
-        rows["element"] = table.text(element).map(
-            {e: _ELEMENTS.get(plain(e)) for e in table.text(element).dropna().unique()}
-        )
+        named = table.text(element)
+        rows["element"] = named.map({each: _ELEMENTS.get(plain(each)) for each in named.dropna().unique()})
+        if others := [each for each in named[rows["element"].isna()].dropna().unique() if plain(each) != "importvalue"]:
+            table.sheet.warn(f"left out these elements: {listing(others)}. {_USED}")
         across, what = (years, "year") if years else ({table.needed("Value")[0]: ""}, "")
     else:
         across, what = {header: _ELEMENTS[plain(header)] for header in headers if plain(header) in _ELEMENTS}, "element"
@@ -80,16 +85,38 @@ def _figures(table: Loose) -> pd.DataFrame:
     for header in across:
         table.refuse(numbers[header] < 0, header, "but it cannot be negative")
     parts = (
-        rows.assign(figure=numbers[h], **({what: each} if what else {})).dropna(subset="figure")
+        rows.assign(figure=numbers[h], unit=_units(table, h, unit, each), **({what: each} if what else {}))
         for h, each in across.items()
     )
-    found = pd.concat(parts).dropna(subset="element")
+    found = pd.concat(parts).dropna(subset=["figure", "element"])
+    if found.empty and not table.sheet.faulty:
+        raise StudyError(f"{table.sheet.label}: it has no figures that can be used. {_USED}")
     placeless = found[["region", "name", "year"]].isna().any(axis=1)
     table.sheet.refuse(placeless.groupby(level=0).any(), lambda _: "its area, item or year is blank. Fill it in.")
-    if not unit and (found["element"] == "value").any():
-        table.sheet.warn("it has no column Unit, so values are taken to be in thousands of dollars, as in FAOSTAT.")
-    factor = found["factor"].mask(found["factor"].isna(), np.where(found["element"] == "value", 1e3, 1.0))
-    return found.assign(figure=found["figure"] * factor).rename_axis("row").reset_index()
+    return found.assign(figure=found["figure"] * _factors(found, table)).rename_axis("row").reset_index()
+
+
+def _units(table: Loose, header: str, column: str | None, element: object) -> pd.Series:
+    """The unit in a header, or else that of each row. With elements across, a row's unit is not its export value's."""
+    own = pd.Series(split_unit(header)[1] or None, index=table.sheet.cells.index, dtype="str")
+    return own if column is None or element == "value" else own.fillna(table.text(column))
+
+
+def _factors(rows: pd.DataFrame, table: Loose) -> pd.Series:
+    """What brings each figure to m³, t or dollars."""
+    is_value, known = rows["element"] == "value", {}
+    for unit in rows["unit"].dropna().unique():
+        if found := _UNIT.fullmatch(unit):
+            known[unit] = _MULTIPLES.get(re.sub("[ ,]", "", found[1] or "").lower(), 1.0)
+    factors = rows["unit"].map(known).astype(float)
+    odd = rows.loc[rows["unit"].notna() & factors.isna(), "unit"].groupby(level=0).first()
+    table.sheet.refuse(
+        odd.notna(),
+        lambda row: f'its unit is "{odd[row]}". Give m3, t or USD, or thousands or millions of one of them.',
+    )
+    if (is_value & rows["unit"].isna()).any():
+        table.sheet.warn("its export values have no unit, so they are taken to be thousands of dollars, as in FAOSTAT.")
+    return factors.mask(factors.isna(), np.where(is_value, 1e3, 1.0))
 
 
 def _code_headers() -> dict[str, list[str]]:
@@ -122,6 +149,15 @@ def _once_each(rows: pd.DataFrame, table: Loose) -> pd.DataFrame:
             f"{twin['year']} is there twice. Remove one of the rows."
         )
     return rows
+
+
+def _warn_of_china(rows: pd.DataFrame, table: Loose) -> None:
+    parts = [name for name in rows["region"].unique() if name.startswith("China, ")]
+    if parts and (rows["area"] == _CHINA).any():
+        table.sheet.warn(
+            f"its China (area {_CHINA}) includes {listing(parts)}, whose figures therefore count twice. "
+            'Download "China, mainland" in place of China.'
+        )
 
 
 def _unit_values(rows: pd.DataFrame) -> pd.Series:

@@ -71,7 +71,8 @@ _PARTS = {
     1865: [[1866, 1867, 1614, 1625], [1868, 1870, 1871]],
     1866: [[1651], [1601, 1608, 1623]],
     1867: [[1657, 1670], [1604, 1611, 1626]],
-    1870: [[2038]],
+    1868: [[1601, 1604]],
+    1870: [[2038], [1608, 1611], [1614]],
     1608: [[1602]],
     1611: [[1603]],
     1871: [[1623, 1626, 1625]],
@@ -95,14 +96,16 @@ _GROUP = re.compile(
     r"|australia (and|&) new zealand"
     r"|(northern|southern|eastern|western|central|middle|south-eastern) (africa|asia|europe)"
     r"|(north|northern|central|south) america|european union.*|latin america.*"
-    r"|.* (countries|developing states)( \(\w+\))?|sub-saharan africa|.*\+ \(total\))",
+    r"|.* (countries|developing states)( \(\w+\))?|.*income economies|sub-saharan africa|.*\+ \(total\))"
+    r"( \((region|(ex|in)cluding [^()]+)\))?|.* \(excluding intra-trade\)",
     re.IGNORECASE,
 )
 
 
 def plain_item(name: str) -> str:
     """`Sawnwood, non-coniferous all` as `sawnwood nc`."""
-    name = re.sub(r"\(\d{4}-\d{4}\)|\(production\)|\+ \(total\)|\ball( species)?\b", "", name.casefold())
+    name = re.sub(r",? ?\d{4}[-–]\d{4}", "", name.casefold())
+    name = re.sub(r"\(production\)|\+ \(total\)|\ball( species)?\b", "", name)
     for long, short in {"non-coniferous": "nc", "coniferous": "c", "export/import": "trade", "+": " and "}.items():
         name = name.replace(long, short)
     return " ".join(re.findall(r"\w+", name))
@@ -128,9 +131,8 @@ def as_products(items: pd.DataFrame) -> pd.DataFrame:
 
     products = pd.DataFrame({product: total(codes) for product, codes in _PRODUCTS.items()})
     # Poles may be given by species where the rest of the wood is not, or alone.
-    by_use = items[[1868, 1870, 2038]].notna().any(axis=1) & items[[1865, 1866, 1867, 1651, 1657, 1670]].isna().all(
-        axis=1
-    )
+    by_use = items[[1868, 1870, 2038, _POLES]].notna().any(axis=1)
+    by_use &= items[[1865, 1866, 1867, 1651, 1657, 1670]].isna().all(axis=1)
     products["81"] = products["81"].mask(by_use, total([1868, 1870, _POLES]))
     return products.assign(**{"81": (products["81"] - figure(_POLES).fillna(0)).clip(lower=0)})
 

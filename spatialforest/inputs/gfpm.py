@@ -12,9 +12,9 @@ import pandas as pd
 from spatialforest.errors import StudyError
 from spatialforest.inputs.bundle import Workbook
 from spatialforest.inputs.countries import places_of
-from spatialforest.inputs.formats.workbook import opened
+from spatialforest.inputs.formats.worksheets import opened
 from spatialforest.inputs.gfpm_changes import outlook_of
-from spatialforest.inputs.gfpm_sheets import Book
+from spatialforest.inputs.gfpm_sheets import Book, columns_of, kinds_of, refuse_cell
 from spatialforest.products import FUELWOOD, MOST_FIBRE, ROUNDWOOD, STANDARD, WOOD, standard_code
 from spatialforest.wording import listing
 
@@ -41,8 +41,8 @@ def read_gfpm(path: Path) -> Workbook:
         if missing := [name for name in ("Specification", "Demand", "Supply", "Transportation") if name not in book]:
             raise StudyError(f"it is no GFPM workbook, since it has no sheet {listing(missing)}.")
         names = book.specification()
-        start = names.loc[names["E"].astype("str").str.casefold() == "base year", "F"]
-        year = int(start.iloc[0]) if len(start) else 1
+        start = names[names["E"].astype("str").str.casefold() == "base year"]
+        year = int(columns_of(start, {"year": "F"})["year"].iloc[0]) if start["F"].notna().any() else 1
         layers = {
             "regions": _regions(book, names),
             "products": _products(names),
@@ -67,7 +67,7 @@ def read_gfpm(path: Path) -> Workbook:
 def _regions(book: Book, names: pd.DataFrame) -> pd.DataFrame:
     listed = names.dropna(subset="A")
     extra = pd.DataFrame({"id": [DISCREPANCY, POOL], "name": ["Statistical discrepancy", "World"]})
-    regions = pd.concat([pd.DataFrame({"id": listed["A"], "name": listed["B"]}), extra]).drop_duplicates("id")
+    regions = pd.concat([columns_of(listed, {"id": "A"}).assign(name=listed["B"]), extra]).drop_duplicates("id")
     forest = book.table(
         "Forest",
         id="A",
@@ -86,7 +86,7 @@ def _regions(book: Book, names: pd.DataFrame) -> pd.DataFrame:
 
 def _products(names: pd.DataFrame) -> pd.DataFrame:
     listed = names.dropna(subset="C")
-    return pd.DataFrame({"id": listed["C"].astype(int).astype("str"), "name": listed["D"]})
+    return pd.DataFrame({"id": columns_of(listed, {"product": "C"})["product"], "name": listed["D"]})
 
 
 def _demand(book: Book) -> pd.DataFrame:
@@ -132,6 +132,8 @@ def _processes(book: Book) -> pd.DataFrame:
     made = book.records(
         "Manufacture", "M", "D", region="B", cost="H", quantity="I", cost_elasticity="J", product="D", number="F"
     )
+    sheet = book.sheet("Manufacture")
+    book.note_unused("Manufacture records M,", sheet[kinds_of(sheet, "MPB") == "M"], {"E": 0})
     capacity = book.table("Capacity2", region="A", product="C", number="E", capacity="F")
     made = made.merge(capacity[capacity["capacity"] >= 0], how="left").drop(columns=["product", "number"])
     return made.assign(quantity=made["quantity"] * _THOUSAND, capacity=made["capacity"] * _THOUSAND)
@@ -165,6 +167,13 @@ def _trade(book: Book) -> pd.DataFrame:
         quantity="I",
         inertia="L",
         price="M",
+    )
+    refuse_cell(
+        book.sheet("Transportation"),
+        "L",
+        trade["inertia"] > trade["price"].clip(lower=1),
+        "which looks like a price. Column L is read as the inertia, and M as the price. "
+        "If your inertia is in column K, insert a column before it",
     )
     given = (trade["origin"] == DISCREPANCY) | (trade["destination"] == DISCREPANCY)
     inertia = trade["inertia"].mask(given, 0)

@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from spatialforest.errors import StudyError
-from spatialforest.inputs.gfpm_sheets import Book, columns_of, with_process
+from spatialforest.inputs.gfpm_sheets import Book, columns_of, kinds_of, with_process
 
 _SHEETS = ("ExogChange", "ExogChange2")
+_KINDS = "DSFMPBTNLCEKW"
 _KEYS = ["layer", "field", "region", "destination", "product", "process"]
 # For each kind of record, the columns that are not read, and the value that makes each harmless.
 _UNUSED = {
@@ -18,7 +19,7 @@ _UNUSED = {
     "F": {"H": -1, "I": -1, "K": 0, "L": 0, "M": 0, "N": 0, "O": -1, "P": -1, "Q": -1, "R": 0},
     "T": dict.fromkeys("HIJKL", 0),
     **{kind: {"H": 0} for kind in "NLCE"},
-    "K": {"H": -1},
+    "K": {"H": -1} | dict.fromkeys("IJKLMNO", 0),
     "W": dict.fromkeys("HIJ", 0),
 }
 
@@ -26,15 +27,16 @@ _UNUSED = {
 def outlook_of(book: Book, base_year: int, layers: Mapping[str, pd.DataFrame]) -> tuple[pd.DataFrame, int]:
     """The outlook, and the last year of the last period. Every change is taken to be a year's."""
     rows = pd.concat([book.sheet(name) for name in _SHEETS])
-    kinds = rows["A"].astype("str").str.strip()
-    heads = kinds[kinds.str.startswith("PERIOD")]
-    found = [re.fullmatch(r"PERIOD\s*\d+\s*x\s*(\d+)", head) for head in heads]
+    kinds = kinds_of(rows, _KINDS, "PERIOD")
+    is_head = kinds.str.startswith("PERIOD").to_numpy(dtype=bool)
+    found = [re.fullmatch(r"PERIOD\s*\d+\s*[X×]\s*([1-9]\d{0,2})", head) for head in kinds[is_head]]
     if not all(found):
-        raise StudyError(f'ExogChange, row {heads.index[found.index(None)]}: write the period as in "PERIOD2x5".')
+        head = rows[is_head].iloc[found.index(None)]
+        raise StudyError(f'{head["sheet"]}, row {head.name}: write the period as in "PERIOD2x5".')
     ends = base_year + np.cumsum([0, *(int(each[1]) for each in found if each)])
-    period = np.cumsum(kinds.str.startswith("PERIOD").to_numpy(dtype=bool))
+    period = np.cumsum(is_head)
     rows = rows.assign(year=ends[np.maximum(period - 1, 0)] + 1)
-    of_kind = {kind: rows[(kinds == kind).to_numpy(dtype=bool)] for kind in "DSFMPBTNLCEKW"}
+    of_kind = {kind: rows[(kinds == kind).to_numpy(dtype=bool)] for kind in _KINDS}
     for kind, harmless in _UNUSED.items():
         book.note_unused(f"ExogChange records {kind},", of_kind[kind], harmless)
     book.note_unused("ExogChange records S,", of_kind["S"][of_kind["S"]["N"] != -1], {"N": 0})
@@ -56,7 +58,7 @@ def outlook_of(book: Book, base_year: int, layers: Mapping[str, pd.DataFrame]) -
 def _changes(of_kind: Mapping[str, pd.DataFrame]) -> Iterator[pd.DataFrame]:
     def read(kind: str, layer: str, field: str, value: str, output: str = "", **letters: str) -> pd.DataFrame:
         rows, letters = of_kind[kind], {"region": "B", "value": value, **letters}
-        table = with_process(rows, _SHEETS[0], output, letters) if output else columns_of(rows, _SHEETS[0], letters)
+        table = with_process(rows, output, letters) if output else columns_of(rows, letters)
         return table.assign(layer=layer, field=field, year=rows["year"].to_numpy())
 
     yield read("D", "demand", "growth", "J", product="D")

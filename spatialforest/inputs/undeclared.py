@@ -75,7 +75,14 @@ class Loose:
         return as_text(self.sheet.cells[header])
 
     def numbers(self, headers: Iterable[str]) -> pd.DataFrame:
-        """Some columns as finite numbers, with NaN for blanks."""
+        """Some columns as finite numbers, with NaN for blanks. One in a merged cell could be counted twice."""
+        headers, rows = list(headers), self.sheet.cells.index
+        for header in headers:
+            shared = pd.Series(rows.isin(self.sheet.merged.get(header, [])), rows)
+            self.refuse(shared, header, "in a merged cell. Unmerge it, and give each cell its own number")
+        return self._numbers(headers)
+
+    def _numbers(self, headers: list[str]) -> pd.DataFrame:
         layer = _layer("", headers)
         reader = FieldReader(self.sheet, self.source, layer, {header: header for header in layer.fields})
         table = pd.DataFrame({header: reader.numbers(header, self.sheet.cells[header])[0] for header in layer.fields})
@@ -85,7 +92,7 @@ class Loose:
 
     def years(self, header: str) -> pd.Series:
         """A column of whole years, with NaN for blanks."""
-        years = self.numbers([header])[header]
+        years = self._numbers([header])[header]
         self.refuse(years.notna() & ~years.isin(np.arange(10_000)), header, "which is no whole year")
         return years
 

@@ -2,6 +2,8 @@ import pandas as pd
 import pytest
 
 import spatialforest as sf
+from spatialforest.errors import Report
+from spatialforest.inputs.statistics import read_statistics
 from tests.studies import PUBLIC_DATA, needs_public_data, problems
 
 ELEMENTS = {"Production": "m3", "Import Quantity": "m3", "Export Quantity": "m3", "Export Value": "1000 US$"}
@@ -69,3 +71,73 @@ def test_the_pulp_file_is_refused_for_what_it_lacks():
     said = problems(lambda: sf.calibrate(PUBLIC_DATA / "faostat" / "faostat_wood_pulp_2020.csv"))
     assert "no imports and no exports" in said
     assert "no industrial roundwood" in said
+
+
+def read(table):
+    report = Report()
+    return read_statistics(table, report).rows.set_index(["region", "product"]), " ".join(report.warnings)
+
+
+def finland(items, element="Production"):
+    rows = [("Finland", item, element, "m3", 1980, value) for item, value in items.items()]
+    return pd.DataFrame(rows, columns=LONG.columns)
+
+
+SAWLOGS = {"Sawlogs and veneer logs, coniferous": 100, "Sawlogs and veneer logs, non-coniferous": 20}
+
+
+@pytest.mark.parametrize(
+    "items",
+    [
+        SAWLOGS | {"Pulpwood, round and split, all species (production)": 3},
+        {"Sawlogs and veneer logs": 120, "Pulpwood, round and split, coniferous (production)": 3},
+        SAWLOGS | {"Pulpwood and particles, coniferous (production, 1961-1997)": 3},
+        SAWLOGS | {"Pulpwood, round and split, coniferous (production)": 3, "Other industrial roundwood": 50},
+    ],
+)
+def test_logs_add_up_whether_given_by_species_or_in_total(items):
+    assert read(finland(items))[0].loc[("Finland", "81"), "production"] == 123
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        LONG.replace({"Unit": {"1000 US$": None}}),
+        LONG.replace({"Unit": {"1000 US$": "thousand USD"}}),
+        LAYOUTS["elements across"].assign(Unit="m3"),
+        LAYOUTS["elements across"]
+        .assign(**{"Export Value": lambda table: table["Export Value"] * 1000})
+        .rename(columns={"Export Value": "Export Value (USD)"}),
+        pd.concat([LONG, LONG.query("Area == 'World'").assign(Area="World (excluding intra-trade)", Value=7)]),
+        pd.concat([LONG, LONG.query("Area == 'Europe'").assign(Area="Europe (excluding intra-trade)")]),
+    ],
+)
+def test_a_thousand_boards_that_fetch_300_thousand_dollars_cost_300(table):
+    rows, _ = read(table)
+    assert rows.loc[("Finland", "83"), "world_price"] == 300
+    assert set(rows.index.get_level_values("region")) == {"Finland", "Sweden"}
+
+
+def test_a_unit_in_a_header_is_applied_and_a_strange_one_refused():
+    across = LAYOUTS["elements across"].rename(columns={"Production": "Production (million m3)"})
+    assert read(across)[0].loc[("Finland", "83"), "production"] == 1e9
+    assert 'its unit is "MBF"' in problems(lambda: read(LONG.replace({"Unit": {"m3": "MBF"}})))
+
+
+def test_elements_that_are_not_known_are_named():
+    assert "left out these elements: Imports" in read(LONG.replace("Import Quantity", "Imports"))[1]
+    assert "no figures that can be used" in problems(lambda: read(finland(SAWLOGS, "Import Value")))
+
+
+def test_china_beside_its_parts_is_warned_of():
+    table = LONG.replace({"Finland": "China", "Sweden": "China, Taiwan Province of"})
+    assert "count twice" in read(table.assign(**{"Area Code": table["Area"].map({"China": 351})}))[1]
+
+
+def test_a_merged_figure_is_refused_but_a_merged_year_is_not(tmp_path):
+    for cells, name in (("E2:E5", "year.xlsx"), ("F4:F5", "figure.xlsx")):
+        with pd.ExcelWriter(tmp_path / name, engine="openpyxl") as writer:
+            LONG.to_excel(writer, index=False)
+            writer.book.active.merge_cells(cells)
+    assert read(tmp_path / "year.xlsx")[0].loc[("Finland", "81"), "imports"] == 100
+    assert "merged cell" in problems(lambda: read(tmp_path / "figure.xlsx"))

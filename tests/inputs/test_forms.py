@@ -251,11 +251,11 @@ def test_all_the_faults_of_all_the_files_come_at_once(valley):
     assert problems(lambda: sf.load(valley)).startswith("4 problems")
 
 
-def test_a_merged_number_counts_once_even_as_text(tmp_path):
+def test_a_merged_number_is_not_counted_twice_even_as_text(tmp_path):
     book = workbook(tmp_path / "mills.xlsx", A=[["lon", "lat", "capacity"], [25, 63.3, "100 000"], [25, 62.95]])
     book["A"].merge_cells("C2:C3")
     book.save(tmp_path / "mills.xlsx")
-    assert run(mills=tmp_path / "mills.xlsx").summary["capacity"].tolist() == [100_000]
+    assert "merged" in problems(lambda: run(mills=tmp_path / "mills.xlsx"))
 
 
 def test_a_kml_folder_that_is_not_read_is_said(tmp_path):

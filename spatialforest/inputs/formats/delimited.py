@@ -9,8 +9,9 @@ from itertools import islice
 import numpy as np
 
 from spatialforest.errors import StudyError
+from spatialforest.inputs.formats.header import HEADER_WITHIN, header_at, header_score
 from spatialforest.inputs.formats.reading import Cells, Request, check_bytes
-from spatialforest.inputs.formats.table import HEADER_WITHIN, header_score, table_of
+from spatialforest.inputs.formats.table import table_of
 from spatialforest.inputs.formats.text import blocks, decoded, doubts, encoding_of
 
 _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
@@ -35,7 +36,8 @@ def read_delimited(request: Request) -> Cells:
     }
     separator, top = max(scores, key=scores.__getitem__, default=(separators[0], 0))
     how = [f"text in {encoding.name.upper()}", f"separated by {_SEPARATORS.get(separator, separator)}"]
-    cells = table_of(_rows(text, separator), top, how, "str")
+    rows = _rows(text, separator)
+    cells = table_of(rows, header_at(rows, top, request.headers), how, "str")
     cells.remarks[:0], cells.semicolons = doubts(encoding), separator == ";"
     return cells
 

@@ -2,6 +2,8 @@
 
 import geopandas as gpd
 import pandas as pd
+from pyproj.exceptions import CRSError
+from shapely.errors import ShapelyError
 
 from spatialforest.errors import StudyError
 from spatialforest.inputs.formats.reading import Cells, Request, check_columns
@@ -19,9 +21,19 @@ def read_parquet(request: Request) -> Cells:
             check_columns(stored.num_columns)
             placed = b"geo" in (stored.metadata or {})
             frame = gpd.read_parquet(file) if placed else pd.read_parquet(file)
+            for column in stored.schema.to_arrow_schema():
+                # A blank turns whole numbers into floats, which would round a long id.
+                rounded = (
+                    pa.types.is_integer(column.type) and column.name in frame and frame[column.name].dtype == float
+                )
+                if rounded and frame[column.name].abs().max() >= 2**53:
+                    exact = parquet.read_table(file, columns=[column.name])[0].cast(pa.string()).to_pylist()
+                    frame[column.name] = pd.array(exact, dtype="str")
     except StudyError:
         raise
-    except (pa.ArrowException, ValueError) as error:
+    except CRSError as error:
+        raise StudyError("its coordinate system cannot be understood. Set it in QGIS, and save it again.") from error
+    except (pa.ArrowException, ShapelyError, ValueError, LookupError, AttributeError, TypeError) as error:
         raise StudyError(f"it cannot be read as Parquet ({error}). Save it again.") from error
     if named := [level for level in frame.index.names if level is not None and level not in frame.columns]:
         frame = frame.reset_index(named)

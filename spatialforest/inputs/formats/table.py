@@ -1,42 +1,35 @@
-"""From the rows of a CSV file or a worksheet to a table: its header, and what stands above and below it."""
+"""From the rows of a CSV file or a worksheet to a table: its columns, its merged cells, and what stands below it."""
 
 import re
 from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
 from math import isclose
-from typing import Any
 
 import pandas as pd
 
 from spatialforest.errors import StudyError
+from spatialforest.inputs.formats.header import Header, Row, is_number
 from spatialforest.inputs.formats.reading import Cells, check_columns
-from spatialforest.inputs.numbers import parse_numbers, readings
-from spatialforest.inputs.sheet import as_text, plain
+from spatialforest.inputs.formats.survey import Span
+from spatialforest.inputs.numbers import parse_numbers
 
-HEADER_WITHIN = 30  # rows of title and notes that may stand above the header
 _TOTAL = re.compile(r"(?:(grand )?totals?|sum|yhteensä|summa|totalt|summe|(ins)?gesamt|итого|всего)\b", re.IGNORECASE)
 _NOTE = re.compile(r"\*.*|(sources?|notes?|lähde|källa|quelle|источник|примечание)\b.*", re.IGNORECASE | re.DOTALL)
 
-Row = Sequence[Any]  # with "" in its blank cells
 
-
-def header_score(row: Row, known: frozenset[str]) -> tuple[int, bool, int, int]:
-    """How like a header a row is: by known headers, by having several cells, by its words, and by its filled cells."""
-    words = [cell for cell in row if isinstance(cell, str) and cell and not readings(cell.strip())]
-    filled = sum(cell != "" for cell in row)
-    return len(known & set(map(plain, words))), filled > 1, len(words), filled
-
-
-def table_of(rows: Sequence[Row], top: int, how: list[str], dtype: type | str) -> Cells:
-    """The rows under `rows[top]`, numbered as in a spreadsheet."""
-    body = {number: row for number, row in enumerate(rows[top + 1 :], top + 2) if row.count("") < len(row)}
-    if not rows or not (body or any(rows[top])):
+def table_of(
+    rows: Sequence[Row], header: Header, how: list[str], dtype: type | str, merged: Sequence[Span] = ()
+) -> Cells:
+    """The rows under the header, numbered as in a spreadsheet."""
+    start = header.bottom + 1
+    body = {number: row for number, row in enumerate(rows[start:], start + 1) if row.count("") < len(row)}
+    if not (body or any(header.names)):
         raise StudyError("it is empty. It needs a row of headers, and rows below that.")
-    headers = [" ".join(header.split()) for header in as_text(pd.Series(rows[top], dtype=object)).fillna("")]
-    headers = _told_apart(headers)
+    headers = _told_apart(header.names)
     remarks = _drop_footer(body, sum(map(bool, headers)))
     _check_shape(headers, body)
+    shared = _spread(body, headers, merged)
     used = [
         n
         for n, header in enumerate(headers)
@@ -48,7 +41,32 @@ def table_of(rows: Sequence[Row], top: int, how: list[str], dtype: type | str) -
         for n in used
     }
     frame = pd.DataFrame(columns, index=list(body), dtype=dtype)
-    return Cells(frame, [*how, *[f"header in row {top + 1}"] * bool(top)], remarks, "row")
+    place = f"rows {header.top + 1} to {start}" if header.top < header.bottom else f"row {start}"
+    return Cells(frame, [*how, *[f"header in {place}"] * (start > 1)], remarks, "row", merged=shared)
+
+
+def _spread(body: dict[int, Row], headers: list[str], merged: Sequence[Span]) -> dict[str, list[int]]:
+    """Put what merged cells hold into each of them, and list by header the rows that then share a number.
+
+    A row with nothing of its own, or a column with no header, only makes its neighbour look larger, and gets nothing.
+    """
+    shared: dict[str, list[int]] = {}
+    for top, left, bottom, right in merged:
+        if (first := body.get(top + 1)) is None:
+            continue
+        value = first[left]
+        numbers = [number for number in range(top + 1, bottom + 2) if number in body]
+        columns = [n for n in range(left, right + 1) if headers[n]]
+        if not is_number(value) and first.count("") == len(first) - 1:  # a heading between the rows
+            columns = [left]
+        for number in numbers:
+            body[number] = row = list(body[number])
+            for n in columns or [left]:
+                row[n] = value
+        if is_number(value) and len(numbers) * len(columns or [left]) > 1:
+            for n in columns or [left]:
+                shared.setdefault(headers[n] or f"column {n + 1}", []).extend(numbers)
+    return {name: sorted(numbers) for name, numbers in shared.items()}
 
 
 def _drop_footer(body: dict[int, Row], width: int) -> list[str]:
