@@ -12,6 +12,7 @@ from spatialforest.errors import InfeasibleError
 Status = highspy.HighsModelStatus
 _REFUSED = "HiGHS refused the problem. Look for an extreme figure in the input."
 TIE = 1e-7  # HiGHS's own tolerance, on a value and on a dual
+_ENDLESS = 1e20  # HiGHS takes a gain or a limit of this size as infinite
 
 
 class UnboundedError(InfeasibleError):
@@ -52,16 +53,22 @@ class Programme:
         nothing = np.zeros(0, dtype=np.int32)
         _accepted(self._highs.addRows(len(lower), lower, upper, 0, nothing, nothing, np.zeros(0)))
         self._mixed, self._needs_columns = False, bool((lower > TIE).any() or (upper < -TIE).any())
+        limits = np.abs(np.concatenate([lower, upper]))
+        self._lost_a_limit = bool((np.isfinite(limits) & (limits >= _ENDLESS)).any())
 
     def add_columns(self, gain: Floats, matrix: csc_array, *, binary: bool = False) -> None:
         """Append one variable for each column of `matrix`."""
         first, count = self._highs.getNumCol(), len(gain)
-        if np.isnan(gain).any() or np.isnan(matrix.data).any():  # HiGHS would take them
+        _check_gain(gain)
+        if np.isnan(matrix.data).any():  # HiGHS would take it
             raise StoppedError(_REFUSED)
+        if not matrix.has_canonical_format:  # SciPy adds up two entries at one place, and HiGHS refuses them
+            matrix = matrix.copy()
+            matrix.sum_duplicates()
         upper = np.full(count, 1.0 if binary else np.inf)
         starts, rows = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)
         _accepted(self._highs.addCols(count, gain, np.zeros(count), upper, matrix.nnz, starts, rows, matrix.data))
-        if binary:
+        if binary and count:  # with none it stays a linear programme, for which HiGHS leaves the bound at 0
             columns = np.arange(first, first + count, dtype=np.int32)
             whole = np.full(count, highspy.HighsVarType.kInteger.value, dtype=np.uint8)
             _accepted(self._highs.changeColsIntegrality(count, columns, whole))
@@ -72,10 +79,14 @@ class Programme:
         self._set(mip_rel_gap=0.0, mip_abs_gap=float(gap))
         self._highs.run()
         status, info = self._highs.getModelStatus(), self._highs.getInfo()
+        if status == Status.kUnboundedOrInfeasible:
+            status = self._unbounded_or_infeasible()
         if status == Status.kModelEmpty and not self._needs_columns:
             return Solution(np.zeros(0), np.zeros(self._highs.getNumRow()))
         if status in {Status.kInfeasible, Status.kModelEmpty}:
             raise InfeasibleError("HiGHS found no solution: infeasible.")
+        if status == Status.kUnbounded and self._lost_a_limit:
+            raise StoppedError(_REFUSED)
         if status == Status.kUnbounded:
             raise UnboundedError("HiGHS found no solution: nothing limits the gain.")
         if status != Status.kOptimal and not (status == Status.kTimeLimit and self._mixed):
@@ -89,6 +100,15 @@ class Programme:
         bound = info.mip_dual_bound if self._mixed and found else np.inf
         return Solution(values, np.array(solution.row_dual), bound, status == Status.kOptimal)
 
+    def _unbounded_or_infeasible(self) -> Status:
+        """With whole-number columns HiGHS does not say which. It is unbounded if there is any solution at all."""
+        gain = np.array(self._highs.getLp().col_cost_)
+        self.aim(np.zeros(len(gain)))
+        self._highs.run()
+        status = self._highs.getModelStatus()
+        self.aim(gain)
+        return Status.kUnbounded if status == Status.kOptimal else status
+
     def maximise(self, gain: Floats) -> Solution:
         """Solve for this gain. After an earlier solve, it gives the best among the optima of that."""
         if self._highs.getModelStatus() == Status.kOptimal:
@@ -98,15 +118,19 @@ class Programme:
 
     def aim(self, gain: Floats) -> None:
         """Give every column a new gain."""
+        _check_gain(gain)
         _accepted(self._highs.changeColsCost(len(gain), np.arange(len(gain), dtype=np.int32), gain))
 
     def close(self, columns: Ints) -> None:
         """Hold some columns at 0."""
+        columns = np.unique(columns)  # HiGHS refuses a column that is named twice
         _accepted(self._highs.changeColsBounds(len(columns), columns.astype(np.int32), *np.zeros((2, len(columns)))))
 
     def keep_to_optima(self) -> None:
         """Of the last solve. They are the points at which every column and row that has a price stays where it is."""
         last = self._highs.getSolution()
+        if self._mixed:
+            raise ValueError("A programme with whole-number columns has no prices by which to keep to its optima.")
         self.close(np.flatnonzero(np.abs(last.col_dual) > TIE))
         for row, level in zip(
             priced := np.flatnonzero(np.abs(last.row_dual) > TIE), np.take(last.row_value, priced), strict=True
@@ -116,6 +140,12 @@ class Programme:
     def _set(self, **options: float | str) -> None:
         for name, value in options.items():
             _accepted(self._highs.setOptionValue(name, value))
+
+
+def _check_gain(gain: Floats) -> None:
+    """HiGHS would take a blank, and leave an endless gain out of its bound. An endless loss is sound."""
+    if not (gain < _ENDLESS).all():
+        raise StoppedError(_REFUSED)
 
 
 def _accepted(status: highspy.HighsStatus) -> None:
