@@ -7,7 +7,7 @@ import osmium
 import pytest
 
 import spatialforest as sf
-from spatialforest.inputs.formats.osm import uses
+from spatialforest.inputs.formats.osm_tags import stops_lorries, uses
 from tests.studies import PUBLIC_DATA, needs_public_data, problems
 
 # A square of 0.01° on the equator, so that each side is 1.11 km. Its ways stand before its nodes, as from Overpass.
@@ -71,19 +71,24 @@ def test_tags(tags, links):
 
 
 def by_osmnx(path, xml):
-    """OSMnx's graph of the roads. It reads only XML, in which no node may be missing."""
+    """OSMnx's graph of the roads. It reads only XML, in which no node may be missing. Barriers are left out."""
     import osmnx
 
-    present = {node.id for node in osmium.FileProcessor(path, osmium.osm.NODE)}
+    present = {node.id for node in osmium.FileProcessor(path, osmium.osm.NODE) if not stops_lorries(dict(node.tags))}
     ids = itertools.count(1)
     with osmium.SimpleWriter(xml) as writer:
         for item in osmium.FileProcessor(path, osmium.osm.NODE | osmium.osm.WAY):
             if item.is_node():
                 writer.add_node(item)
             elif any(mode == "road" for mode, *_ in uses(dict(item.tags))):
+                tags = dict(item.tags)
+                if tags.get("motor_vehicle:backward") == "no":  # OSMnx reads only `oneway`
+                    tags["oneway"] = "yes"
+                if tags.get("motor_vehicle:forward") == "no":
+                    tags["oneway"] = "-1"
                 for there, run in itertools.groupby([node.ref for node in item.nodes], present.__contains__):
                     if there:
-                        writer.add_way(item.replace(id=next(ids), nodes=list(run)))
+                        writer.add_way(item.replace(id=next(ids), nodes=list(run), tags=tags))
     return osmnx.graph_from_xml(xml, simplify=False, retain_all=True)
 
 

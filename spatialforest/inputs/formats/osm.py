@@ -1,118 +1,144 @@
 """OpenStreetMap extracts, as networks of the ways that freight can take."""
 
 import re
-from collections.abc import Iterator, Mapping
-from itertools import groupby
-from typing import TYPE_CHECKING
+import struct
+from dataclasses import dataclass
+from itertools import chain
+from typing import TYPE_CHECKING, Any
 
 import geopandas as gpd
-import shapely
+import numpy as np
+import pandas as pd
 
 from spatialforest.errors import StudyError
+from spatialforest.inputs.formats.osm_lines import Vertices, lines_of
+from spatialforest.inputs.formats.osm_parts import DRAFT, parts, unreadable
+from spatialforest.inputs.formats.osm_tags import ROADS, stops_lorries, untagged_crossing, uses
 from spatialforest.inputs.formats.reading import Cells, Request, check_bytes
-from spatialforest.inputs.formats.text import blocks
 from spatialforest.wording import counted
 
 if TYPE_CHECKING:
     import osmium
 
-_MAIN_ROADS = ["motorway", "trunk", "primary", "secondary", "tertiary"]
-_ROADS = {
-    *_MAIN_ROADS,
-    *(f"{road}_link" for road in _MAIN_ROADS),
-    *("unclassified", "residential", "living_street", "service", "road", "track"),
-}
-_RAILWAYS = {"rail", "narrow_gauge"}
-_LORRIES = ("hgv", "motor_vehicle", "vehicle", "access")  # the first of these that a way has says if they may use it
-_ALLOWED = {"yes", "designated", "permissive"}
-_ONEWAY = {"yes": "yes", "true": "yes", "1": "yes", "-1": "reverse", "reverse": "reverse"}
-_DRAFT = re.compile(rb"""action=["']delete|<nd ref=["']-""")
+SORTED_UP_TO = 1 << 25  # bytes of a file. Sorting takes up to some twenty times that in memory
 _COLUMNS = ["id", "name", "mode", "kind", "oneway"]
+_BESIDES_ROADS = ("railway", "waterway", "route")
+_VERSIONED = re.compile(rb"<(?:node|way)\s[^>]*version\s*=")
+_HIDDEN = re.compile(rb"""visible\s*=\s*["']false""")
+_WKB_HEADER = 9  # bytes before a line's coordinates
 
 
-def uses(tags: Mapping[str, str]) -> Iterator[tuple[str, str, str]]:
-    """The mode, kind and direction of each link that a way with these tags is."""
-    if "yes" in {tags.get("area"), tags.get("disused"), tags.get("abandoned")}:
-        return
-    highway, stated = tags.get("highway", ""), tags.get("oneway", "")
-    lorries = next((tags[key] for key in _LORRIES if key in tags), "")
-    carries = any(tags.get(key) in _ALLOWED for key in ("hgv", "motor_vehicle", "vehicle", "motorcar"))
-    if highway in _ROADS and lorries != "no":
-        implied = highway == "motorway" or tags.get("junction") in {"roundabout", "circular"}
-        yield "road", highway, _ONEWAY.get(stated or "yes" * implied, "no")
-    elif tags.get("route") == "ferry" and lorries != "no" and (tags.get("ferry") in _ROADS or carries):
-        yield "road", "ferry", _ONEWAY.get(stated, "no")
-    if tags.get("railway") in _RAILWAYS:
-        yield "rail", tags["railway"], "no" if highway else _ONEWAY.get(stated, "no")
-    navigable = tags.get("waterway") == "fairway" or tags.get("ship") in _ALLOWED or tags.get("CEMT", "0") != "0"
-    if "waterway" in tags and navigable and tags.get("ship", tags.get("access")) != "no":  # class 0 is for leisure
-        yield "water", tags["waterway"], _ONEWAY.get(stated, "no")
+@dataclass(frozen=True, slots=True)
+class _Way:
+    rows: list[tuple[str | None, ...]]  # one for each link that it is
+    nodes: bytes  # 64-bit ids
+    xy: bytes  # pairs of doubles
+
+
+class _Found:
+    """The ways and barriers of a file. The library calls `node` and `way`."""
+
+    def __init__(self, request: Request) -> None:
+        import osmium
+
+        self.ways: dict[int, _Way] = {}
+        self.barriers: set[int] = set()
+        self.repeats = False  # whether a way has come twice
+        self._request, self._factory, self._all_nodes = request, osmium.geom.WKBFactory(), osmium.geom.ALL
+        self._faults = osmium.InvalidLocationError, RuntimeError
+        places = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
+        places.ignore_errors()
+        barriers, routes = osmium.filter.KeyFilter("barrier"), osmium.filter.KeyFilter("highway", *_BESIDES_ROADS)
+        barriers.enable_for(osmium.osm.NODE)
+        routes.enable_for(osmium.osm.WAY)
+        self.filters: tuple[Any, ...] = routes, places, barriers
+
+    def node(self, node: "osmium.osm.Node") -> None:
+        if node.visible and stops_lorries(dict(iter(node.tags))):
+            self.barriers.add(node.id)
+
+    def way(self, way: "osmium.osm.Way") -> None:
+        self.repeats |= way.id in self.ways
+        if not way.visible or not (way.tags.get("highway") in ROADS or any(key in way.tags for key in _BESIDES_ROADS)):
+            return
+        tags = dict(iter(way.tags))
+        links = [*uses(tags), *([("road", tags["route"], "closed")] if untagged_crossing(tags) else [])]
+        if not links or not (nodes := [node.ref for node in way.nodes]):
+            return
+        if min(nodes) < 0:  # drawn in an editor, and the library keeps no place for it
+            raise StudyError(DRAFT)
+        rows = [(str(way.id), tags.get("name") or tags.get("ref"), *link) for link in links]
+        self.ways[way.id] = _Way(list(rows), struct.pack(f"<{len(nodes)}q", *nodes), self._places(way))
+        self._request.check_rows(len(self.ways))
+
+    def _places(self, way: "osmium.osm.Way") -> bytes:
+        try:
+            return bytes.fromhex(self._factory.create_linestring(way, self._all_nodes))[_WKB_HEADER:]
+        except self._faults:  # some of its nodes are absent, or it has only one
+            places = [(node.lon, node.lat) if node.location.valid() else (np.nan, np.nan) for node in way.nodes]
+            return np.array(places).tobytes()
 
 
 def read_osm(request: Request) -> Cells:
     """A way that runs off the edge of the extract is kept as far as it is there."""
     import osmium
 
-    check_bytes(request.path.stat().st_size)
-    _refuse_drafts(request)
-    rows: list[tuple[object, ...]] = []
-    lines: list[bytes] = []
-    cut, factory = 0, osmium.geom.WKBFactory()
+    check_bytes(size := request.path.stat().st_size)
     try:
-        for way in _ways(request):
-            if not (links := list(uses(dict(way.tags)))):
-                continue
-            try:
-                pieces = [bytes.fromhex(factory.create_linestring(way))]
-            except (osmium.InvalidLocationError, RuntimeError):  # some of its nodes are absent, or all are at one place
-                pieces = _present_pieces(way)
-                cut += not all(node.location.valid() for node in way.nodes)
-            rows += [
-                (str(way.id), way.tags.get("name") or way.tags.get("ref"), *link) for link in links for _ in pieces
-            ]
-            lines += pieces * len(links)
-            request.check_rows(len(rows))
-    except RuntimeError as error:
-        raise StudyError(f"it cannot be read as OpenStreetMap data ({error}). Download it again.") from error
-    if not rows:
+        found = (_streamed(request) if size > SORTED_UP_TO else None) or _sorted(request)
+    except StudyError:
+        raise
+    except (RuntimeError, ValueError, IndexError, osmium.InvalidLocationError) as error:
+        raise unreadable(error) from error
+    ways = [found.ways[number] for number in sorted(found.ways)]
+    links = pd.DataFrame(list(chain.from_iterable(way.rows for way in ways)), columns=_COLUMNS)
+    vertices = _vertices([way for way in ways for _ in way.rows])
+    lines, link = lines_of(vertices, (links["mode"] == "road").to_numpy(), found.barriers)
+    request.check_rows(len(lines))
+    frame = gpd.GeoDataFrame(links.iloc[link].reset_index(drop=True), geometry=lines, crs="EPSG:4326")
+    if (frame["oneway"] == "closed").all():
         raise StudyError("it has no road, railway or fairway that freight can take. Give an extract that has some.")
-    frame = gpd.GeoDataFrame(rows, columns=_COLUMNS, geometry=shapely.from_wkb(lines), crs="EPSG:4326")
+    incomplete = links.iloc[np.unique(vertices.link[np.isnan(vertices.xy[:, 0])])]
+    cut = incomplete["id"][incomplete["oneway"] != "closed"].nunique()
     remarks = [f"{counted(cut, 'way')} with nodes that are not in the file: only the rest of each is used."] * bool(cut)
     return Cells(frame.assign(exact_ends=True), ["OpenStreetMap"], remarks, "link")
 
 
-def _refuse_drafts(request: Request) -> None:
-    """The library would read a way that an editor has marked as deleted, and drop one that it has drawn."""
-    if request.path.suffix.lower() == ".osm" and any(_DRAFT.search(block) for block in blocks(request.path)):
-        raise StudyError(
-            "it holds changes from an editor such as JOSM, which cannot be read. "
-            "Give the extract as it was downloaded, and make the changes as edits of the study."
-        )
-
-
-def _ways(request: Request) -> Iterator["osmium.osm.Way"]:
-    """In two passes, since the Overpass API puts the ways before their nodes."""
+def _sorted(request: Request) -> _Found:
+    """The last version of each object, whatever their order in the file."""
     import osmium
 
-    file = osmium.io.File(
-        str(request.path), "pbf" if request.path.suffix.lower() == ".pbf" else "osm" + _packing(request)
-    )
-    places = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
-    places.ignore_errors()
-    with osmium.io.Reader(file, osmium.osm.NODE) as nodes:
-        osmium.apply(nodes, places)
-    wanted = osmium.filter.KeyFilter("highway", "railway", "waterway", "route")
-    for way in osmium.FileProcessor(file, osmium.osm.WAY).with_filter(wanted).with_filter(places):
-        if isinstance(way, osmium.osm.Way):
-            yield way
+    found, reader, size, versioned = _Found(request), osmium.MergeInputReader(), 0, False
+    for part, form in parts(request):
+        check_bytes(size := size + len(part))
+        reader.add_buffer(part, form)
+        versioned = versioned or form == "pbf" or bool(_VERSIONED.search(part))
+    # The Overpass API may give a node twice with no version, once without its tags. Then neither replaces the other.
+    reader.apply(*found.filters, found, simplify=versioned)
+    return found
 
 
-def _packing(request: Request) -> str:
-    suffix = request.path.suffix.lower()
-    return suffix if suffix in {".gz", ".bz2"} else ""
+def _streamed(request: Request) -> _Found | None:
+    """With little memory, or None if the file turns out to hold old versions.
+
+    It takes two passes, since the Overpass API puts the ways before their nodes.
+    """
+    import osmium
+
+    found = _Found(request)
+    for kind in (osmium.osm.NODE, osmium.osm.WAY):
+        for part, form in parts(request):
+            with osmium.io.Reader(osmium.io.FileBuffer(part, form), kind) as reader:
+                if reader.header().has_multiple_object_versions or _HIDDEN.search(part):
+                    return None
+                osmium.apply(reader, *found.filters, found)
+            if found.repeats:
+                return None
+    return found
 
 
-def _present_pieces(way: "osmium.osm.Way") -> list[bytes]:
-    runs = groupby(way.nodes, lambda node: node.location.valid())
-    pieces = [[(node.lon, node.lat) for node in nodes] for present, nodes in runs if present]
-    return [shapely.LineString(points).wkb for points in pieces if len(set(points)) > 1]
+def _vertices(ways: list[_Way]) -> Vertices:
+    node = np.frombuffer(b"".join(way.nodes for way in ways), dtype=np.int64)
+    xy = np.frombuffer(b"".join(way.xy for way in ways)).reshape(-1, 2)
+    counts = np.array([len(way.nodes) // node.itemsize for way in ways], dtype=np.intp)
+    return Vertices(np.repeat(np.arange(len(ways)), counts), node, xy)
