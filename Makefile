@@ -1,13 +1,17 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench reference docs plugin
+.PHONY: demo test test-windows lint bench reference docs plugin
 
 demo: .venv/.core
 	$(BIN)/spatialforest run sample_data/siberia --out out
 
 test: .venv/.test
 	$(BIN)/pytest -n auto
+
+# ONLY picks some of them, as pytest's -k does.
+test-windows: .venv/.test
+	$(BIN)/pytest tests/windows -v -k "$(ONLY)"
 
 # QGS202 knows a method by its name alone, and so takes Qt's `setValue` for a raster's.
 lint: .venv/.test .venv/.lint
