@@ -4,6 +4,7 @@ import hashlib
 import os
 import tempfile
 import zipfile
+import zlib
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import fields, is_dataclass
@@ -18,6 +19,7 @@ Kept = TypeVar("Kept")
 MOST_IN_MEMORY = 24
 MOST_BYTES_ON_DISK = 1 << 30
 _SUFFIX = ".routes.npz"
+_DAMAGED = (OSError, ValueError, LookupError, TypeError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error)
 
 
 def digest(*parts: object) -> str:
@@ -74,9 +76,8 @@ class Cache:
         return self.remember(key, value)
 
     def _read(self, kind: type[Kept], key: str) -> Kept | None:
-        if self.folder is not None:
-            path = self.folder / f"{key}{_SUFFIX}"
-            with suppress(OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile), path.open("rb") as file:
+        if self.folder is not None and not (path := self.folder / f"{key}{_SUFFIX}").is_symlink():
+            with suppress(*_DAMAGED), path.open("rb") as file:
                 value = _rebuilt(kind, np.load(file, allow_pickle=False))
                 path.touch()
                 return value

@@ -4,11 +4,13 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from spatialforest.errors import StudyError
+from spatialforest.links import refuse_links
 from spatialforest.wording import listing
 
 
 def write_new(folder: Path, files: Mapping[str, bytes]) -> None:
     """Write `files`, by name, or none of them if `folder` holds another file under one of those names."""
+    refuse_links(*(folder / name for name in files))
     try:
         clashes = [
             name for name, data in files.items() if (twin := folder / name).exists() and twin.read_bytes() != data

@@ -112,12 +112,16 @@ def run(
 ) -> None:
     """Run a study, and write results.gpkg, map.html and summary.csv."""
     with working(progress):
+        from spatialforest.links import refuse_links
         from spatialforest.output.folder import reserved
         from spatialforest.study_file import load_changed, study_file
 
         flags = {"allocation.solver": solver, "years": years, "seed": seed}
         changes = _changes(assignments) | {key: value for key, value in flags.items() if value is not None}
-        loaded, out = load_changed(study, changes, scenario), out or study_file(study).parent / "out"
+        if out is None:  # a folder that the user names may be a link, but this one may have come with the study
+            out = study_file(study).parent / "out"
+            refuse_links(out, cure="Delete the link. If you made it yourself, name it with --out.")
+        loaded = load_changed(study, changes, scenario)
         with reserved(out, loaded._setup.paths):  # noqa: SLF001
             result = loaded.run()
             result.save(out)

@@ -1,7 +1,6 @@
 """From a path or a frame to a sheet of cells."""
 
 import hashlib
-import re
 from collections.abc import Collection
 from functools import partial
 from pathlib import Path
@@ -15,6 +14,7 @@ from spatialforest.errors import Report, StudyError
 from spatialforest.inputs.formats import shapefile
 from spatialforest.inputs.formats.readers import OSM, SUFFIXES, read_file
 from spatialforest.inputs.formats.reading import MOST_ROWS, Cells, Request, check_columns
+from spatialforest.inputs.formats.remote import check_crs, check_local
 from spatialforest.inputs.formats.text import blocks
 from spatialforest.inputs.sheet import Sheet, as_text, plain
 from spatialforest.inputs.source import Source
@@ -31,8 +31,10 @@ def read_sheet(layer: Layer, source: Source, folder: Path, headers: Collection[s
     most = MOST_ROWS if source.where or source.grid_km else layer.most_rows
     request = Request(path or folder, layer.name, source.layer, source.encoding, frozenset(map(plain, headers)), most)
     try:
+        check_crs(source.crs)
         cells = _from_file(request, layer, source) if source.data is None else _from_frame(request, source.data)
         frame = _plain(cells.frame)
+        check_crs(frame.crs if isinstance(frame, gpd.GeoDataFrame) else None)
         checksum = frame_checksum(frame) if path is None else _checksum(path)
     except OSError as error:
         raise StudyError(f"{label}: cannot be read: {error.strerror}.") from error
@@ -51,11 +53,10 @@ def read_sheet(layer: Layer, source: Source, folder: Path, headers: Collection[s
 
 def local_path(written: str, folder: Path) -> Path:
     """The existing file that `written` names, relative to `folder`."""
-    if re.match(r"\w\w+://", written) or re.match(r"/+vsi", (folder / written.replace("\\", "/")).as_posix()):
-        raise StudyError(f"{written}: a study reads local files only. Download it, and give its path.")
+    check_local(written, folder)
     path = folder / written.replace("\\", "/")
     try:
-        if path.exists():
+        if path.is_file() or path.is_dir():  # a device or a pipe may never end
             return path.absolute()
         beside = [other.name for other in path.parent.glob("*") if other.name.lower().endswith(SUFFIXES)]
     except (OSError, ValueError):

@@ -4,6 +4,7 @@ import json
 import re
 import warnings
 from collections.abc import Callable, Mapping
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
@@ -11,16 +12,21 @@ import geopandas as gpd
 import pandas as pd
 import pyogrio
 from pyogrio.errors import DataLayerError, DataSourceError
+from pyproj.exceptions import CRSError
 
 from spatialforest.errors import StudyError
 from spatialforest.gdal_paths import for_gdal
+from spatialforest.inputs.formats.drivers import binary_file
+from spatialforest.inputs.formats.remote import check_crs
 from spatialforest.output.contents import Contents, typed
 from spatialforest.output.ownership import MARK
 from spatialforest.output.qgis_style import qml
+from spatialforest.output.record import Record
 from spatialforest.schema import Layer, Style
 from spatialforest.version import RESULT_FORMAT
 
 _TYPES = {"point": "Point", "line": "LineString", "area": "Polygon"}
+_MALFORMED = (DataSourceError, DataLayerError, CRSError, LookupError, TypeError, ValueError, RecursionError)
 
 
 def write_table(
@@ -87,26 +93,40 @@ def _run_table(contents: Contents) -> pd.DataFrame:
 
 def read_geopackage(path: Path, layers_of: Callable[[Mapping[str, Any]], Mapping[str, Layer]]) -> Contents:
     """Read a result. `layers_of` gives the result layers of a study with the stored settings."""
-    with for_gdal(path) as named:
-        return _read(path, named, layers_of)
+    foreign = f"{path} is not a result of spatialforest"
+    with ExitStack() as opened:
+        try:
+            named = opened.enter_context(binary_file(path, ".gpkg"))
+        except StudyError as error:
+            raise StudyError(f"{foreign}: {error}") from error
+        except OSError as error:
+            raise StudyError(f"{path}: cannot be read: {error.strerror}.") from error
+        try:
+            return _read(path, named, layers_of)
+        except StudyError:
+            raise
+        except _MALFORMED as error:
+            raise StudyError(f"{foreign}. Give the folder that a run wrote.") from error
 
 
 def _read(path: Path, named: Path, layers_of: Callable[[Mapping[str, Any]], Mapping[str, Layer]]) -> Contents:
-    try:
-        run = pyogrio.read_dataframe(named, layer="run").iloc[0]
-        if run["format"] > RESULT_FORMAT:
-            raise StudyError(
-                f"{path} is of format {run['format']}, from version {run['version']}. Upgrade spatialforest."
-            )
-        settings, stored = json.loads(run["settings"]), pyogrio.list_layers(named)[:, 0]
-        layers = layers_of(settings)
-        tables = {
-            name: _whole(layers[name], pyogrio.read_dataframe(named, layer=name)) for name in layers if name in stored
-        }
-        said, checksums = json.loads(run["warnings"]), json.loads(run["checksums"])
-    except (DataSourceError, DataLayerError, KeyError, IndexError, json.JSONDecodeError) as error:
-        raise StudyError(f"{path} is not a result of spatialforest. Give the folder that a run wrote.") from error
-    return Contents(layers, tables, settings, tuple(said), checksums, run["version"])
+    run = pyogrio.read_dataframe(named, layer="run").iloc[0]
+    if run["format"] > RESULT_FORMAT:
+        raise StudyError(f"{path} is of format {run['format']}, from version {run['version']}. Upgrade spatialforest.")
+    said = {name: json.loads(run[name]) for name in ("settings", "warnings", "checksums")}
+    record = Record.model_validate(said | {"version": run["version"]})
+    layers, stored = layers_of(said["settings"]), pyogrio.list_layers(named)[:, 0]
+    tables = {
+        name: _whole(layers[name], pyogrio.read_dataframe(named, layer=name)) for name in layers if name in stored
+    }
+    if tables["summary"].empty:
+        raise ValueError("The summary has no rows.")
+    for table in tables.values():
+        try:
+            check_crs(table.crs if isinstance(table, gpd.GeoDataFrame) else None)
+        except StudyError as error:
+            raise StudyError(f"{path}: {error}") from error
+    return Contents(layers, tables, said["settings"], tuple(record.warnings), record.checksums, record.version)
 
 
 def _whole(layer: Layer, table: pd.DataFrame) -> pd.DataFrame:

@@ -7,6 +7,7 @@ from pathlib import Path
 from urllib.parse import quote
 
 from spatialforest.errors import StudyError
+from spatialforest.links import refuse_links
 
 MARK = "Written by spatialforest"  # describes each table of a GeoPackage, and stands in the head of a page
 GEOPACKAGE = "results.gpkg"
@@ -20,8 +21,9 @@ def check_not_input(paths: Iterable[Path], inputs: Collection[Path]) -> None:
             raise StudyError(f"{path} is an input of this study, and would be overwritten. Write elsewhere.")
 
 
-def check_replaceable(folder: Path, names: Iterable[str], inputs: Collection[Path]) -> None:
+def check_replaceable(folder: Path, names: Collection[str], inputs: Collection[Path]) -> None:
     """Refuse to write over an input, over what is not ours, or over what another program is changing."""
+    refuse_links(*(folder / name for name in names))
     paths = [folder / name for name in names if (folder / name).exists()]
     check_not_input(paths, inputs)
     for path in paths:
@@ -54,10 +56,12 @@ def _tables(path: Path) -> dict[str, list[str] | None]:
     address = "file://" + quote("/" + path.absolute().as_posix().removeprefix("/"), safe="/:") + "?immutable=1"
     try:
         with closing(sqlite3.connect(address, uri=True)) as file:
+            names = [name for (name,) in file.execute("SELECT name FROM sqlite_master WHERE type = 'table'")]
+            if "gpkg_contents" not in names:  # a view of that name could run for ever
+                return {}
             ours = {
                 name for (name,) in file.execute("SELECT table_name FROM gpkg_contents WHERE description = ?", [MARK])
             }
-            names = [name for (name,) in file.execute("SELECT name FROM sqlite_master WHERE type = 'table'")]
             columns = "SELECT name FROM pragma_table_info(?) WHERE NOT pk"
             return {
                 name: [column for (column,) in file.execute(columns, [name])] if name in ours else None

@@ -13,10 +13,12 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from spatialforest.errors import StudyError
+from spatialforest.links import refuse_links
+from spatialforest.output.journal import JOURNAL, moves_in
 from spatialforest.progress import tracked
 
 Writer = Callable[[Path], object]
-_LOCK, _STAGING, _JOURNAL = ".spatialforest.lock", ".spatialforest-writing-", "moves.json"
+_LOCK, _STAGING = ".spatialforest.lock", ".spatialforest-writing-"
 _claims: ContextVar[frozenset[Path]] = ContextVar("claims", default=frozenset())
 
 
@@ -39,6 +41,7 @@ def claimed(folder: Path) -> Iterator[None]:
     if folder.resolve() in _claims.get():
         yield
         return
+    refuse_links(folder / _LOCK)
     lock = FileLock(folder / _LOCK, timeout=0)
     with writing_to(folder):
         made = [each for each in (folder, *folder.parents) if not each.exists()]
@@ -77,6 +80,7 @@ def write_file(path: Path, writer: Writer) -> None:
 def write_together(folder: Path, writers: Mapping[str, Writer], obsolete: Collection[str] = ()) -> None:
     """Write several files, and remove the `obsolete` ones. The first file goes in last, and that settles it."""
     with claimed(folder), writing_to(folder):
+        refuse_links(*(folder / name for name in [*writers, *obsolete]))
         staging = Path(tempfile.mkdtemp(prefix=_STAGING, dir=folder))
         try:
             for name in tracked("Writing", list(writers)):
@@ -84,7 +88,7 @@ def write_together(folder: Path, writers: Mapping[str, Writer], obsolete: Collec
             names = [*obsolete, *reversed(list(writers))]
             for name in names:
                 _keep(folder / name, staging / f"earlier-{name}")
-            write_file(staging / _JOURNAL, lambda path: path.write_text(json.dumps(names), encoding="utf-8"))
+            write_file(staging / JOURNAL, lambda path: path.write_text(json.dumps(names), encoding="utf-8"))
             with _undisturbed():
                 for name in obsolete:
                     (folder / name).unlink()
@@ -112,8 +116,7 @@ def _keep(path: Path, spare: Path) -> None:
 
 def _clear_away(staging: Path) -> None:
     """Remove a staging folder. If its files were only partly moved in, first put the earlier ones back."""
-    journal = staging / _JOURNAL
-    names = json.loads(journal.read_text(encoding="utf-8")) if journal.exists() else []
+    names = moves_in(staging)
     if names and (staging / names[-1]).exists():
         for name in names:
             if (staging / name).exists():  # it never went in
@@ -123,7 +126,7 @@ def _clear_away(staging: Path) -> None:
                 (staging / name).touch()
             else:
                 (staging.parent / name).unlink(missing_ok=True)
-    journal.unlink(missing_ok=True)
+    (staging / JOURNAL).unlink(missing_ok=True)
     shutil.rmtree(staging, ignore_errors=True)
 
 

@@ -20,6 +20,7 @@ from spatialforest.inputs.geometry import find_coordinates, read_geometry
 from spatialforest.inputs.layers import as_typed, open_sheet
 from spatialforest.inputs.numbers import parse_numbers
 from spatialforest.inputs.source import COORDINATES, Source, parse_sources
+from spatialforest.links import refuse_links
 from spatialforest.output.geopackage import write_table
 from spatialforest.output.staging import writing_to
 from spatialforest.progress import tracked
@@ -75,6 +76,7 @@ def _opened(layer: Layer, source: Source, folder: Path, copy: Path, report: Repo
         return opened | {"path": str(path), "layer": name}
 
     table = _as_layer(layer, source, folder, report)
+    refuse_links(copy.parent, copy)
     with writing_to(copy.parent):
         copy.parent.mkdir(parents=True, exist_ok=True)
         write_table(copy, layer.name, table, keys={"FID": "sf_row", "GEOMETRY_NAME": "sf_shape"})

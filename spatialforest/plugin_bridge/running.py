@@ -7,6 +7,7 @@ from typing import Any
 from spatialforest.errors import Report, StudyError
 from spatialforest.inputs.edits import Edit, parsed
 from spatialforest.inputs.source import COORDINATES
+from spatialforest.links import refuse_links
 from spatialforest.output.comparison import compared
 from spatialforest.output.contents import PAGE, Contents
 from spatialforest.output.folder import write_result
@@ -44,6 +45,7 @@ def run(study: dict[str, Any], out: str) -> dict[str, Any]:
     *before, after = (setup.run() for setup in setups)
     if not before:
         return {"results": [_written(after, Path(out))], "warnings": after.warnings}
+    refuse_links(Path(out, "what-if"), Path(out, "difference"))
     difference = compared(before[0], after, setups[0].model.settings)
     results = [
         _written(after, Path(out, "what-if")) | {"title": f"What if: {after.title}"},

@@ -1,6 +1,7 @@
 """Writing what the panel holds as `study.toml`."""
 
 import os
+import re
 import shutil
 from collections.abc import Callable, Iterator
 from itertools import count
@@ -26,7 +27,10 @@ def save_study(study: dict[str, Any], path: str) -> dict[str, Any]:
         warnings.append(f"The what-ifs are saved as the scenario {name}.")
 
     def moved(written: str) -> str:
-        return _relative(Path(study["folder"], written.replace("\\", "/")), file.parent)
+        slashed = written.replace("\\", "/")
+        if re.match(r"//|/\?\?/|\w\w+://", slashed):  # to resolve a share's path is to call on its server
+            return slashed
+        return _relative(Path(study["folder"], slashed), file.parent)
 
     document["layers"] = {name: _source(sources, moved) for name, sources in document["layers"].items()}
     for table in _tables_naming_files(document):
@@ -34,9 +38,8 @@ def save_study(study: dict[str, Any], path: str) -> dict[str, Any]:
     text = _HEADING + tomli_w.dumps(document)
     with writing_to(file.parent):
         if file.is_file() and _is_by_hand(file.read_text("utf-8", "replace")):
-            spare = next(
-                each for name in _numbered("earlier") if not (each := file.with_suffix(f".{name}.toml")).exists()
-            )
+            spares = (file.with_suffix(f".{name}.toml") for name in _numbered("earlier"))
+            spare = next(each for each in spares if not os.path.lexists(each))  # a link to nothing is a name taken
             shutil.copyfile(file, spare)
             warnings.append(f"The earlier {file.name}, with its comments, is kept as {spare.name}.")
     write_file(file, lambda target: target.write_text(text, encoding="utf-8"))
@@ -74,5 +77,5 @@ def _source(given: object, moved: Callable[[str], str]) -> object:
 def _relative(path: Path, folder: Path) -> str:
     try:
         return Path(os.path.relpath(path.resolve(), folder.resolve())).as_posix()
-    except ValueError:  # on another drive
-        return path.resolve().as_posix()
+    except ValueError:  # on another drive, whose letter is kept: it may stand for a share
+        return path.absolute().as_posix()

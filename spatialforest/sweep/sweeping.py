@@ -2,13 +2,16 @@
 
 import json
 import shutil
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import nullcontext, suppress
 from dataclasses import asdict, replace
 from pathlib import Path
 
+from pydantic import TypeAdapter
+
 from spatialforest.cache import digest
 from spatialforest.errors import Report, StudyError
+from spatialforest.links import refuse_links
 from spatialforest.output.contents import Contents
 from spatialforest.output.staging import writing_to
 from spatialforest.progress import tracked
@@ -42,6 +45,8 @@ def _swept(setup: Setup, runs: Sequence[Run], jobs: int | None, scheduler: str |
     _try_one(setups, runs)
 
     files = _part_files(setups, runs, out / PARTS) if out else {}
+    if out:
+        refuse_links(out / PARTS, *files.values())
     done = {number: outcome for number, file in files.items() if (outcome := _stored(file))}
     waiting = [run for run in runs if run.number not in done]
     if out:
@@ -84,7 +89,6 @@ def _part_files(setups: Setups, runs: Sequence[Run], folder: Path) -> dict[int, 
 
 def _stored(file: Path) -> Outcome | None:
     try:
-        stored: Mapping[str, object] = json.loads(file.read_text(encoding="utf-8"))
-        return Outcome(**stored)  # type: ignore[arg-type]
-    except (OSError, ValueError, TypeError):  # absent, or cut short by a kill
+        return TypeAdapter(Outcome).validate_python(json.loads(file.read_text(encoding="utf-8")))
+    except (OSError, ValueError, RecursionError):  # absent, cut short by a kill, or not of our writing
         return None

@@ -41,7 +41,9 @@ def add_study(model: Model, opened: dict[str, Any]) -> Draft:
         role = model.roles[source["role"]]
         alone = sum(other["role"] == role.name for other in opened["sources"]) == 1
         name = role.title if alone else f"{role.title}, {source['name']}"
-        layer = QgsVectorLayer(f"{source['path']}|layername={source['layer']}", name, "ogr")
+        # A style that comes with a file can hold Python code, and symbols that QGIS would fetch from the web.
+        unstyled = QgsVectorLayer.LayerOptions(QgsProject.instance().transformContext(), loadDefaultStyle=False)
+        layer = QgsVectorLayer(f"{source['path']}|layername={source['layer']}", name, "ogr", unstyled)
         if not layer.isValid():
             raise PluginError(
                 f"QGIS cannot open {source['path']}. Save it as a GeoPackage, and name that in the study."
@@ -82,7 +84,7 @@ def _add_styled(group: QgsLayerTreeGroup, layers: list[QgsVectorLayer]) -> None:
     kinds = list(GEOMETRY.values())
     stacked = sorted(layers, key=lambda layer: [*kinds, layer.geometryType()].index(layer.geometryType()))
     for number, layer in enumerate(stacked):
-        if layer.geometryType() in kinds and not layer.listStylesInDatabase()[1]:
+        if layer.geometryType() in kinds:
             shape, size, colour = _MARKERS[min(number, len(_MARKERS) - 1)]
             symbols = [
                 QgsMarkerSymbol.createSimple({"name": shape, "size": size, "color": colour, "outline_style": "no"}),

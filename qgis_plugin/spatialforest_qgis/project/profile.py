@@ -10,6 +10,7 @@ from qgis.PyQt.QtNetwork import QNetworkProxy
 
 from spatialforest_qgis.description import NAME
 from spatialforest_qgis.engine.client import Engine
+from spatialforest_qgis.project.links import refuse_links
 
 
 def _own_folder() -> Path:
@@ -24,7 +25,10 @@ def engine() -> Engine:
 def work_folder() -> Path:
     """Where results and examples go: beside the project, or in the profile until that is saved. Both last."""
     home = QgsProject.instance().homePath()
-    return Path(home, NAME) if home else _own_folder() / "work"
+    if not home:
+        return _own_folder() / "work"
+    refuse_links(Path(home, NAME))
+    return Path(home, NAME)
 
 
 def proxies() -> dict[str, str]:

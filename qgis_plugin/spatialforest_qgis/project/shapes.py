@@ -8,6 +8,7 @@ from pathlib import Path
 from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransform, QgsCsException, QgsGeometry, QgsProject
 
 from spatialforest_qgis.compat import GEOMETRY, SUCCESS
+from spatialforest_qgis.project.links import refuse_links
 from spatialforest_qgis.work import PluginError
 
 DEGREES = "EPSG:4326"
@@ -58,6 +59,7 @@ def crs_name(crs: QgsCoordinateReferenceSystem) -> str:
 
 def write_areas(areas: list[str], crs: str, path: Path) -> dict[str, str]:
     """Write polygons as a table of WKT, and give it as a source."""
+    refuse_links(path.parent, path)
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text("".join(f'"{cell}"\n' for cell in ["wkt", *areas]), encoding="utf-8")
     return {"path": str(path), "crs": crs}

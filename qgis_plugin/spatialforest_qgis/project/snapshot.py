@@ -22,6 +22,7 @@ from qgis.core import (
 )
 
 from spatialforest_qgis.compat import UNCHECKED_SHAPES
+from spatialforest_qgis.project.links import refuse_links
 from spatialforest_qgis.work import PluginError, Watcher, new_path
 
 _READ_ALIKE = {".gpkg", ".shp", ".geojson", ".fgb"}  # by QGIS and by the engine
@@ -59,8 +60,9 @@ class Snapshot:
 
     def write(self, folder: Path, watcher: Watcher) -> tuple[Path, list[int]]:
         """A new GeoPackage in `folder`, named after the layer, and the feature id of each of its rows."""
-        folder.mkdir(parents=True, exist_ok=True)
         path, fields = new_path(folder, self.name, ".gpkg"), QgsFields()
+        refuse_links(folder, path)
+        folder.mkdir(parents=True, exist_ok=True)
         indices = [self._fields.indexOf(name) for name in self.columns]
         for index in indices:
             fields.append(self._fields.at(index))

@@ -1,115 +1,140 @@
 """GeoPackage, Shapefile, GeoJSON, FlatGeobuf, KML and File Geodatabase, through GDAL."""
 
-import json
 import re
-import tempfile
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 import pyogrio
 from pyogrio.errors import DataLayerError, DataSourceError
+from pyproj.exceptions import CRSError
 
 from spatialforest.errors import StudyError
-from spatialforest.gdal_paths import for_gdal
-from spatialforest.inputs.formats import shapefile
+from spatialforest.inputs.formats import database, drivers, shapefile
+from spatialforest.inputs.formats.geojson import EXACT, read_geojson
 from spatialforest.inputs.formats.reading import Cells, Request, check_bytes, check_columns
+from spatialforest.inputs.formats.remote import check_crs
 from spatialforest.inputs.formats.text import Encoding, blocks, decoded, doubts, encoding_of
 from spatialforest.inputs.sheet import plain
 
-# GDAL goes by a file's content, and some of its formats lead on to other files and hosts. So each must start as named.
-_KINDS = {
-    ".gpkg": ("GeoPackage", rb"SQLite format 3"),
-    ".shp": ("Shapefile", rb"\0\0\x27\x0a"),
-    ".fgb": ("FlatGeobuf", rb"fgb"),
-    ".gdb": ("File Geodatabase", rb""),
-    ".kml": ("KML", rb"(?s)(?!.*<OGR).*<(\w+:)?kml\b"),
-    ".geojson": ("GeoJSON", rb""),
-    ".json": ("GeoJSON", rb""),
-}
-SUFFIXES = tuple(_KINDS)
+SUFFIXES = tuple(drivers.TITLES)
 _JSON = (".geojson", ".json")
 _OF_KML = ["timestamp", "begin", "end", "altitudeMode", "tessellate", "extrude", "visibility", "drawOrder", "icon"]
-_UNREMARKABLE = "Measured (M)|Several features with id|Non-conformant content|user_version"
+_UNREMARKABLE = "Measured (M)|Several features with id|Non-conformant content|user_version|as JSON; leaving as string"
+_SNIFFED = 1 << 16  # bytes at the start of a file, in which some driver might find its mark
 
 
 @contextmanager
-def _opened(path: Path) -> Iterator[tuple[Path, list[warnings.WarningMessage]]]:
-    title, start = _KINDS[path.suffix.lower()]
-    if path.suffix.lower() == ".shp":
-        shapefile.check_parts(path)
-    if not (path.is_dir() if path.suffix.lower() == ".gdb" else re.match(start, _head(path))):
-        raise StudyError(f"it is no {title}, though it is named like one. Open it in QGIS, and save it again.")
-    with for_gdal(path) as named, warnings.catch_warnings(record=True) as remarks:
+def _explained(path: Path) -> Iterator[list[warnings.WarningMessage]]:
+    """Turn GDAL's failures into messages, and gather its remarks."""
+    with warnings.catch_warnings(record=True) as remarks:
         warnings.simplefilter("always")
         try:
-            yield named, remarks
-        except (DataSourceError, DataLayerError) as error:
-            detail = (
-                re.sub(r"/vsimem/\w+", path.name, str(error).replace(str(named), path.name)).split(";")[0].rstrip(".")
-            )
-            raise StudyError(f"cannot be read ({detail}). Open it in QGIS, and save it again.") from error
+            yield remarks
+        except (DataSourceError, DataLayerError, CRSError) as error:
+            detail = re.sub(r"[^\s'`]*[\\/][^'`]*?\.(gpkg|shp|fgb|gdb|kml|json)\b", lambda _: path.name, str(error))
+            raise StudyError(
+                f"cannot be read ({detail.split(';')[0].rstrip('.')}). Export it again from the program that made it."
+            ) from error
         except (UnicodeDecodeError, LookupError) as error:
             raise StudyError('its text cannot be decoded. Name its encoding, as in encoding = "cp1251".') from error
 
 
-def _head(path: Path) -> bytes:
-    with path.open("rb") as file:
-        head = file.read(4096)
-    return head.replace(b"\0", b"") if path.suffix.lower() == ".kml" else head
+@contextmanager
+def _opened(path: Path) -> Iterator[Path]:
+    """The name by which GDAL is to open any kind of file but JSON."""
+    suffix = path.suffix.lower()
+    if suffix == ".kml":
+        opening = drivers.kml_text(_kml(path, None)[0], path.stem)
+    else:
+        opening = drivers.geodatabase(path) if suffix == ".gdb" else drivers.binary_file(path, suffix)
+    with opening as named:
+        if suffix == ".shp":
+            shapefile.check_parts(path)
+        yield named
 
 
-def _kml_as_utf8(path: Path, stated: str | None) -> tuple[bytes, Encoding]:
-    """GDAL reads no other encoding."""
+def _kml(path: Path, stated: str | None) -> tuple[str, Encoding]:
+    check_bytes(path.stat().st_size)
     content = path.read_bytes()
     declared = re.match(rb'<\?xml[^>]*encoding="(?!utf)([\w-]+)"', content, re.IGNORECASE)
     encoding = encoding_of(content, stated or (declared[1].decode() if declared else None))
-    return re.sub(r"^<\?xml[^>]*>", '<?xml version="1.0"?>', decoded(content, encoding.name)).encode(), encoding
+    return decoded(content, encoding.name), encoding
 
 
 def _read_kml(request: Request) -> Cells:
-    content, encoding = _kml_as_utf8(request.path, request.encoding)
-    with tempfile.TemporaryDirectory() as scratch:
-        copy = Path(scratch, f"{request.path.stem.replace('!', '')}.kml")
-        copy.write_bytes(content)
-        cells = _read_layer(replace(request, path=copy), copy)
-    remarks, marks = doubts(encoding), content.count(b"<Placemark")
-    if marks > len(cells.frame) and request.layer is None:
-        remarks.append(
-            f"only {len(cells.frame):,} of its {marks:,} places are read. Each folder is a layer of its own."
-        )
-    blank = [name for name in ("id", "Name", "description") if name in cells.frame and cells.frame[name].isna().all()]
-    return Cells(cells.frame.drop(columns=[*_OF_KML, *blank], errors="ignore"), cells.how, remarks)
+    text, encoding = _kml(request.path, request.encoding)
+    with drivers.kml_text(text, request.path.stem) as named:
+        cells = _read_layer(request, named)
+    frame, remarks, marks = cells.frame, doubts(encoding), text.count("<Placemark")
+    if marks > len(frame) and request.layer is None:
+        remarks.append(f"only {len(frame):,} of its {marks:,} places are read. Each folder is a layer of its own.")
+    # GDAL gives `id` to the placemark's own attribute, such as `mills.1`, and renames the user's field.
+    for renamed in [name for name in frame if name.lower() == "id2" and not re.search(f"name=.{name}\\b", text)]:
+        frame = frame.drop(columns="id", errors="ignore").rename(columns={renamed: renamed[:2]})
+    blank = [name for name in ("id", "Name", "description") if name in frame and frame[name].isna().all()]
+    return Cells(frame.drop(columns=[*_OF_KML, *blank], errors="ignore"), cells.how, remarks)
 
 
 def layer_names(path: Path) -> list[str]:
     """Its layers and tables."""
     if path.suffix.lower() in (*_JSON, ".shp"):
         return [path.stem]
-    with _opened(path) as (named, _):
-        return [str(layer) for layer, _ in pyogrio.list_layers(named) if layer != "layer_styles"]
+    with _explained(path), _opened(path) as named:
+        return _layers(named)
+
+
+def _layers(named: Path) -> list[str]:
+    return [str(layer) for layer, _ in pyogrio.list_layers(named) if layer != "layer_styles"]
 
 
 def plain_layer(request: Request) -> str | None:
-    """The name of the layer that is meant, if it has geometry, and any program with GDAL would read it as we do."""
+    """The name of the layer that is meant, if it has geometry, and any program with GDAL would read it as we do.
+
+    QGIS opens such a file with whichever driver claims it, and takes what follows a `|` in a name for options or SQL.
+    """
     path, suffix = request.path, request.path.suffix.lower()
-    if suffix not in _KINDS or suffix == ".kml":
+    if suffix not in SUFFIXES or suffix == ".kml":
         return None
     try:
-        with _opened(path) as (named, _):
-            if suffix in _JSON or (suffix == ".shp" and ".cpg" not in shapefile.parts_of(path)):
-                ours = read_gdal(request)  # the text may need a guess, and the ids our help
-                if ours.remarks or not ours.frame.reset_index(drop=True).equals(pyogrio.read_dataframe(named)):
-                    return None
-            info = pyogrio.read_info(
-                named, layer=None if suffix in (*_JSON, ".shp") else request.chosen_layer(layer_names(path))
-            )
-    except StudyError:  # reading it will give the message
+        with _explained(path):
+            info = _plain_json(request) if suffix in _JSON else _plain_binary(request)
+        check_crs(info.get("crs"))
+    except (StudyError, OSError):  # reading it will give the message
         return None
-    return str(info["layer_name"]) if info["geometry_type"] and named == path else None
+    name = str(info.get("layer_name"))
+    return name if info.get("geometry_type") and "|" not in f"{path}{name}" else None
+
+
+def _plain_json(request: Request) -> dict[str, Any]:
+    ours = read_gdal(request)
+    with request.path.open("rb") as file:
+        head = file.read(_SNIFFED)
+    if re.search(rb"<[A-Za-z?!]", head) or b'"FeatureCollection"' not in head:  # XML could hide in its text
+        return {}
+    named = f"GeoJSON:{request.path}"
+    return dict(pyogrio.read_info(named)) if _is_alike(ours, named, DATE_AS_STRING="YES") else {}
+
+
+def _plain_binary(request: Request) -> dict[str, Any]:
+    with _opened(request.path) as named:
+        if named != request.path:
+            return {}
+        if named.suffix.lower() != ".shp":
+            return dict(pyogrio.read_info(named, layer=request.chosen_layer(_layers(named))))
+        return (
+            dict(pyogrio.read_info(named)) if shapefile.is_plain(named) or _is_alike(read_gdal(request), named) else {}
+        )
+
+
+def _is_alike(ours: Cells, named: Path | str, **options: str) -> bool:
+    """The text may have needed a guess, and the ids, the numbers or the CRS our help."""
+    theirs = pyogrio.read_dataframe(named, **options)
+    same_crs = getattr(ours.frame, "crs", None) == getattr(theirs, "crs", None)
+    return not ours.remarks and same_crs and ours.frame.reset_index(drop=True).equals(theirs)
 
 
 def read_gdal(request: Request) -> Cells:
@@ -117,17 +142,16 @@ def read_gdal(request: Request) -> Cells:
     path, suffix = request.path, request.path.suffix.lower()
     if suffix in (*_JSON, ".kml"):
         _count_features(request, b"<Placemark" if suffix == ".kml" else b'"geometry"')
-    with _opened(path) as (named, remarks):
+    with _explained(path) as remarks:
         if suffix in _JSON:
-            cells = _read_json(request)
+            cells = read_geojson(request)
         elif suffix == ".kml":
             cells = _read_kml(request)
-        elif suffix == ".shp":
-            cells = shapefile.read_shapefile(request, named)
         else:
-            cells = _read_layer(request, named)
+            with _opened(path) as named:
+                cells = shapefile.read_shapefile(request, named) if suffix == ".shp" else _read_layer(request, named)
     check_columns(len(cells.frame.columns))
-    cells.how.insert(0, _KINDS[suffix][0])
+    cells.how.insert(0, drivers.TITLES[suffix])
     said = [str(remark.message) for remark in remarks if remark.category in {RuntimeWarning, UserWarning}]
     cells.remarks += [remark for remark in said if not any(words in remark for words in _UNREMARKABLE.split("|"))]
     return cells
@@ -144,52 +168,23 @@ def _count_features(request: Request, word: bytes) -> None:
 
 
 def _read_layer(request: Request, named: Path) -> Cells:
-    layer = request.chosen_layer(layer_names(request.path))
+    layer = request.chosen_layer(_layers(named))
     info = pyogrio.read_info(named, layer=layer)
-    request.check_rows(info["features"])
+    check_crs(info["crs"])
+    # pyogrio stops at the count that a GeoPackage has noted, which a program other than GDAL may have left too low.
+    rows = database.rows_in(request.path, layer) if info["driver"] == "GPKG" else None
+    stale = rows not in {None, info["features"]}
+    which = {"sql": f"SELECT * FROM {database.quoted(layer)}"} if stale else {"layer": layer}  # noqa: S608 - quoted
+    request.check_rows(info["features"] if rows is None else rows)
     # GDAL does not count a layer's key among its columns.
     key = info["fid_column"] if plain(info["fid_column"] or "") in request.headers - {""} else None
-    frame = pyogrio.read_dataframe(named, layer=layer, fid_as_index=bool(key), on_invalid="warn")
+    frame = pyogrio.read_dataframe(named, fid_as_index=bool(key), on_invalid="warn", **which)
     if key and key not in frame:
         frame.insert(0, key, frame.index)
+    # pyogrio makes floats of whole numbers if one is blank, and long ids would then run together.
+    whole = [name for name, kind in zip(info["fields"], info["dtypes"], strict=True) if kind == "int64"]
+    if rounded := [name for name in whole if frame[name].dtype.kind == "f" and frame[name].abs().max() >= EXACT]:
+        exact = pyogrio.read_arrow(named, columns=rounded, read_geometry=False, **which)[1]
+        for name in rounded:
+            frame[name] = pd.Series(exact[name].cast("string").to_pylist(), frame.index, dtype="str")
     return Cells(frame, [f"layer {layer}"])
-
-
-def _read_json(request: Request) -> Cells:
-    content = request.path.read_bytes()
-    encoding = encoding_of(content, request.encoding)
-    text = decoded(content, encoding.name)
-    if not re.match(r"\s*\{", text) or "gdal_streamed_alg" in text:
-        raise StudyError("it is no GeoJSON, though it is named like one. Open it in QGIS, and save it again.")
-    if re.search(r'(?i)"crs"\s*:\s*\{[^}]*"(href|url)"', text):
-        raise StudyError("its crs is a link, and a study reads local files only. Save it with an EPSG code.")
-    frame = pyogrio.read_dataframe(text.encode(), fid_as_index=True, on_invalid="warn")
-    numbered = "id" not in frame and re.search(r'"id"\s*:\s*\d', text)  # GDAL takes a number for a key, and not an id
-    if numbered or text.count('"geometry"') > len(frame):
-        frame = _checked_against(frame, text)
-    return Cells(frame, [encoding.name.upper()], doubts(encoding))
-
-
-def _checked_against(frame: pd.DataFrame, text: str) -> pd.DataFrame:
-    """With the features' own ids. GDAL passes over a feature whose `type` is misspelt, and says nothing."""
-    try:
-        features = json.loads(text)["features"]
-    except (
-        ValueError,
-        KeyError,
-        TypeError,
-        RecursionError,
-    ):  # another kind of JSON, which GDAL has read in its own way
-        return frame
-    if not isinstance(features, list):
-        return frame
-    if len(features) > len(frame):
-        odd = [n for n, each in enumerate(features, 1) if not isinstance(each, dict) or each.get("type") != "Feature"]
-        raise StudyError(
-            f"only {len(frame)} of its {len(features)} features can be read. "
-            f'Each needs "type": "Feature", spelt just so. Look at feature {odd[0] if odd else "by feature"}.'
-        )
-    ids = [each.get("id") if isinstance(each, dict) else None for each in features]
-    if "id" not in frame and len(ids) == len(frame) and any(each is not None for each in ids):
-        frame.insert(0, "id", pd.Series(ids, index=frame.index, dtype=object))
-    return frame

@@ -5,6 +5,7 @@ import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from lzma import LZMAError
 from pathlib import Path
 from zipfile import BadZipFile, ZipFile
 
@@ -95,7 +96,9 @@ def _unpacked(path: Path) -> Iterator[dict[str, Path]]:
                         page = guessed(name).name
                         member.filename = name.decode({"cp1252": "cp437"}.get(page, page), "replace")
                     archive.extract(member, folder)
-        except (BadZipFile, RuntimeError, NotImplementedError, EOFError, zlib.error) as error:
+        except StudyError:
+            raise
+        except (BadZipFile, RuntimeError, EOFError, ValueError, LZMAError, zlib.error) as error:
             raise StudyError(f"it cannot be unzipped ({error}). Unzip it yourself, and name the file in it.") from error
         files = [file for file in readable_files(Path(folder), 5) if file.suffix.lower() not in _ZIPS]
         files = [file for file in files if file.suffix.lower() != ".txt"] or files

@@ -2,12 +2,14 @@
 
 import codecs
 import re
+import warnings
 from pathlib import Path
 
 import pandas as pd
 import pyogrio
 
 from spatialforest.errors import StudyError
+from spatialforest.inputs.formats import dbf
 from spatialforest.inputs.formats.reading import Cells, Request
 from spatialforest.inputs.formats.text import NAME_IT, Encoding, decoded, doubts, guessed
 
@@ -41,12 +43,25 @@ def check_parts(path: Path) -> None:
         words = int.from_bytes(file.read(28)[24:], "big")  # its own record of its length
     if path.stat().st_size < 2 * words:
         raise StudyError("it is cut short, and some of its shapes are missing. Fetch it again.")
+    parts = parts_of(path)
+    dbf.check_records(parts[".dbf"], shapes=max(parts[".shx"].stat().st_size - 100, 0) // 8)
+
+
+def is_plain(path: Path) -> bool:
+    """Whether it names its encoding, and holds no number that GDAL would misread."""
+    parts = parts_of(path)
+    return ".cpg" in parts and not dbf.misread_numbers(parts[".dbf"])
 
 
 def read_shapefile(request: Request, named: Path) -> Cells:
     """`named` is the path by which GDAL knows it."""
     request.check_rows(pyogrio.read_info(named, encoding=_RAW)["features"])
-    frame = pyogrio.read_dataframe(named, encoding=_RAW, on_invalid="warn")
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*parsed incompletely")  # those cells are read again below
+        frame = pyogrio.read_dataframe(named, encoding=_RAW, fid_as_index=True, on_invalid="warn")
+    for position, text in dbf.misread_numbers(parts_of(request.path)[".dbf"]).items():
+        frame[frame.columns[position]] = text.reindex(frame.index)
+    frame = frame.reset_index(drop=True)
     texts = [name for name in frame.columns if pd.api.types.is_string_dtype(frame[name].dropna())]
     foreign = [
         cell
