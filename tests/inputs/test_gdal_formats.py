@@ -72,7 +72,7 @@ def test_an_arc_has_its_length(tmp_path, suffix, driver):
 @pytest.mark.parametrize("suffix", ["gpkg", "shp", "fgb", "geojson", "kml"])
 def test_a_line_keeps_its_heights(tmp_path, suffix):
     line = shapely.LineString([(0, 0, 5), (1, 0, 7)])
-    layer([line]).set_geometry([line], crs=4326).to_file(tmp_path / f"r.{suffix}")
+    layer([line]).set_geometry([line], crs=4326).to_file(tmp_path / f"r.{suffix}", driver={"kml": "KML"}.get(suffix))
     assert shapely.get_coordinates(cells(tmp_path / f"r.{suffix}").geometry, include_z=True)[:, 2].tolist() == [5, 7]
 
 
@@ -151,8 +151,7 @@ def test_an_unknown_geojson_crs_is_not_taken_for_degrees(tmp_path):
 @pytest.mark.parametrize(
     "text",
     [
-        '{"geometryType": "esriGeometryPoint", "fields": [], '
-        '"features": [{"attributes": {}, "geometry": {"x": 1, "y": 2}}]}',
+        '{"geometryType": "esriGeometryPoint", "fields": [], "features": [{"geometry": {"x": 1, "y": 2}}]}',
         '{"type": "Topology", "arcs": [], "objects": {"m": {"type": "Point", "coordinates": [1, 2]}}}',
         '{"type": "Feature", "properties": {}, "geometry": {"type": "Point", "coordinates": [1, 2]}}\n' * 2,
     ],

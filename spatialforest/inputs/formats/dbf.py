@@ -5,11 +5,15 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
 
 from spatialforest.errors import StudyError
 
 _ENTRY = 32  # bytes in the file's head, and in the description of each field
-_EXACT_DIGITS = 15
+_NUMBER_OR_BLANK = r"^ *([-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?|\**) *$"
+_TOO_LONG = r"^ *-?[1-9][0-9]{15,} *$"  # a whole number that a float may not hold
 
 
 def _sizes(path: Path) -> tuple[int, int, int]:
@@ -46,11 +50,14 @@ def misread_numbers(path: Path) -> dict[int, pd.Series]:
         kind, length = chr(content[at + 11]), content[at + 16]
         if kind in "NF" and 0 < length <= width - offset and records:
             cells = np.ascontiguousarray(table[:, offset : offset + length]).view(f"S{length}")[:, 0]
-            text = pd.Series(np.char.decode(cells, "latin-1"), dtype="str").str.strip(" \0")
-            text = text.mask(text.str.fullmatch(r"\**"))
-            given = text[table[:, 0] != ord("*")].dropna()
-            plain = given.str.fullmatch(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
-            if not plain.all() or given.str.fullmatch(rf"-?[1-9][0-9]{{{_EXACT_DIGITS},}}").any():
-                found[position] = text
+            if _any_misread(cells[table[:, 0] != ord("*")]):
+                text = pd.Series(np.char.decode(cells, "latin-1"), dtype="str").str.strip(" \0")
+                found[position] = text.mask(text.str.fullmatch(r"\**"))
         offset += length
     return found
+
+
+def _any_misread(cells: NDArray[np.bytes_]) -> bool:
+    column = pa.array(cells, pa.binary())
+    plain, long = (pc.match_substring_regex(column, pattern) for pattern in (_NUMBER_OR_BLANK, _TOO_LONG))
+    return bool(pc.any(pc.or_(pc.invert(plain), long)).as_py())
