@@ -66,7 +66,11 @@ def test_sweep(folder, command, on_both):
 
 @needs_public_data
 def test_british_columbia(folder, on_both):
-    assert len(on_both("run", british_columbia(folder)).mills) == 113
+    data = PUBLIC_DATA / "british-columbia"
+    shutil.copytree(data, folder / "data", copy_function=shutil.copyfile)
+    study = british_columbia(folder) / "study.toml"
+    study.write_text(study.read_text("utf-8").replace(data.as_posix(), "data"), "utf-8")  # one path for both systems
+    assert len(on_both("run", folder).mills) == 113
 
 
 @needs_public_data

@@ -18,7 +18,7 @@ PREFIX, PYTHON, WHEELS = FOLDER / "prefix", FOLDER / "python", FOLDER / "wheels"
 PACKAGES = PYTHON / "Lib" / "site-packages"
 VERSION = "3.12"  # as in QGIS for Windows
 COMPILER = "x86_64-w64-mingw32-gcc"
-MINUTES = 30
+MINUTES = 45
 FOR_WINDOWS = ["--only-binary=:all:", "--platform=win_amd64", f"--python-version={VERSION}"]
 VARIABLES = {
     "WINEPREFIX": str(PREFIX),
@@ -52,7 +52,7 @@ def run(program, *words, folder=ROOT, variables=None):
     ran = subprocess.run(
         command,
         cwd=folder,
-        env=kept | VARIABLES | (variables or {}),
+        env=kept | VARIABLES | {"PYTHONPATH": path(ROOT)} | (variables or {}),
         input=b"",
         stdout=subprocess.PIPE,  # Python does not start under Wine 8 if this is a file
         stderr=subprocess.STDOUT,
@@ -69,7 +69,6 @@ def prepare():
     needed = [*wheels(), *(each for each in testing if each != "playwright")]
     _once("prefix", PROCESS_PRNG, _make_prefix)
     _once("python", "\n".join([VERSION, *needed]), lambda: _make_python(needed))
-    (PACKAGES / "checkout.pth").write_text(f"import sys; sys.path.append({path(ROOT)!a})\n", "ascii")
 
 
 def _once(name, recipe, make):
