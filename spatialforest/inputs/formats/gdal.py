@@ -73,7 +73,9 @@ def _read_kml(request: Request) -> Cells:
     if marks > len(frame) and request.layer is None:
         remarks.append(f"only {len(frame):,} of its {marks:,} places are read. Each folder is a layer of its own.")
     # GDAL gives `id` to the placemark's own attribute, such as `mills.1`, and renames the user's field.
-    for renamed in [name for name in frame if name.lower() == "id2" and not re.search(f"name=.{name}\\b", text)]:
+    for renamed in [
+        name for name in frame.columns if name.lower() == "id2" and not re.search(f"name=.{name}\\b", text)
+    ]:
         frame = frame.drop(columns="id", errors="ignore").rename(columns={renamed: renamed[:2]})
     blank = [name for name in ("id", "Name", "description") if name in frame and frame[name].isna().all()]
     return Cells(frame.drop(columns=[*_OF_KML, *blank], errors="ignore"), cells.how, remarks)

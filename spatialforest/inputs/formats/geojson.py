@@ -130,7 +130,9 @@ def _take_values(frame: pd.DataFrame, features: list[Any]) -> None:
         )
     if len(features) < len(frame) or not all(isinstance(each, dict) for each in features):
         return
-    rows = [each["properties"] if isinstance(each.get("properties"), dict) else {} for each in features]
+    rows: list[dict[str, Any]] = [
+        each["properties"] if isinstance(each.get("properties"), dict) else {} for each in features
+    ]
     for name in frame.columns.drop("geometry", errors="ignore"):
         values = [row.get(name) for row in rows]
         kinds = set(map(type, values)) - {type(None)}
