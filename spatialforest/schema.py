@@ -36,6 +36,8 @@ class Field(_Declared):
     max: float | None = None
     below: float | None = None
     choices: dict[str, list[str]] = {}  # each value, with its other spellings
+    code_sets: list[dict[str, str]] = []  # publishers' codes for the choices, each known by a whole column
+    signs: list[str] = []  # parts of the headers under which those codes are found
     lower_case: bool = False
     default: float | str | bool | None = None
     aliases: list[str] = []
@@ -51,6 +53,9 @@ class Field(_Declared):
     when_added: float | None = None  # its default in a row that an edit adds
     by_area: bool = False  # protecting a part of its row's area takes that part of it
     unless: str = ""  # a row that has this other field is not expected to have this one
+    often_a_flag: bool = False  # in other people's files, a column of this name says only yes or no
+    seldom_zero: bool = False  # a 0 among other numbers is more likely a blank that was saved so
+    zero_is_blank: bool = False  # the model itself takes a 0 so, and says that
     headline: bool = False
     exact: bool = False  # it may be of any size, so it is kept and shown to significant digits, not to decimals
     fixed: bool = False  # it describes its row, so a comparison does not take it twice

@@ -49,7 +49,7 @@ def load_changed(path: Path, changes: Mapping[str, Any], scenario: str | None = 
 def setup_of(document: Mapping[str, Any], file: Path, report: Report) -> Setup:
     """Read and check the study that `file` would be if it held `document`."""
     layers, rest = split_document(document, file, report)
-    return Setup.read(layers, rest, file.parent, report)
+    return Setup.read(layers, rest, file.parent.absolute(), report)
 
 
 def split_document(document: Mapping[str, Any], file: Path, report: Report) -> tuple[dict[str, Any], dict[str, Any]]:

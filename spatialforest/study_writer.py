@@ -88,7 +88,7 @@ def _for_storing(table: pd.DataFrame, layer: Layer) -> tuple[pd.DataFrame, dict[
     columns: dict[str, str | bool] = {}
     for name, declared in layer.fields.items():
         if name not in blank:
-            columns |= {name: name} if declared.setting else {}
+            columns |= {name: name} if declared.setting or declared.often_a_flag or declared.seldom_zero else {}
         elif declared.need == "expected" or further & set(map(plain, [name, name[:10], *declared.aliases])):
             columns[name] = False
     clashing = {column: f"input_{column}" for column in table.columns if column.lower() in {"fid", "geom"}}

@@ -13,13 +13,12 @@ from spatialforest.inputs import units
 from spatialforest.inputs.fields import FieldReader, find_fields
 from spatialforest.inputs.geometry import find_coordinates, read_geometry
 from spatialforest.inputs.numbers import parse_numbers
-from spatialforest.inputs.sheet import Sheet, as_text, plain, split_unit
+from spatialforest.inputs.sheet import Sheet, as_text, split_unit
 from spatialforest.inputs.source import Source
 from spatialforest.schema import Field, Layer
 
 _FITS = {"point": {"point", "area"}, "area": {"point", "area"}, "line": {"line"}, "none": {""}}
 _MODES = {"rail": "rail|rata|järnväg|bahn|желез|жд", "water": "water|river|sea|ferr|ship|vesi|реки"}
-_UNITS_IN_NAMES = {"mmbf": "MMBF", "mbf": "MBF", "1000m3": "1000 m3", "тысм3": "1000 m3"}
 _SAMPLE = 2_000  # rows that guesses rest on
 
 
@@ -129,7 +128,7 @@ def _misfit(sheet: Sheet, layer: Layer, ours: Field, header: str) -> str:
         return f"{header} does not tell the rows apart"
     trial = Sheet("", sheet.cells, Report())
     FieldReader(trial, Source(), layer, {ours.name: header}).read(ours)
-    if trial.faulty and not ours.numeric and ours.need == "optional":
+    if trial.faulty and not ours.numeric and ours.need == "optional" and not ours.code_sets:  # or directions are lost
         return f"{header} holds other words, such as {cells.iloc[0]}"
     return ""
 
@@ -148,9 +147,8 @@ def _holds_numbers(cells: pd.Series) -> bool:
 
 def _unit(ours: Field, header: str) -> dict[str, str]:
     """A unit in the column's name. One in brackets is read with no help."""
-    spelt = [unit for end, unit in _UNITS_IN_NAMES.items() if plain(header).endswith(end) and not split_unit(header)[1]]
-    spelt += [header.partition(",")[2].strip()] * ("," in header and not split_unit(header)[1])
-    return {ours.name: spelt[0]} if spelt and units.factor(spelt[0], ours.unit) else {}
+    unit, sure = units.unit_among(header, ours.unit)
+    return {ours.name: unit} if sure and not split_unit(header)[1] and units.factor(unit, ours.unit) != 1 else {}
 
 
 def _mode(guess: Guess, name: str) -> dict[str, tuple[str, str]]:

@@ -16,6 +16,7 @@ from spatialforest.inputs.changes import Change
 from spatialforest.inputs.edits import Edit, inline_rows
 from spatialforest.inputs.geometry import LONLAT
 from spatialforest.inputs.layers import Tables, read_rows
+from spatialforest.inputs.references import matched
 from spatialforest.inputs.rows import altering, picked, some
 from spatialforest.schema import SHARE, Layer
 from spatialforest.wording import figure, listing, suggestion
@@ -93,7 +94,7 @@ class Edited:
             changes = [Change(layer.name, year, added=self._fitted(layer, edit.add, tables))]
             words = f"added {some(layer, edit.add)}"
         else:
-            rows = picked(layer, edit, tables[layer.name])
+            rows = picked(layer, edit, tables[layer.name], report)
             if edit.protect is not None:
                 changes, words = self._protecting(layer, edit, rows)
             elif edit.remove:
@@ -148,7 +149,9 @@ class Edited:
     def _fitted(self, layer: Layer, rows: pd.DataFrame, tables: Tables) -> pd.DataFrame:
         """New rows, checked against the tables that they join, and in their CRS."""
         for field in layer.fields.values():
-            known = tables[field.refers_to]["id"] if field.refers_to in tables else ()
+            known = tables[field.refers_to]["id"] if field.refers_to in tables else pd.Series(dtype="str")
+            if field.refers_to:
+                rows = rows.assign(**{field.name: matched(rows[field.name], known)})
             if field.refers_to and (unknown := set(rows[field.name].dropna()) - set(known)):
                 raise StudyError(f"there is no {field.name} with the id {listing(sorted(unknown))}.")
         if layer.name not in tables:

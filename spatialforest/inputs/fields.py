@@ -10,13 +10,14 @@ import numpy as np
 import pandas as pd
 
 from spatialforest.inputs import units
-from spatialforest.inputs.numbers import DECIMAL_CURE, Parsed, decimal_marks, parse_numbers
+from spatialforest.inputs.codes import TRUTH, chosen, code_set, recoded
+from spatialforest.inputs.doubts import doubt_unit_column, doubt_unread, doubt_values
+from spatialforest.inputs.numbers import DECIMAL_CURE, SHEET_ERRORS, Parsed, decimal_marks, parse_numbers
 from spatialforest.inputs.sheet import Sheet, as_text, plain, split_unit
 from spatialforest.inputs.source import Source
 from spatialforest.schema import SHARE, Field, Layer
 from spatialforest.wording import counted, listing
 
-_TRUTH = {"true": ["yes", "y", "1", "t", "x"], "false": ["no", "n", "0", "f"]}
 _SHAPEFILE_HEADER = 10  # letters
 _ALIKE = 0.88  # about one letter wrong in a word of five or more
 
@@ -100,20 +101,42 @@ class FieldReader:
 
     def numbers(self, name: str, cells: pd.Series) -> tuple[pd.Series, pd.Series]:
         """A column's numbers, and which of its cells were refused."""
-        parsed = self.parsed(cells)
-        self.sheet.refuse(parsed.unreadable, lambda row: f'{name} is "{cells[row]}", which is not a number.')
+        parsed, cure = self.parsed(cells), ""
+        self._report_errors(name, cells, {"#N/A"})
+        if name in self.layer.fields and self.layer.fields[name].often_a_flag:
+            cure = f" If that column is a flag for yes and no, ignore it with columns = {{ {name} = false }}."
+        self.sheet.refuse(parsed.unreadable, lambda row: f'{name} is "{cells[row]}", which is not a number.{cure}')
         self.sheet.refuse(
             parsed.ambiguous,
             lambda row: f'{name} is "{cells[row]}", which could be thousands or decimals. {DECIMAL_CURE}',
         )
         return parsed.values, parsed.unreadable | parsed.ambiguous
 
+    def _report_errors(self, name: str, cells: pd.Series, errors: set[str]) -> pd.Series:
+        """Name the cells in which a spreadsheet's formula has failed, and give them."""
+        if pd.api.types.is_numeric_dtype(cells):
+            return pd.Series(data=False, index=cells.index)
+        failed = as_text(cells).str.upper().isin(errors)
+        if failed.any():
+            self.sheet.warn(
+                f"{name} is {cells[failed].iloc[0]} in {self.sheet.rows(failed)}. A formula has failed there, "
+                "and the cell is read as a blank. Mend the formula, or clear the cell if it should be blank.",
+                failed,
+            )
+        return failed
+
     def read(self, field: Field) -> pd.Series:
         """The field's values in the engine's units. Whatever is wrong with them is reported."""
         header = self.headers.get(field.name)
         blanks = pd.Series(np.nan, index=self.sheet.cells.index)
         cells = blanks if header is None else self.sheet.cells[header]
+        if field.name in self.source.codes:
+            cells = recoded(cells, self.source.codes[field.name])
         values, refused = self.numbers(field.name, cells) if field.numeric else self._words(field, cells)
+        if header is None and field.name not in self.source.columns:
+            doubt_unread(self.sheet, field, self.further)
+        elif header is not None and field.numeric:
+            doubt_values(self.sheet, self.source, field, header, values)
         if field.name in self.source.defaults:
             values = values.mask(values.isna() & ~refused, self._default(field))
             refused |= values.isna()
@@ -130,34 +153,40 @@ class FieldReader:
         if header is not None:
             self._report_guess(field, header)
         self._report_blanks(field, values.isna() & ~refused)
-        if field.type == "boolean" and field.setting:  # as a number, so that it can be blank
-            return values.map({"true": 1.0, "false": 0.0}).astype(float)
-        if field.type == "boolean":
-            return values.fillna(str(field.default).lower()) == "true"
-        return values if field.default is None else values.fillna(field.default)
+        return _filled(field, values)
 
     def _has(self, name: str) -> bool:
         return name in self.headers or name in self.source.defaults
 
     def _words(self, field: Field, cells: pd.Series) -> tuple[pd.Series, pd.Series]:
-        text = as_text(cells)
-        values = _chosen(field, text)
+        name, text = field.name, as_text(cells)
+        text = text.mask(self._report_errors(name, text, SHEET_ERRORS))
+        values = chosen(field, text)
         unknown = text.notna() & values.isna()
         if unknown.any():
+            words, choices = text[unknown].unique(), list(field.choices or TRUTH)
             self.sheet.problem(
-                f"{field.name} must be one of {listing(field.choices or _TRUTH)}, but {cells.name} holds "
-                f"{listing(map(repr, text[unknown].unique()), 10)}, first in {self.sheet.row(text[unknown].index[0])}. "
-                f"If that column means something else, ignore it with columns = {{ {field.name} = false }}.",
+                f"{name} must be one of {listing(choices)}, but {cells.name} holds "
+                f"{listing(map(repr, words), 10)}, first in {self.sheet.row(text[unknown].index[0])}. "
+                f'Say what each means, as in codes = {{ {name} = {{ "{words[0]}" = "…" }} }}. '
+                f"If that column means something else, ignore it with columns = {{ {name} = false }}.",
                 unknown,
+            )
+        elif code_set(field, text) and (shut := text.str.lower() == "n").any():
+            self.sheet.warn(
+                f"beside its other codes, the N of {cells.name} is read as {values[shut].iloc[0]}, in "
+                f"{self.sheet.rows(shut, 10)}. "
+                f'To confirm or change that, write codes = {{ {name} = {{ N = "{values[shut].iloc[0]}" }} }}.',
+                shut,
             )
         return values, unknown
 
     def _default(self, field: Field) -> float | str:
         given = self.source.defaults[field.name]
         cell = pd.Series([given])
-        value: float | str = (parse_numbers(cell).values if field.numeric else _chosen(field, as_text(cell))).iloc[0]
+        value: float | str = (parse_numbers(cell).values if field.numeric else chosen(field, as_text(cell))).iloc[0]
         if pd.isna(value):
-            wanted = "a number" if field.numeric else f"one of {listing(field.choices or _TRUTH)}"
+            wanted = "a number" if field.numeric else f"one of {listing(field.choices or TRUTH)}"
             self.sheet.problem(f"defaults.{field.name} is {given!r}, but it must be {wanted}.")
         return value
 
@@ -176,7 +205,9 @@ class FieldReader:
 
     def _unit_factor(self, field: Field, header: str | None) -> float:
         stated = self.source.units.get(field.name)
-        unit = stated or (split_unit(header)[1] if header and field.unit else "")
+        unit = stated or (self._unit_in(header, field) if header and field.unit else "")
+        if header and not unit and field in self.layer.volumes and field.name not in self.source.scale:
+            doubt_unit_column(self.sheet, field, self.further)
         factor = units.factor(unit, field.unit) if unit else 1.0
         if factor is None:
             if stated or field.name not in self.source.scale:
@@ -199,6 +230,24 @@ class FieldReader:
             self.sheet.warn(f"{field.name} is converted from {unit}, as its header says.")
         return factor
 
+    def _unit_in(self, header: str, field: Field) -> str:
+        """The unit that a header names. One that is not in brackets counts only if there is no `scale`."""
+        name, bracketed = split_unit(header)
+        if (
+            bracketed
+            or field.name in self.source.scale
+            or (plain(name) in map(plain, [field.name, *field.aliases]) and "%" not in name)
+        ):
+            return bracketed
+        unit, sure = units.unit_among(header, field.unit)
+        if unit and not sure:
+            self.sheet.warn(
+                f'the header {header} seems to name a unit ("{unit}") that is not applied, so {field.name} is read '
+                f"in {field.unit_in('money') if field.unit != SHARE else 'fractions of one'}. Give its unit with "
+                f"units = {{ {field.name} = … }}, or give a factor with scale = {{ {field.name} = … }}."
+            )
+        return unit if sure else ""
+
     def _check_per_cent(self, field: Field, header: str) -> None:
         """A workbook stores 15% as 0.15, and under a header with `%` that could as well mean 0.15%."""
         stored = [abs(cell) for cell in self.sheet.cells[header].dropna() if isinstance(cell, int | float)]
@@ -218,6 +267,10 @@ class FieldReader:
             ["a whole number,"] * (field.type == "integer") + [field.limits(values[wrong].abs().max()) or "finite"]
         )
         hint = " Shares are fractions of one: write 15% or 0.15." if field.unit == SHARE else ""
+        if field.need == "optional" and len(odd := set(values[wrong])) == 1 and min(odd) in {0, -1, -99, -999, -9999}:
+            hint += (
+                f' If that stands for "not known", say so with codes = {{ {field.name} = {{ {min(odd):.0f} = "" }} }}.'
+            )
         self.sheet.refuse(wrong, lambda row: f"{field.name} is {values[row]:,.12g}, but it must be {wanted}.{hint}")
 
     def _report_absent(self, field: Field) -> None:
@@ -264,10 +317,10 @@ class FieldReader:
             )
 
 
-def _chosen(field: Field, text: pd.Series) -> pd.Series:
-    """Each cell as the choice that it spells, or missing if it spells none. Free text is left alone."""
-    choices = _TRUTH if field.type == "boolean" else field.choices
-    if not choices:
-        return text.str.lower() if field.lower_case else text
-    meant = {spelling: choice for choice, others in choices.items() for spelling in [choice, *others]}
-    return text.str.lower().map(meant).astype("str")
+def _filled(field: Field, values: pd.Series) -> pd.Series:
+    """With the field's default in the blanks."""
+    if field.type == "boolean" and field.setting:  # as a number, so that it can be blank
+        return values.map({"true": 1.0, "false": 0.0}).astype(float)
+    if field.type == "boolean":
+        return values.fillna(str(field.default).lower()) == "true"
+    return values if field.default is None else values.fillna(field.default)

@@ -10,9 +10,12 @@ from pyproj.exceptions import CRSError
 from shapely import GeometryType
 
 from spatialforest.arrays import Floats
+from spatialforest.inputs.degrees import angle
 from spatialforest.inputs.fields import FieldReader, find_column
+from spatialforest.inputs.numbers import parse_numbers
 from spatialforest.inputs.sheet import Sheet, as_text
 from spatialforest.inputs.source import Source
+from spatialforest.inputs.wkt import shapes_from_wkt
 from spatialforest.schema import Layer
 from spatialforest.wording import counted
 
@@ -23,6 +26,9 @@ ALIASES = {
     "y": ["lat", "latitude", "northing", "leveysaste", "широта"],
     "geometry": ["wkt", "geom"],
 }
+_FLAT = {"x": ["x", "easting"], "y": ["y", "northing"]}
+_DEGREES = {axis: [name for name in ALIASES[axis] if name not in _FLAT[axis]] for axis in "xy"}
+_SAME_PLACE = 0.01  # degrees
 _POINTS = [GeometryType.POINT, GeometryType.MULTIPOINT]
 _LINES = [GeometryType.LINESTRING, GeometryType.MULTILINESTRING]
 _POLYGONS = [GeometryType.POLYGON, GeometryType.MULTIPOLYGON]
@@ -56,6 +62,8 @@ def find_coordinates(sheet: Sheet, source: Source) -> dict[str, str]:
     wkt = find_column(sheet, source, "geometry", ALIASES["geometry"])
     if wkt and "x" not in source.columns and sheet.cells[wkt].notna().any():
         return {"geometry": wkt}
+    if not {"x", "y"} & set(source.columns) and (pair := _of_two_pairs(sheet, source)):
+        return pair
     # A lone X is more often a row number than a longitude.
     paired = sheet.headers_like("x") and sheet.headers_like("y")
     lone = {} if paired else {axis: found[0] for axis in "xy" if (found := sheet.headers_like(*ALIASES[axis]))}
@@ -64,8 +72,40 @@ def find_coordinates(sheet: Sheet, source: Source) -> dict[str, str]:
     return {"x": x, "y": y} if x and y else {}
 
 
+def _of_two_pairs(sheet: Sheet, source: Source) -> dict[str, str]:
+    """Of X and Y beside longitude and latitude, the pair that fits the source's `crs`, or else that is in degrees."""
+    flat, degrees = (
+        {axis: found[0] for axis in "xy" if (found := sheet.headers_like(*names[axis]))} for names in (_FLAT, _DEGREES)
+    )
+    if len(flat) + len(degrees) < 4:
+        return {}
+    first, second = (
+        np.array([parse_numbers(sheet.cells[header], source.decimal, ".").values for header in pair.values()])
+        for pair in (flat, degrees)
+    )
+    stated = _map_crs(source.crs)
+    if stated is not None and stated.is_projected:
+        return flat
+    if (np.abs(first) > 360).sum() > np.isfinite(first).sum() / 4 or np.isnan(first).all():
+        return degrees
+    if (np.abs(first - second) > _SAME_PLACE).any():
+        sheet.warn(
+            f"{' and '.join(flat.values())} are read as the place, although {' and '.join(degrees.values())} say "
+            f'otherwise. Choose one pair, as with columns = {{ x = "{degrees["x"]}", y = "{degrees["y"]}" }}.'
+        )
+    return flat
+
+
+def _map_crs(written: object) -> CRS | None:
+    try:
+        crs = CRS.from_user_input(written)
+    except CRSError:
+        return None
+    return crs if crs.is_geographic or crs.is_projected else None
+
+
 def read_geometry(reader: FieldReader, *, needed: bool) -> gpd.GeoSeries:
-    """Each row's geometry in two dimensions, or None where it has none."""
+    """Each row's shape, or None. Only lines keep their heights, which tell a bridge from a junction."""
     sheet = reader.sheet
     shapes = _shapes(reader)
     if shapes is None:
@@ -73,9 +113,12 @@ def read_geometry(reader: FieldReader, *, needed: bool) -> gpd.GeoSeries:
             how = 'geometry = "…"' if reader.layer.geometry == "line" else 'x = "…", y = "…"'
             sheet.problem(f"no coordinates. {sheet.it_has()} Name their columns with columns = {{ {how} }}.")
         return gpd.GeoSeries([None] * len(sheet.cells), index=sheet.cells.index, crs=LONLAT)
-    shapes = shapes.force_2d()
+    flat = shapes.force_2d()
+    if reader.layer.geometry == "line" and (high := shapes.has_z).any():
+        flat[high] = shapely.force_3d(shapes[high].array)  # which drops M values
+    shapes = flat
     shapes = shapes.mask(shapes.is_empty, None)
-    crs = _crs(sheet, reader.source, shapes)
+    crs = _crs(reader, shapes)
     if crs is None:
         return shapes.set_crs(LONLAT, allow_override=True)
     shapes = shapes.set_crs(crs, allow_override=True)
@@ -86,11 +129,11 @@ def read_geometry(reader: FieldReader, *, needed: bool) -> gpd.GeoSeries:
 def _shapes(reader: FieldReader) -> gpd.GeoSeries | None:
     sheet, headers = reader.sheet, reader.headers
     if "x" in headers:
-        x, y = (reader.numbers(headers[axis], sheet.cells[headers[axis]])[0] for axis in "xy")
+        x, y = (_coordinate(reader, axis) for axis in "xy")
         return gpd.GeoSeries.from_xy(x, y).mask(x.isna() | y.isna(), None)
     if "geometry" in headers:
         text = as_text(sheet.cells[headers["geometry"]])
-        shapes = gpd.GeoSeries.from_wkt(text.astype(object).where(text.notna(), None), on_invalid="ignore")
+        shapes = shapes_from_wkt(text)
         sheet.refuse(
             text.notna() & shapes.isna(),
             lambda row: f'the geometry "{text[row][:40]}" is not WKT. Write it as in POINT (24.9 60.2).',
@@ -99,16 +142,33 @@ def _shapes(reader: FieldReader) -> gpd.GeoSeries | None:
     return sheet.cells.geometry if isinstance(sheet.cells, gpd.GeoDataFrame) else None
 
 
-def _crs(sheet: Sheet, source: Source, shapes: gpd.GeoSeries) -> CRS | None:
+def _coordinate(reader: FieldReader, axis: str) -> pd.Series:
+    """A column of plain numbers, or of degrees, minutes and seconds."""
+    header = reader.headers[axis]
+    cells, stated = reader.sheet.cells[header], _map_crs(reader.source.crs)
+    worded = as_text(cells[reader.parsed(cells).unreadable])
+    if worded.empty or (stated is not None and stated.is_projected):
+        return reader.numbers(header, cells)[0]
+    angles = pd.DataFrame(map(angle, worded), worded.index, ["degrees", "axis"])
+    reader.sheet.refuse(
+        angles["degrees"].isna(),
+        lambda row: f'{header} is "{cells[row]}", which is not a number. Write degrees as 62.1 or as 62°06′00″N.',
+    )
+    reader.sheet.refuse(
+        ~angles["axis"].isin(["", axis]),
+        lambda row: f'{header} is "{cells[row]}", so longitude and latitude seem to be swapped. Swap them back.',
+    )
+    return reader.numbers(header, cells.mask(cells.index.isin(worded.index)))[0].fillna(angles["degrees"])
+
+
+def _crs(reader: FieldReader, shapes: gpd.GeoSeries) -> CRS | None:
+    sheet, source = reader.sheet, reader.source
     own: CRS | None = shapes.crs
     if own is not None and (not (own.is_geographic or own.is_projected) or own.name.startswith("Undefined")):
         own = None
     if source.crs is not None:
-        try:
-            stated = CRS.from_user_input(source.crs)
-        except CRSError:
-            stated = None
-        if stated is None or not (stated.is_geographic or stated.is_projected):
+        stated = _map_crs(source.crs)
+        if stated is None:
             sheet.problem(f'crs is "{source.crs}", which is no map CRS. Give its code, as in crs = "EPSG:3005".')
             return None
         if own is not None and not own.equals(stated, ignore_axis_order=True):
@@ -118,7 +178,13 @@ def _crs(sheet: Sheet, source: Source, shapes: gpd.GeoSeries) -> CRS | None:
         return own.to_2d()
     x, y = np.abs(shapely.get_coordinates(shapes.array)).T
     if len(x) and np.median(np.maximum(x, y)) > 360:
-        sheet.problem('it has no CRS, and its coordinates are not degrees. Give it, as in crs = "EPSG:3005".')
+        others = [found[0] for axis in "xy" if (found := sheet.headers_like(*_DEGREES[axis]))]
+        cure = (
+            f' Or use columns = {{ x = "{others[0]}", y = "{others[1]}" }}.'
+            if len(others) == 2 and "geometry" in reader.headers
+            else ""
+        )
+        sheet.problem(f'it has no CRS, and its coordinates are not degrees. Give it, as in crs = "EPSG:3005".{cure}')
         return None
     if len(x) and not any(sheet.headers_like(word) for word in ALIASES["x"] if word != "easting"):
         sheet.warn('it has no CRS, and is read as longitude and latitude. Confirm that with crs = "EPSG:4326".')

@@ -11,10 +11,13 @@ import pandas as pd
 
 from spatialforest.errors import Place, Report, StudyError
 from spatialforest.inputs import geometry
+from spatialforest.inputs.codes import as_whole
+from spatialforest.inputs.doubts import doubt_merged
 from spatialforest.inputs.fields import FieldReader, find_fields
 from spatialforest.inputs.files import read_sheet
 from spatialforest.inputs.grid import grid_points
 from spatialforest.inputs.how_read import reading_of
+from spatialforest.inputs.references import matched, rival_ids
 from spatialforest.inputs.sheet import Sheet, as_text
 from spatialforest.inputs.source import Source, parse_sources
 from spatialforest.inputs.where import matches
@@ -45,6 +48,7 @@ class _Part:
     rows: pd.DataFrame
     kept: pd.Series
     count: int  # rows in the file, before `where`
+    numbered: pd.Series  # whether each row has its number for an id, which the user has not asked for
 
 
 def read_layers(
@@ -71,9 +75,12 @@ def read_layers(
 
 def _checked_together(layers: dict[str, Layer], parts: dict[str, list[_Part]], report: Report, currency: str) -> Inputs:
     inputs = Inputs()
+    _spell_codes_alike(layers, parts)
     for name, read in parts.items():
         with report.gathering():
             _check_count(layers[name], name, sum(len(part.rows) for part in read))
+        for part in read:
+            _match_ids(layers, layers[name], part, parts)
         _check_keys(layers[name], read)
         _check_currencies(read, currency)
         table = _joined([part.rows[_with_references(layers[name], part, parts)] for part in read])
@@ -138,6 +145,7 @@ def _read_part(layer: Layer, source: Source, sheet: Sheet, rows_before: int | No
     keep_where(reader)
     _check_count(layer, sheet.label, len(sheet.cells))
 
+    doubt_merged(sheet, layer, headers)
     wanted = {*headers, *source.defaults, *source.units, *source.scale}
     rows = pd.DataFrame(
         {
@@ -147,6 +155,7 @@ def _read_part(layer: Layer, source: Source, sheet: Sheet, rows_before: int | No
         },
         index=sheet.cells.index,
     )
+    numbered = rows.reindex(columns=["id"])["id"].isna() & (source.columns.get("id") is not False)
     if "id" in rows and rows_before is not None:
         rows["id"] = rows["id"].fillna(numbers.astype("str"))
     further = {
@@ -160,7 +169,7 @@ def _read_part(layer: Layer, source: Source, sheet: Sheet, rows_before: int | No
         if placed:
             kept &= ~_reported_placeless(layer, sheet, rows)
     sheet.report.readings.append(reading_of(reader, rows, kept, len(numbers)))
-    return _Part(sheet, rows, kept, len(numbers))
+    return _Part(sheet, rows, kept, len(numbers), numbered)
 
 
 def _check_count(layer: Layer, label: str, count: int) -> None:
@@ -240,6 +249,43 @@ def _check_keys(layer: Layer, parts: list[_Part]) -> None:
                 place = f"{other.label}, " * (other is not sheet) + other.row(twin)
                 faults[row] = f"{values} is a duplicate of {place}. Change or remove one of them."
         sheet.refuse(pd.Series(data=True, index=list(faults)), faults.__getitem__)
+
+
+def _spell_codes_alike(layers: dict[str, Layer], parts: dict[str, list[_Part]]) -> None:
+    """A product or a process that is `78.0` in one table and `78` in another is one."""
+    columns = [
+        (part.rows, name)
+        for layer, read in parts.items()
+        for part in read
+        for name, declared in layers[layer].fields.items()
+        if declared.type == "text" and name != "name" and not declared.refers_to and layers[layer].geometry != "line"
+    ]
+    spelt = pd.concat([pd.Series(dtype="str"), *(rows[name].drop_duplicates() for rows, name in columns)]).dropna()
+    whole = spelt[spelt == as_whole(spelt)]
+    for rows, name in columns:
+        if name != "id":
+            rows[name] = matched(rows[name], whole)
+
+
+def _match_ids(layers: dict[str, Layer], layer: Layer, part: _Part, parts: dict[str, list[_Part]]) -> None:
+    """Spell the part's references as the ids are spelt, and doubt those that meet mere row numbers."""
+    for name, declared in layer.fields.items():
+        if (target := declared.refers_to) not in parts:
+            continue
+        part.rows[name] = ids = matched(part.rows[name], pd.concat([other.rows["id"] for other in parts[target]]))
+        for other in (other for other in parts[target] if other.numbered.any()):
+            rival, named = rival_ids(layers[target], other.rows, ids)
+            found = f"the ids of {other.sheet.label} are the numbers of its rows, and {name} is matched to those"
+            if rival:
+                (part.sheet.problem if named else part.sheet.warn)(
+                    f"{found}. If it means the column {rival} there, say so in the source of {target} with "
+                    f'columns = {{ id = "{rival}" }}, and if not, with columns = {{ id = false }}.'
+                )
+            elif not other.numbered.all() and (met := other.numbered & other.rows["id"].isin(ids)).any():
+                part.sheet.warn(
+                    f"{name} is matched to the number of {other.sheet.rows(met, 10)} of {other.sheet.label}, "
+                    "whose id is blank. Fill that id in."
+                )
 
 
 def _with_references(layer: Layer, part: _Part, parts: dict[str, list[_Part]]) -> pd.Series:

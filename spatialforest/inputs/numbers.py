@@ -12,6 +12,7 @@ import pandas as pd
 from spatialforest.inputs.sheet import as_text
 
 BLANKS = {"na", "n/a", "#n/a", "nan", "null", "none", "-", "–", "—", ".."}
+SHEET_ERRORS = {"#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!"}  # of a spreadsheet
 DECIMAL_CURE = 'Give the decimal mark with decimal = "." or decimal = ",".'
 _DRESSING = re.compile(r"^([+-]?)[$€£¥₽]\s*|\s*[$€£¥₽%]$")
 _SPACES = r"[ \u00a0\u202f\u2009'’]"

@@ -10,6 +10,7 @@ from spatialforest.inputs.changes import Change
 from spatialforest.inputs.edits import Edit
 from spatialforest.inputs.fields import FieldReader
 from spatialforest.inputs.layers import Tables
+from spatialforest.inputs.references import matched, rival_ids
 from spatialforest.inputs.sheet import Sheet, as_text
 from spatialforest.inputs.source import Source
 from spatialforest.inputs.where import matches
@@ -17,11 +18,17 @@ from spatialforest.schema import Layer
 from spatialforest.wording import counted, listing, suggestion
 
 
-def picked(layer: Layer, edit: Edit, table: pd.DataFrame) -> pd.DataFrame:
+def picked(layer: Layer, edit: Edit, table: pd.DataFrame, report: Report) -> pd.DataFrame:
     """The rows that meet all of `ids`, `where` and `within`."""
     chosen = pd.Series(data=True, index=table.index)
     if edit.ids is not None:
         chosen &= _with_ids(layer, edit.ids, table)
+        rival, named = rival_ids(layer, table, table["id"][chosen])
+        if named and (table["id"][chosen] == (table.index[chosen] + 1).astype("str")).all():
+            report.warn(
+                f"An edit picks {some(layer, table[chosen])} by ids that are the numbers of their rows. If it means "
+                f'the column {rival}, say so in the source of {layer.name}, with columns = {{ id = "{rival}" }}.'
+            )
     for name, condition in (edit.where or {}).items():
         chosen &= _where(layer, name, condition, table)
     if edit.within is not None or edit.protect is not None:
@@ -37,7 +44,7 @@ def picked(layer: Layer, edit: Edit, table: pd.DataFrame) -> pd.DataFrame:
 def _with_ids(layer: Layer, given: list[Any], table: pd.DataFrame) -> pd.Series:
     if "id" not in table:
         raise StudyError(f"{layer.name} has no ids. Pick its rows with where.")
-    ids = as_text(pd.Series(given, dtype=object)).fillna("")
+    ids = matched(as_text(pd.Series(given, dtype=object)), table["id"]).fillna("")
     if unknown := list(ids[~ids.isin(table["id"])]):
         raise StudyError(
             f"there is no {layer.noun} with the id {listing(unknown)}. {suggestion(unknown[0], table['id'])}"
@@ -103,7 +110,7 @@ def _checked(layer: Layer, name: str, values: pd.Series) -> "pd.Series[Any]":
     reader = FieldReader(Sheet("", values.to_frame(name), report), Source(columns={name: name}), layer, {name: name})
     read = reader.read(field)
     if report.problems:
-        raise StudyError(report.problems[0].split(": ", 1)[1].split(" If that column")[0])
+        raise StudyError(report.problems[0].split(": ", 1)[1].split(" Say what each")[0].split(" If that ")[0])
     return read
 
 

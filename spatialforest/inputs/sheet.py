@@ -87,11 +87,11 @@ class Sheet:
         name = self.names.get(number)
         return f"{self.row_word} {number}" + (f" ({name})" if isinstance(name, str) else "")
 
-    def rows(self, chosen: pd.Series) -> str:
+    def rows(self, chosen: pd.Series, most: int = 100) -> str:
         """A list of the rows where `chosen` is true."""
         numbers = chosen.index[chosen.to_numpy(dtype=bool)]
-        more = f" and {len(numbers) - 100:,} more" if len(numbers) > 100 else ""
-        return ", ".join(self.row(number) for number in numbers[:100]) + more
+        more = f" and {len(numbers) - most:,} more" if len(numbers) > most else ""
+        return ", ".join(self.row(number) for number in numbers[:most]) + more
 
     def problem(self, message: str, about: pd.Series | None = None) -> None:
         """Refuse the source. `about` is true in the rows that the message is about."""

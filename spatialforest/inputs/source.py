@@ -32,6 +32,7 @@ class Source(BaseModel):
     decimal: Literal[".", ","] | None = None
     mode: str | None = None
     grid_km: Annotated[float, Field(gt=0)] | None = None
+    codes: dict[str, dict[Any, Any]] = {}
 
 
 COORDINATES = ("x", "y", "geometry")  # what `columns` may map besides a layer's fields
@@ -75,6 +76,7 @@ def _check_names(layer: Layer, source: Source, report: Report) -> None:
     place = f"layers.{layer.name}"
     numeric = [name for name, field in layer.fields.items() if field.numeric]
     allowed = {"columns": [*layer.fields, *COORDINATES], "defaults": layer.fields, "units": numeric, "scale": numeric}
+    allowed["codes"] = layer.fields
     for option, names in allowed.items():
         for name in getattr(source, option):
             if name not in names:
@@ -86,3 +88,6 @@ def _check_names(layer: Layer, source: Source, report: Report) -> None:
     for name, value in source.defaults.items():
         if not pd.api.types.is_scalar(value):
             report.problem(f"{place}: defaults.{name} is {value!r}. Give one value.")
+    for name, codes in source.codes.items():
+        if not all(map(pd.api.types.is_scalar, codes.values())):
+            report.problem(f'{place}: codes.{name} is {codes!r}. Give one value for each code, as in {{ F = "yes" }}.')

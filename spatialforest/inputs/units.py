@@ -8,11 +8,12 @@ _FOOT = 0.3048
 # Each unit's kind, and its size in the engine's unit of that kind. All volumes are yearly, so a year has no kind.
 _SIZES: dict[str, dict[str, float]] = {
     "volume": {"m3": 1, "cbm": 1, "ft3": _FOOT**3, "bf": M3_PER_MBF / 1e3, "mbf": M3_PER_MBF, "mmbf": M3_PER_MBF * 1e3},
-    "length": {"km": 1, "m": 1e-3, "mile": 1.609344, "mi": 1.609344, "ft": _FOOT / 1e3},
+    "length": {"km": 1, "m": 1e-3, "mile": 1.609344, "mi": 1.609344, "ft": _FOOT / 1e3, "feet": _FOOT / 1e3}
+    | {"metre": 1e-3, "meter": 1e-3},
     "area": {"ha": 1, "m2": 1e-4, "km2": 100, "acre": 0.40468564224, "ac": 0.40468564224},
     "mass": {"t": 1, "tonne": 1, "kg": 1e-3},
     "money": dict.fromkeys(["money", "", "$", "€", "£", "¥", "₽"], 1),
-    "share": {"share": 1, "%": 0.01, "percent": 0.01},
+    "share": {"share": 1, "%": 0.01, "percent": 0.01, "pct": 0.01},
     "": dict.fromkeys(["year", "yr", "y", "a"], 1),
 }
 _UNITS = {name: (kind, size) for kind, sizes in _SIZES.items() for name, size in sizes.items()}
@@ -21,13 +22,20 @@ _EITHER = "m³ or t"  # each product has its own
 _SIGNS = {"€": "EUR", "£": "GBP", "₽": "RUB"}
 _RESPELT = {
     r"(?i)\b(1[ \u00a0]?000|тыс|tuh)\.? ?(?=[^\W\d])": "1000 ",
-    r"(?i)\b(млн|milj|mill|mio)\b\.? ?": "million ",
+    r"(?i)\b(млн|milj|mill|mio|mln)\b\.? ?": "million ",
     r"м3|куб\.? ?м": "m3",
     r"\bга\b": "ha",
     r"\bкм\b": "km",
     r"\bруб\b\.?": "RUB",
     r"/(год|v|vuosi|år)$| в год$": "/year",
 }
+# Words that show a header to name a unit or a multiple, whether or not we can convert it.
+_UNIT_WORD = re.compile(
+    r"x?10{2,}|'?000s?|10[³⁶]|10\^\d|thousands?|[mb]illions?|mln|mn|mio|milj|tsd|ths|k|тыс|млн|"
+    r".*(m[3³]|м[3³]|ft[3³]|cuft|cbm|m{1,2}bf|mfbm|/day|/month|/week|/d|/h|/t).*|[km]?t|tonnes?|tons?|odt|bdt|cords?|"
+    r"daily|day|monthly|month|weekly|week|shift|hour|miles?|cents?|%",
+    re.IGNORECASE,
+)
 EXAMPLES = {
     "m³/year": "m3, 1000 m3, million m3, ft3, MBF, MMBF",
     "m³ or t/year": "m3, 1000 m3, million m3, t, 1000 t, million t",
@@ -54,6 +62,22 @@ def factor(theirs: str, ours: str) -> float | None:
     return given[1] / wanted[1]
 
 
+def unit_among(header: str, ours: str) -> tuple[str, bool]:
+    """The unit that the words of a header name, as in `Capacity, 1000 m3` or `length_mi`, and whether that is sure.
+
+    It is not sure if it cannot be converted to `ours`, or if another word may be a part of it.
+    """
+    words = re.findall(r"(?:[^\s,_;:()\[\]*–-]|(?<=\d),(?=000))+", re.sub(r"(?<=[a-z])(?=M{1,2}[Bb][Ff])", " ", header))
+    for size in range(min(len(words), 6), 0, -1):
+        for first in range(len(words) - size + 1):
+            unit, rest = " ".join(words[first : first + size]), words[:first] + words[first + size :]
+            named_mill = words[first].lower() == "mill"  # and no million
+            if not named_mill and not re.fullmatch("[A-Z]{3}(?<!MBF)(?<!PCT)", unit) and factor(unit, ours) is not None:
+                doubtful = [word for word in rest if _UNIT_WORD.fullmatch(word.rstrip("."))]
+                return " ".join([*doubtful, _respelt(unit)]), not doubtful
+    return " ".join(word for word in words if _UNIT_WORD.fullmatch(word.rstrip("."))), False
+
+
 def is_board_feet(unit: str) -> bool:
     """Whether converting `unit` rests on the nominal size of a board foot."""
     return re.search(r"\bm{0,2}bf\b", unit, re.IGNORECASE) is not None
@@ -65,12 +89,16 @@ def currencies(text: str, *, codes: bool = True) -> set[str]:
     return (named if codes else set()) | {code for sign, code in _SIGNS.items() if sign in text}
 
 
+def _respelt(unit: str) -> str:
+    unit = unit.replace("³", "3").replace("²", "2").replace("^", "").replace("m3 or t", "m3")
+    for pattern, words in _RESPELT.items():
+        unit = re.sub(pattern, words, unit)
+    return unit
+
+
 def _measured(unit: str) -> tuple[list[str], float] | None:
     kinds, size = [], 1.0
-    spelled = unit.replace("³", "3").replace("²", "2").replace("^", "").replace("m3 or t", "m3")
-    for pattern, words in _RESPELT.items():
-        spelled = re.sub(pattern, words, spelled)
-    for place, part in enumerate(re.split(r"/|\bper\b", spelled)):
+    for place, part in enumerate(re.split(r"/|\bper\b", _respelt(unit))):
         first, _, rest = part.strip().partition(" ")
         multiple, name = (_MULTIPLES[first.lower()], rest.strip()) if first.lower() in _MULTIPLES else (1, part.strip())
         known = _UNITS.get(name.lower()) or (_UNITS.get(name.lower().removesuffix("s")) if len(name) > 3 else None)

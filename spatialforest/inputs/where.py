@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from spatialforest.errors import StudyError
+from spatialforest.inputs.codes import as_whole
 from spatialforest.inputs.numbers import DECIMAL_CURE, Parsed, parse_numbers
 from spatialforest.inputs.sheet import as_text
 
@@ -17,7 +18,7 @@ def matches(cells: pd.Series, condition: object, parse: Callable[[pd.Series], Pa
         return _within(cells, condition, parse(cells))
     wanted = list(condition) if isinstance(condition, Iterable) and not isinstance(condition, str) else [condition]
     text = as_text(cells)
-    found = text.isin(as_text(pd.Series(wanted, dtype=object)).dropna())
+    found = as_whole(text).isin(as_whole(as_text(pd.Series(wanted, dtype=object))).dropna())
     if truths := [str(value).lower() for value in wanted if isinstance(value, bool)]:
         found |= text.str.lower().replace({"1": "true", "0": "false"}).isin(truths)
     if numbers := [value for value in wanted if isinstance(value, Real) and not isinstance(value, bool)]:

@@ -41,7 +41,7 @@ def open_example(name: str, copies: str) -> dict[str, Any]:
 
 def open_study(path: str, copies: str) -> dict[str, Any]:
     """A faulty value does not stop this, so that it can be mended in QGIS. Tables are copied into `copies`."""
-    file, report = Path(path), Report()
+    file, report = Path(path).absolute(), Report()
     given, rest = split_document(read_document(file, report), file, report)
     model = model_of(rest)
     layers, (given, implied) = model.schema.inputs, unbundled(given, model.workbook, file.parent, report)

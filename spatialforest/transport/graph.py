@@ -8,8 +8,10 @@ import numpy as np
 import pandas as pd
 
 from spatialforest.arrays import Floats, Ints, among, distinct, floats, given_or, starts
+from spatialforest.transport.access import neighbours, with_lanes
 from spatialforest.transport.network import Network, Transfers
 from spatialforest.transport.polylines import at, drawn
+from spatialforest.transport.segments import Hits
 from spatialforest.transport.settings import ROAD, Transport
 
 if TYPE_CHECKING:
@@ -92,8 +94,10 @@ class Graph:
 def build_graph(network: Network, rates: Rates, origins: Floats, destinations: Floats, modes: Sequence[str]) -> Graph:
     """The graph of `modes`, between sites at the given coordinates."""
     sites = np.concatenate([origins, destinations])
-    first, *others = (network.snap(sites, mode) for mode in modes)
-    access = sum(others, first)
+    first, *others = by_mode = [_access(network, origins, destinations, mode) for mode in modes]
+    access, off_km = sum(others, first), np.full((len(modes), len(sites)), np.nan)
+    for km, hits in zip(off_km, by_mode, strict=True):
+        np.fmin.at(km, hits.point, hits.km)
     transfers = network.transfers if others else Transfers(*np.empty((4, 0)))
     stops = _Stops(network, modes, [network.joins.ravel(), transfers.here, transfers.there, access.position])
     site_nodes = len(stops.xy) + np.arange(len(sites))
@@ -125,6 +129,12 @@ def build_graph(network: Network, rates: Rates, origins: Floats, destinations: F
     ends_of_access = np.column_stack([site_nodes[access.point], stops.node(access.position)])
     edges.append((ends_of_access, cost, access.km, np.full(len(cost), CONNECTOR)))
 
+    origin, destination, km = neighbours(network, origins, destinations, off_km)
+    cost = np.column_stack([km * rates.per_km[CONNECTOR], np.full(len(km), np.inf)])
+    edges.append(
+        (site_nodes[np.column_stack([origin, len(origins) + destination])], cost, km, np.full(len(km), CONNECTOR))
+    )
+
     nodes, cost, km, mode = (np.concatenate(column) for column in zip(*edges, strict=True))
     straight = nodes[len(stretch) :]
     return Graph(
@@ -141,6 +151,13 @@ def build_graph(network: Network, rates: Rates, origins: Floats, destinations: F
         litres=km * rates.litres_per_km[mode],
         mode=mode,
     )
+
+
+def _access(network: Network, origins: Floats, destinations: Floats, mode: str) -> Hits:
+    """Where the origins get on to a mode, and where the destinations, which are numbered after them, get off it."""
+    on = with_lanes(network, origins, mode, network.snap(origins, mode), leaving=True)
+    off = with_lanes(network, destinations, mode, network.snap(destinations, mode), leaving=False)
+    return on + off.renumbered(len(origins) + np.arange(len(destinations)))
 
 
 class _Stops:

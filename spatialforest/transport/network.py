@@ -11,17 +11,17 @@ import shapely
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from spatialforest.arrays import Bools, Floats, Ints, among, distinct, floats, given_or, ratio, starts, total_by
+from spatialforest.arrays import Bools, Floats, Ints, among, floats, ratio, starts, total_by
 from spatialforest.cache import digest
+from spatialforest.errors import StudyError
+from spatialforest.transport.access import through_nodes
+from spatialforest.transport.levels import one_above_another, upper_levels
 from spatialforest.transport.plane import Plane
 from spatialforest.transport.polylines import at
 from spatialforest.transport.segments import Hits, Segments
 from spatialforest.transport.settings import Transport
-from spatialforest.wording import counted, figure
 
 _TOUCHING_KM = 0.001
-_ODD_LENGTH = 100  # times the drawn one
-_MENDABLE_KM = 0.25  # a wider gap between two lines is taken to be real
 
 
 @dataclass(frozen=True)
@@ -41,6 +41,10 @@ class Network:
     """
 
     def __init__(self, links: gpd.GeoDataFrame, terminals: gpd.GeoDataFrame | None, settings: Transport) -> None:
+        shut = links["oneway"] == "closed"
+        if shut.all():
+            raise StudyError('Every link of the network is closed. Open some, with oneway = "no".')
+        self.closed, links = links[shut], links[~shut] if shut.any() else links
         self.links, self.terminals, self.settings = links, terminals, settings
         self.plane = Plane.of(links.geometry)
         lines, link_of_line = self.plane.project(links.geometry), np.arange(len(links))
@@ -50,6 +54,9 @@ class Network:
         self.line: Ints  # a link of several parts has several lines
         self.xy, self.line = shapely.get_coordinates(lines, return_index=True)
         self.link: Ints = link_of_line[self.line]
+        self.height: Floats | None = None  # NaN on a line that has none
+        if shapely.has_z(drawn := np.asarray(links.geometry.array)).any():
+            self.height = shapely.get_coordinates(drawn, include_z=True)[:, 2]
         codes, names = pd.factorize(links["mode"], sort=True)
         self.modes: list[str] = list(names)
         self.link_mode: Ints = codes  # one a link
@@ -58,10 +65,10 @@ class Network:
         self.first = np.flatnonzero(~starts(self.line)) - 1  # the vertex that each segment starts at
         self.step_km = np.zeros(len(self.xy))
         self.step_km[self.first + 1] = self.plane.km(*(self.xy.take(self.first + end, axis=0) for end in (0, 1)))
-        geodesic = total_by(self.link, self.step_km, len(links))
-        self.link_km = given_or(floats(links["km"]), geodesic)  # one a link
+        self.drawn_km, given = total_by(self.link, self.step_km, len(links)), floats(links["km"])  # one a link
+        self.link_km = np.where(given > 0, given, self.drawn_km)
         self.ground_km = np.cumsum(self.step_km)
-        self.share = np.cumsum(ratio(self.step_km, geodesic[self.link], 0.0))  # each link adds 1
+        self.share = np.cumsum(ratio(self.step_km, self.drawn_km[self.link], 0.0))  # each link adds 1
         self.ends = np.flatnonzero(starts(self.line) | np.roll(starts(self.line), -1))
 
     @cached_property
@@ -72,6 +79,8 @@ class Network:
         joined = (
             rules.tolerance_m,
             rules.node_crossings,
+            rules.overpass_m,
+            self.height,
             rules.transfer_km,
             floats(links["join_km"]),
             floats(links["exact_ends"]),
@@ -87,7 +96,17 @@ class Network:
     @cached_property
     def barred(self) -> Bools:
         """For each link, whether it is closed in the direction that it was drawn, and against it."""
-        return np.column_stack([self.links["oneway"].isin([way, "closed"]) for way in ("reverse", "yes")])
+        return np.column_stack([self.links["oneway"] == "reverse", self.links["oneway"] == "yes"])
+
+    @cached_property
+    def through(self) -> Bools:
+        """Whether one-way links let a load leave each vertex for the rest of its piece, and arrive from there."""
+        return through_nodes(self)
+
+    @cached_property
+    def exact(self) -> Bools:
+        """Whether its link joins others only at a shared vertex."""
+        return np.asarray(self.links["exact_ends"].to_numpy(dtype=bool)[self.link])
 
     @cached_property
     def segments(self) -> dict[str, Segments]:
@@ -96,10 +115,33 @@ class Network:
         return {name: Segments(self.plane, self.xy, self.first[mode == code]) for code, name in enumerate(self.modes)}
 
     @cached_property
+    def _place(self) -> Ints:
+        place = pd.factorize(self.xy.view(complex).ravel())[0]  # each place as one number
+        return np.asarray(pd.factorize(place * len(self.modes) + self.mode)[0] if len(self.modes) > 1 else place)
+
+    @cached_property
+    def level(self) -> Ints:
+        """How many lines of its mode pass beneath it through a vertex at the same place."""
+        if self.height is None:
+            return np.zeros(len(self.xy), dtype=np.intp)
+        arms = np.full(len(self.xy), 2)
+        arms[self.ends] = 1
+        return upper_levels(self._place, self.height, arms, self.settings.overpass_m)
+
+    @cached_property
     def node(self) -> Ints:
-        """A number that the vertices of one mode at one place share."""
-        node = pd.factorize(self.xy.view(complex).ravel())[0]  # each place as one number
-        return np.asarray(pd.factorize(node * len(self.modes) + self.mode)[0] if len(self.modes) > 1 else node)
+        """A number that the vertices of one mode at one place and level share."""
+        if self.height is None:
+            return self._place
+        return np.asarray(pd.factorize(self._place * (self.level.max() + 1) + self.level)[0])
+
+    def passes_over(self, hits: Hits) -> Bools:
+        """Whether each hit's vertex is on a way that goes on above or beneath the place that was hit."""
+        if self.height is None:
+            return np.zeros(len(hits.km), dtype=bool)
+        goes_on = np.bincount(self.node)[self.node[hits.point]] > 1
+        apart = one_above_another(self.height[hits.point], at(self.height, hits.position), self.settings.overpass_m)
+        return np.asarray(goes_on & apart)
 
     @cached_property
     def junctions(self) -> Ints:
@@ -135,7 +177,7 @@ class Network:
         adjacency = coo_array((np.ones(touching.shape[1]), tuple(touching)), shape=(self.node.max() + 1,) * 2)
         return connected_components(adjacency, directed=False)[1][self.node].astype(np.intp)
 
-    def _distinct(self, vertices: Ints, mode: str) -> Ints:
+    def one_a_node(self, vertices: Ints, mode: str) -> Ints:
         """Those of `vertices` that are of `mode`, one for each node."""
         vertices = vertices[self.mode[vertices] == self.modes.index(mode)]
         return np.take(vertices, np.unique(self.node[vertices], return_index=True)[1])
@@ -148,15 +190,15 @@ class Network:
         """
         if self.links["exact_ends"].all() and not self.links["join_km"].any():
             return np.empty((0, 2))
-        ends, tolerance = self._distinct(self.ends, mode), self.settings.tolerance_m / 1000
+        ends, tolerance = self.one_a_node(self.ends, mode), self.settings.tolerance_m / 1000
         dead_end = np.bincount(self.node)[self.node] == 1
         extra = floats(self.links["join_km"])[self.link[ends]] * dead_end[ends]
-        loose = ~self.links["exact_ends"].to_numpy(dtype=bool)[self.link[ends]] | (extra > 0)
+        loose = ~self.exact[ends] | (extra > 0)
         ends, reach = ends[loose], np.fmax(extra[loose], tolerance)
         hits = self.segments[mode].within(self.xy[ends], reach).renumbered(ends)
         lines = self.line[-1] + 1
         meeting = self.node[self.junctions] * lines + self.line[self.junctions]
-        hits = hits[~among(self.node[hits.point] * lines + self.line[hits.segment], meeting)]
+        hits = hits[~among(self.node[hits.point] * lines + self.line[hits.segment], meeting) & ~self.passes_over(hits)]
         touched = hits[hits.km <= min(tolerance, _TOUCHING_KM)]
         near = hits[(hits.km <= tolerance) & (dead_end[hits.point] | (piece[hits.point] != piece[hits.segment]))]
         hits = touched + near.tied(piece[near.segment]) + hits[dead_end[hits.point]].tied()
@@ -211,7 +253,7 @@ class Network:
                 rows.append(np.column_stack([here, there, np.zeros((len(here), 2))]))
                 # Two segments that do not cross are nearest at a vertex of one of them.
                 for mode, target in ((one, other), (other, one)):
-                    vertices = self._distinct(np.arange(len(self.xy)), mode)
+                    vertices = self.one_a_node(np.arange(len(self.xy)), mode)
                     hits = self.snap(self.xy[vertices], target, self.settings.transfer_km).renumbered(vertices)
                     hits = hits[~self._comes_nearer(mode, hits)]
                     rows.append(np.column_stack([hits.point, hits.position, hits.km, np.zeros(len(hits.km))]))
@@ -240,35 +282,3 @@ class Network:
             hits = self.segments[mode].nearest(points)
             np.minimum.at(km, hits.point, hits.km)
         return km
-
-    def advice(self) -> list[str]:
-        """Warnings about lengths in the wrong unit, and about modes in pieces which a setting would join."""
-        warnings, exact = self._odd_lengths(), self.links["exact_ends"].to_numpy(dtype=bool)[self.link]
-        for mode, segments in self.segments.items():
-            pieces = distinct(self.piece[segments.first])
-            if len(pieces) == 1 or exact[segments.first].all():
-                continue
-            stray = self.piece != pieces[self.piece_km[pieces].argmax()]
-            here, there = segments.crossings(Segments(self.plane, self.xy, segments.first[stray[segments.first]]))
-            ends = self._distinct(self.ends[stray[self.ends] & ~exact[self.ends]], mode)
-            gaps = segments.within(self.xy[ends], _MENDABLE_KM).renumbered(ends)
-            gaps = gaps[self.piece[gaps.point] != self.piece[gaps.segment]]
-            cures = []
-            if (self.piece[here.astype(np.intp)] != self.piece[there.astype(np.intp)]).any():
-                cures.append("Some cross with no shared vertex: transport.node_crossings = true would join them.")
-            if len(gaps.km):
-                widest = pd.Series(gaps.km).groupby(self.piece[gaps.point]).min().max()
-                cures.append(
-                    f"Some nearly touch: transport.tolerance_m = {np.ceil(widest * 1000):.0f} would join them."
-                )
-            if cures:
-                warnings.append(f"The {mode} network is in {counted(len(pieces), 'piece')}. {' '.join(cures)}")
-        return warnings
-
-    def _odd_lengths(self) -> list[str]:
-        given, drawn = floats(self.links["km"]), total_by(self.link, self.step_km, len(self.links))
-        times = (given / np.where(drawn > 0, drawn, np.nan))[(given > 0) & (drawn > 0)]
-        if not len(times) or 1 / _ODD_LENGTH < np.median(times) < _ODD_LENGTH:
-            return []
-        found = f"network: km is typically {figure(float(np.median(times)))} times the length of the line as drawn."
-        return [found + ' If it is in another unit, give that with units = { km = "m" }.']

@@ -51,14 +51,15 @@ class Plane:
     def _to_lonlat(self) -> Transformer:
         return Transformer.from_crs(self.crs, LONLAT, always_xy=True)
 
-    def _lonlat(self, xy: Floats) -> Floats:
+    def lonlat(self, xy: Floats) -> Floats:
+        """The longitude and latitude of each point."""
         # pyproj takes an array of one number for a scalar, so never give it just one.
         padded = np.concatenate([xy, xy[:1]])
         return xy if self.middle is not None else np.column_stack(self._to_lonlat.transform(*padded.T))[: len(xy)]
 
     def km(self, start: Floats, end: Floats) -> Floats:
         """The geodesic distance between each two points."""
-        start, end = self._lonlat(start), self._lonlat(end)
+        start, end = self.lonlat(start), self.lonlat(end)
         km = _short_km(start, end)
         far = np.flatnonzero(~(km <= _SHORT_KM))
         far = np.append(far, far[:1])  # never just one, as above
@@ -67,12 +68,12 @@ class Plane:
 
     def scale(self, xy: Floats) -> Floats:
         """At each point, the 2 × 2 matrix that turns a small step in the plane into km east and north."""
-        lonlat = self._lonlat(xy)
+        lonlat = self.lonlat(xy)
         latitude = np.radians(np.clip(lonlat[:, 1], -89.9, 89.9))
         flattening = 1 - _EARTH.es * np.sin(latitude) ** 2
         per_degree = np.column_stack([np.cos(latitude) / flattening**0.5, (1 - _EARTH.es) / flattening**1.5])
         if self.middle is None:
-            degrees = np.stack([(self._lonlat(xy + step) - lonlat + 180) % 360 - 180 for step in np.eye(2)], axis=2)
+            degrees = np.stack([(self.lonlat(xy + step) - lonlat + 180) % 360 - 180 for step in np.eye(2)], axis=2)
         else:
             degrees = np.eye(2)
         return np.asarray(_KM_PER_DEGREE * per_degree[:, :, None] * degrees)

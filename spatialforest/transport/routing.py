@@ -6,13 +6,15 @@ from typing import Self
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import shapely
 
-from spatialforest.arrays import Floats, Ints
+from spatialforest.arrays import Bools, Floats, Ints, floats
 from spatialforest.cache import Cache, digest
 from spatialforest.errors import StudyError
 from spatialforest.inputs.layers import Tables
 from spatialforest.transport import areas
+from spatialforest.transport.faults import faults_of, links_named
 from spatialforest.transport.graph import Rates, build_graph
 from spatialforest.transport.network import Network
 from spatialforest.transport.routes import Routes, find_routes
@@ -80,7 +82,29 @@ class Routing:
 
     def advice(self) -> list[str]:
         """Warnings about the network itself."""
-        return self.cache.get(_Said, digest("advice", self.network.key), lambda: _Said(self.network.advice())).warnings
+        links = self.network.links
+        names = pd.util.hash_pandas_object(links[["id", "name"]], index=False).to_numpy()
+        key = digest("advice", self.network.key, floats(links["km"]), names)
+        return self.cache.get(_Said, key, lambda: _Said(faults_of(self.network))).warnings
+
+    def why_cut_off(self, sites: Floats, others: Floats) -> tuple[Bools, str]:
+        """Which of `sites` stand on one piece with some of the `others`, so that only one-way links can part them.
+
+        And a sentence on the closed links, if there are any, that names the nearest first.
+        """
+        network, one_way = self.network, np.zeros(len(sites), dtype=bool)
+        for mode in network.modes if network.barred.any() else ():
+            own, theirs = network.snap(sites, mode), network.snap(others, mode)
+            one_way[own.point[np.isin(network.piece[own.segment], network.piece[theirs.segment])]] = True
+        if network.closed.empty:
+            return one_way, ""
+        near = shapely.multipoints(sites[np.isfinite(sites).all(axis=1)])
+        closed = network.closed.iloc[np.argsort(shapely.distance(network.plane.project(network.closed.geometry), near))]
+        return one_way, (
+            "These links are closed, as a ferry of OpenStreetMap is if no tag says that it carries lorries: "
+            f"{links_named(closed)}. To open one, add an edit of the network with its id and "
+            'set = { oneway = "no" }.'
+        )
 
     def _places(self, key: str, find: Callable[[], Floats]) -> Floats:
         return self.cache.get(_Found, key, lambda: _Found(find(), np.empty(0, dtype=np.intp))).places

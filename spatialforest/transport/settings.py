@@ -38,6 +38,9 @@ class Transport(Settings):
     )
     tolerance_m: float = setting(1.0, "m", "A line's end joins another line of its mode this near.", ge=0, le=50_000)
     node_crossings: bool = setting(False, "", "Join lines of one mode wherever they cross, bridges too.")  # noqa: FBT003
+    overpass_m: float = setting(
+        3.0, "m", "3D lines that are further apart in height than this cross without joining.", ASSUMED, ge=0
+    )
     transfer_km: float = setting(
         1.0, "km", "With no terminals, loads change mode where two modes come this near.", ge=0
     )

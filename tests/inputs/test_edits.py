@@ -96,7 +96,7 @@ def test_added_rows_get_new_ids_and_removed_ones_take_their_freight_along():
         ("mills", {"set": {"id": "x"}}, "id cannot be set"),
         ("mills", {"scale": {"name": 2}}, "name cannot be scaled"),
         ("mills", {"scale": {"cost": 2}}, "cost is blank in these rows"),
-        ("forests", {"scale": {"stock": 0}}, "must be above 0"),
+        ("forests", {"set": {"stock": -1}}, "must be at least 0"),
         ("mills", {"add": {"id": "m1", "lon": 25, "lat": 63, "capacity": 1}}, "already has m1"),
         ("mills", {"add": {"capacity": 1}}, "no coordinates"),
         ("freight", {"add": {"mill": "m9", "market": "town", "cost": 1}}, "no mill with the id m9"),

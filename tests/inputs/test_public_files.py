@@ -59,7 +59,8 @@ def test_natural_earths_railways_in_british_columbia(tmp_path):
 )
 def test_init_tells_what_they_are(folder, roles, tmp_path, command):
     for path in (PUBLIC_DATA / folder).iterdir():
-        shutil.copyfile(path, tmp_path / path.name)
+        if "all_types" not in path.name:  # a second list of mills, which is as good a guess as the first
+            shutil.copyfile(path, tmp_path / path.name)
     command("init", tmp_path)
     layers = tomllib.loads((tmp_path / "study.toml").read_text())["layers"]
     assert [source["mode"] for source in layers.pop("network")] == ["road", "rail"]

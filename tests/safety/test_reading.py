@@ -192,8 +192,11 @@ def test_a_share_on_a_server_that_the_user_has_not_chosen(tmp_path, monkeypatch,
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="a failure would call on the share")
-def test_a_study_that_names_a_share():
-    assert "lies on the server 127.0.0.1" in problems(lambda: read("//127.0.0.1/share/roads.gpkg"))
+def test_a_study_file_that_names_a_share(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "study.toml").write_text('[layers]\nnetwork = "//127.0.0.1/share/roads.gpkg"')
+    assert "lies on the server 127.0.0.1" in problems(lambda: sf.load("."))
+    assert "no such file" in problems(lambda: sf.Study(network="//127.0.0.1/share/roads.gpkg"))
 
 
 @pytest.mark.parametrize(

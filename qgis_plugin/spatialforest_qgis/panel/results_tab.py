@@ -132,5 +132,5 @@ class ResultsTab(QWidget):
         self._figures.show_form(form)
 
     def _open(self) -> None:
-        if run := self._run():
+        if (run := self._run()) and run.page.endswith(".html"):  # a project from elsewhere could name a program
             QDesktopServices.openUrl(QUrl.fromLocalFile(run.page))

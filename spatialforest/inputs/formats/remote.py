@@ -22,13 +22,14 @@ _REMOTE_GRID = re.compile(
 def check_local(written: str, folder: Path) -> None:
     """Refuse a URL, and a share on a server that the user has not chosen, before anything is asked of it.
 
-    Windows sends the user's credentials to any server that a path names.
+    Windows sends the user's credentials to any server that a path names. A path that comes from no study file has
+    `Path()` for its folder, and is of the user's own choosing.
     """
     slashed = written.replace("\\", "/")
     if re.match(r"\w\w+://", written) or re.match(r"/+vsi", (folder / slashed).as_posix()):
         raise StudyError(f"{written}: a study reads local files only. Download it, and give its path.")
     server = _server_of(slashed)
-    if server is None or (sys.platform != "win32" and os.path.lexists(slashed)):
+    if server is None or folder == Path() or (sys.platform != "win32" and os.path.lexists(slashed)):
         return
     chosen = {*re.findall(r"[^\s,;]+", os.environ.get(SERVERS, "").lower()), _server_of(folder.absolute().as_posix())}
     if server not in chosen and server != _server_of(folder.resolve().as_posix()):

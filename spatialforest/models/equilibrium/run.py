@@ -20,6 +20,7 @@ from spatialforest.models.equilibrium.years import following_stock, next_tables,
 from spatialforest.models.inspection import with_network
 from spatialforest.models.model import Case, Findings
 from spatialforest.progress import tracked
+from spatialforest.transport.routing import Routing
 from spatialforest.wording import figure, listing
 
 Study = Case[EquilibriumSettings]
@@ -80,6 +81,9 @@ def _world(tables: Tables, case: Study, year: int, report: Report) -> World:
     trade, catalogue = tables["trade"], Catalogue.of(tables)
     if trade["cost"].isna().any():
         trade = with_freight(trade, routed(tables, case.settings.at(year), case.cache))
+        if year == case.settings.years[0]:
+            for warning in Routing.of(tables, case.settings.first.transport, case.cache).advice():
+                report.warn(warning)
         if len(cut := trade[trade["cost"].isna()].drop_duplicates(["origin", "destination"])):
             pairs = (
                 f"{a} to {b}"

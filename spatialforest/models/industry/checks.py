@@ -31,7 +31,14 @@ def check(tables: Tables, settings: IndustrySettings, report: Report) -> None:
     if "mills" in tables:
         _check_mills(tables["mills"], settings, report)
     if "forests" in tables:
-        forests = tables["forests"]
+        bare = tables["forests"]["stock"] == 0
+        if len(lost := tables["forests"][bare & (tables["forests"]["allowable_cut"] > 0)]):
+            message = (
+                f"These forest units have a stock of 0, and so yield nothing of their allowable cut: {named(lost)}. "
+                "If their stock is not known, give an estimate."
+            )
+            report.warn(about("forests", lost, message))
+        forests = tables["forests"][~bare]
         thin = stem_m3(floats(forests["stock"]), settings.harvesting.for_rows(forests)) <= 0
         if thin.any():
             message = f"harvesting.bark_loss leaves no wood in a stem, in {named(forests[thin])}. Lower it."

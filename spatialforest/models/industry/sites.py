@@ -27,8 +27,14 @@ class Sites:
         """The sites of a study."""
         markets = tables["markets"].sort_values("id")
         lumber = markets["product"] == "lumber"
-        forests = tables["forests"].sort_values("id") if "forests" in tables else None
+        forests = _without_bare(tables["forests"]).sort_values("id") if "forests" in tables else None
         return cls(tables["mills"].sort_values("id"), markets[lumber], markets[~lumber], forests)
+
+
+def _without_bare(forests: pd.DataFrame) -> pd.DataFrame:
+    """A unit with no stock yields nothing. It is costed at 1 m³ a hectare, since the engine divides by the stock."""
+    bare = forests["stock"] == 0
+    return forests.assign(stock=forests["stock"].mask(bare, 1), allowable_cut=forests["allowable_cut"].mask(bare, 0))
 
 
 def named(sites: pd.DataFrame, remarks: Sequence[str] | None = None, most: int = 200) -> str:

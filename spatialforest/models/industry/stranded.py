@@ -22,8 +22,8 @@ def report_stranded(reach: Reach, sites: Sites, settings: IndustrySettings, repo
     if reach.roundwood is not None:
         served |= ~np.isnan(reach.roundwood.cost).all(axis=0)
     warnings = [
-        _cut_off(routing, "mills", sites.mills[~linked.any(axis=1)], "mill", "no route to any market"),
-        _cut_off(routing, "markets", sites.markets[~linked.any(axis=0)], "market", "no route from any mill"),
+        _cut_off(routing, sites.mills[~linked.any(axis=1)], "mill", "no route to any market", sites.markets),
+        _cut_off(routing, sites.markets[~linked.any(axis=0)], "market", "no route from any mill", sites.mills),
         *(routing.advice() if routing else []),
     ]
     if at_start and not linked.any() and not served.any():
@@ -31,7 +31,7 @@ def report_stranded(reach: Reach, sites: Sites, settings: IndustrySettings, repo
         raise StudyError(" ".join(filter(None, ["No mill reaches any market.", cure if routing else "", *warnings])))
     if reach.roundwood is not None:
         warnings.append(
-            _cut_off(routing, "markets", sites.log_markets[~served], "roundwood market", "no route from any forest")
+            _cut_off(routing, sites.log_markets[~served], "roundwood market", "no route from any forest", sites.forests)
         )
     elif len(sites.log_markets):
         warnings.append(f"Roundwood needs forests and a network, so none goes to {named(sites.log_markets)}.")
@@ -40,22 +40,35 @@ def report_stranded(reach: Reach, sites: Sites, settings: IndustrySettings, repo
 
 
 def _distances(km: Floats) -> list[str]:
-    return [f"{figure(round(each, 1))} km" if np.isfinite(each) else "far off the map" for each in km]
+    return [
+        f"{1000 * each:.0f} m" if each < 1 else f"{figure(round(each, 1))} km" if each < np.inf else "far off the map"
+        for each in km
+    ]
 
 
-def _cut_off(routing: Routing | None, layer: str, sites: pd.DataFrame, noun: str, fault: str) -> str:
+def _cut_off(routing: Routing | None, sites: pd.DataFrame, noun: str, fault: str, others: pd.DataFrame | None) -> str:
     if sites.empty:
         return ""
-    opening = f"{counted(len(sites), noun)} with {fault}"
-    if routing is None:
+    opening, layer = f"{counted(len(sites), noun)} with {fault}", f"{noun.rsplit(maxsplit=1)[-1]}s"
+    if routing is None or others is None:
         return about(layer, sites, f"{opening}, for want of a row in the freight table: {named(sites)}.")
-    km = routing.distance_km(routing.network.plane.points(sites["geometry"]), routing.network.modes)
-    return about(
-        layer,
-        sites,
-        f"{opening}, each with its distance to the network: {named(sites, _distances(km))}. "
-        + (_swapped(routing, sites, km) or "One that is near the network stands on a piece that leads nowhere."),
-    )
+    network = routing.network
+    points = network.plane.points(sites["geometry"])
+    km = routing.distance_km(points, network.modes)
+    one_way, closed = routing.why_cut_off(points, network.plane.points(others["geometry"].representative_point()))
+    reach = max(network.settings.modes[mode].max_snap_km for mode in network.modes)
+    swapped = _swapped(routing, sites, km)
+    causes = {
+        f"One-way links leave no way through for {named(sites[one_way])}. Check their oneway, and the direction in "
+        "which they were drawn.": one_way.any(),
+        "A site that is near the network stands on a piece that leads nowhere.": (~one_way & (km <= reach)).any(),
+        "A site joins a mode only within its max_snap_km. Raise that, or add the missing lines.": (
+            (km > reach).any() and not swapped
+        ),
+    }
+    said = [swapped, *(cause for cause, holds in causes.items() if holds), closed]
+    where = f"{opening}, each with its distance to the network: {named(sites, _distances(km))}."
+    return about(layer, sites, " ".join(filter(None, [where, *said])))
 
 
 def _swapped(routing: Routing, sites: pd.DataFrame, km: Floats) -> str:

@@ -20,6 +20,7 @@ from spatialforest.models.plan.programme import Plan, Sector
 from spatialforest.models.plan.settings import OBJECTIVES, PlanSettings
 from spatialforest.models.plan.solving import Solved, solve, weights_of
 from spatialforest.progress import tracked
+from spatialforest.transport.routing import Routing
 from spatialforest.wording import counted, figure, listing
 
 if TYPE_CHECKING:
@@ -80,6 +81,8 @@ def sector_of(case: Study, report: Report) -> tuple[Sector, list[Roads]]:
     """Route the study, and turn its tables into arrays."""
     periods = Periods.of(case, report)
     roads = roads_of(periods, case.cache) if "network" in periods.rows else []
+    for warning in Routing(roads[0].network, case.cache).advice() if roads else ():
+        report.warn(warning)
     freight = freight_of(periods, roads)
     linked = np.isfinite(freight[:, : len(periods.rows["forests"])]).sum(axis=0) > 0
     if not linked.any():

@@ -1,0 +1,87 @@
+"""How sites get on and off a network, and which sites are nearer to each other than to it."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import breadth_first_order, connected_components
+
+from spatialforest.arrays import Bools, Floats, Ints, least_by, total_by
+from spatialforest.transport.segments import Hits, Segments
+
+if TYPE_CHECKING:
+    from spatialforest.transport.network import Network
+
+_YARD_KM = 0.25  # how much farther than its nearest line a site looks for a lane that leads the right way
+
+
+def through_nodes(network: "Network") -> Bools:
+    """For each vertex, whether a load can get from it to the heart of its piece, and from there to it.
+
+    The heart is the longest part in which every place can be reached from every other. A piece with none is all true.
+    """
+    first, node, count = network.first, network.node, int(network.node.max()) + 1
+    forward, back = ~network.barred[network.link[first]].T
+    joined = node[network.joins.round().astype(np.intp)]
+    tail = np.concatenate([node[first[forward]], node[first[back] + 1], joined[:, 0], joined[:, 1]])
+    head = np.concatenate([node[first[forward] + 1], node[first[back]], joined[:, 1], joined[:, 0]])
+    part = connected_components(csr_array((np.ones(len(tail)), (tail, head)), (count, count)), connection="strong")[1]
+    part = part[node].astype(np.intp)
+    km = total_by(part[first], network.step_km[first + 1] * (part[first] == part[first + 1]), count)[part]
+    hearts = least_by(network.piece, -km)
+    heartless = (km[hearts] == 0)[network.piece]
+
+    def reached(start: Ints, end: Ints) -> Bools:
+        start, end = np.append(start, np.full(len(hearts), count)), np.append(end, node[hearts])
+        arcs = csr_array((np.ones(len(start)), (start, end)), (count + 1, count + 1))
+        found = np.zeros(count + 1, dtype=bool)
+        found[breadth_first_order(arcs, count, return_predecessors=False)] = True
+        return np.asarray(found[node] | heartless)
+
+    return np.column_stack([reached(head, tail), reached(tail, head)])
+
+
+def with_lanes(network: "Network", points: Floats, mode: str, hits: Hits, *, leaving: bool) -> Hits:
+    """`hits`, and for a site whose nearest lane leads the wrong way, the nearest line of its yard that does not.
+
+    A site that stands on the line itself is taken to be meant so.
+    """
+    if not network.barred.any():
+        return hits
+    nearest = hits.nearest()
+    stuck = nearest[~np.isin(nearest.point, hits.point[_leads(network, hits, leaving=leaving)])]
+    stuck = stuck[stuck.km > network.settings.tolerance_m / 1000]
+    near = network.segments[mode].within(points[stuck.point], stuck.km + _YARD_KM).renumbered(stuck.point)
+    return hits + near[_leads(network, near, leaving=leaving)].tied()
+
+
+def _leads(network: "Network", hits: Hits, *, leaving: bool) -> Bools:
+    """Whether a load that is `leaving` a site gets anywhere from each place, or whether one arrives there."""
+    through = network.through[:, 0 if leaving else 1]
+    forward, back = ~network.barred[network.link[hits.segment]].T
+    to_start, to_end = (back, forward) if leaving else (forward, back)
+    share = hits.position - hits.segment
+    return np.asarray(
+        (through[hits.segment] & (to_start | (share == 0))) | (through[hits.segment + 1] & (to_end | (share == 1)))
+    )
+
+
+def neighbours(network: "Network", origins: Floats, destinations: Floats, off_km: Floats) -> tuple[Ints, Ints, Floats]:
+    """The pairs for which the straight way is shorter than that out to a line and back from it, and its km.
+
+    `off_km` is each mode's distance from the origins and then the destinations, and NaN where it is out of reach.
+    """
+    sites = origins, destinations
+    off = np.split(off_km, [len(origins)], axis=1)
+    touching = network.settings.tolerance_m / 1000
+    pairs = [np.empty((2, 0), dtype=np.intp)]
+    for side in (0, 1):  # such a pair lies within twice the longer of its two connectors
+        placed = np.flatnonzero(np.isfinite(sites[1 - side]).all(axis=1))
+        if len(placed):
+            others = Segments(network.plane, np.repeat(sites[1 - side][placed], 2, axis=0), 2 * np.arange(len(placed)))
+            hits = others.within(sites[side], np.fmax.reduce(2 * off[side], initial=touching))
+            pairs.append(np.stack([hits.point, placed[hits.segment // 2]])[:: 1 - 2 * side])
+    origin, destination = np.unique(np.hstack(pairs), axis=1)
+    km = network.plane.km(origins[origin], destinations[destination])
+    shorter = (km <= touching) | (km + touching < off[0][:, origin] + off[1][:, destination]).any(axis=0)
+    return origin[shorter], destination[shorter], km[shorter]

@@ -1,0 +1,171 @@
+"""Warnings about a network as it was drawn: odd lengths, overpasses, and lines that fail to meet."""
+
+import heapq
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+from scipy.sparse import csr_array
+
+from spatialforest.arrays import Floats, Ints, distinct, floats, least_by, ratio
+from spatialforest.transport.polylines import at
+from spatialforest.transport.segments import Segments
+from spatialforest.wording import counted, figure, listing
+
+if TYPE_CHECKING:
+    from spatialforest.transport.network import Network
+
+_ODD_LENGTH = 100  # times the drawn one
+_SHORT_KM = 0.01  # a length below this may be rounded to 0
+_MENDABLE_KM = 0.25  # a wider gap between two pieces is taken to be real
+_SLIP_KM = 0.02  # and so is a wider one inside a piece, where a dead end may well stop near another road
+_DETOUR_KM = 1  # a gap with a shorter way round does no harm
+_MOST_GAPS = 2000  # that are tried for a way round
+_NAMED = 5
+
+
+def faults_of(network: "Network") -> list[str]:
+    """Each warning names the place, and the setting or option that would mend it."""
+    found = [_odd_unit(network), _no_length(network), _too_short(network), _overpasses(network)]
+    found += [warning(network, mode) for mode in network.modes for warning in (_in_pieces, _near_misses)]
+    return list(filter(None, found))
+
+
+def links_named(links: pd.DataFrame, most: int = 10) -> str:
+    """`Old Road (link 17), link 18`."""
+    names = links[["name", "id"]].drop_duplicates().fillna("").to_numpy()
+    return listing((f"{name} (link {id_})" if name else f"link {id_}" for name, id_ in names), most)
+
+
+def _times_drawn(network: "Network") -> Floats:
+    given = floats(network.links["km"])
+    return ratio(np.where(given > 0, given, np.nan), network.drawn_km)
+
+
+def _odd_unit(network: "Network") -> str:
+    times = _times_drawn(network)
+    if np.isnan(times).all() or 1 / _ODD_LENGTH < (usual := float(np.nanmedian(times))) < _ODD_LENGTH:
+        return ""
+    found = f"network: km is typically {figure(usual)} times the length of the line as drawn."
+    return found + ' If it is in another unit, give that with units = { km = "m" }.'
+
+
+def _no_length(network: "Network") -> str:
+    missing = (floats(network.links["km"]) == 0) & (network.drawn_km > _SHORT_KM)
+    if not missing.any():
+        return ""
+    return (
+        f"network: km is 0 in {counted(int(missing.sum()), 'link')}, so the length as drawn is used, which is "
+        f"{figure(network.drawn_km[missing].sum())} km in all: {links_named(network.links[missing])}. "
+        "To make a link free, set its cost_per_km to 0."
+    )
+
+
+def _too_short(network: "Network") -> str:
+    """A stand-in for a blank, such as 0.001 or 1, among true lengths."""
+    times = _times_drawn(network)
+    short = (times < 0.1) & (network.drawn_km > 1)
+    if not short.any() or _odd_unit(network):
+        return ""
+    return (
+        f"network: km is under a tenth of the length as drawn in {counted(int(short.sum()), 'link')}, and is used as "
+        f"it stands: {links_named(network.links[short])}. If the length is not known, leave it blank."
+    )
+
+
+def _overpasses(network: "Network") -> str:
+    upper = np.flatnonzero(network.level)
+    if not len(upper):
+        return ""
+    upper = upper[np.unique(network.node[upper], return_index=True)[1]]
+    return (
+        f"network: lines share a vertex on the map but are over {figure(network.settings.overpass_m)} m apart in "
+        f"height in {counted(len(upper), 'place')}, so one is taken to bridge the other, and they are not joined: "
+        f"{_places(network, upper)}. If the heights are not true, set transport.overpass_m = 10000 to join them."
+    )
+
+
+def _places(network: "Network", vertices: Ints) -> str:
+    degrees = network.plane.lonlat(network.xy[vertices[:_NAMED]])
+    named = [
+        f"{links_named(network.links.iloc[[link]])} at {lat:.5f}, {(lon + 180) % 360 - 180:.5f}"
+        for link, (lon, lat) in zip(network.link[vertices[:_NAMED]], degrees, strict=True)
+    ]
+    return "; ".join(named) + f"; and {len(vertices) - _NAMED:,} more" * (len(vertices) > _NAMED)
+
+
+def _in_pieces(network: "Network", mode: str) -> str:
+    segments, piece, exact = network.segments[mode], network.piece, network.exact
+    pieces = distinct(piece[segments.first])
+    if len(pieces) == 1 or exact[segments.first].all():
+        return ""
+    stray = piece != pieces[network.piece_km[pieces].argmax()]
+    here, there = segments.crossings(Segments(network.plane, network.xy, segments.first[stray[segments.first]]))
+    ends = network.one_a_node(network.ends[stray[network.ends] & ~exact[network.ends]], mode)
+    gaps = segments.within(network.xy[ends], _MENDABLE_KM).renumbered(ends)
+    gaps = gaps[(piece[gaps.point] != piece[gaps.segment]) & ~network.passes_over(gaps)]
+    cures = []
+    if ((piece[here.astype(np.intp)] != piece[there.astype(np.intp)]) & (here % 1 + there % 1 > 0)).any():
+        cures.append("Some cross with no shared vertex: transport.node_crossings = true would join them.")
+    if len(gaps.km):
+        widest = pd.Series(gaps.km).groupby(piece[gaps.point]).min().max()
+        cures.append(f"Some nearly touch: transport.tolerance_m = {np.ceil(widest * 1000):.0f} would join them.")
+    return f"The {mode} network is in {counted(len(pieces), 'piece')}. {' '.join(cures)}" if cures else ""
+
+
+def _near_misses(network: "Network", mode: str) -> str:
+    """Dead ends that stop just short of a line of their own piece, so that loads go a long way round."""
+    ends = network.one_a_node(network.ends[~network.exact[network.ends]], mode)
+    ends = ends[np.bincount(network.node)[network.node[ends]] == 1]
+    ends = ends[~np.isin(ends, network.joins[:, 0])]
+    if not len(ends):
+        return ""
+    gaps = network.segments[mode].within(network.xy[ends], _SLIP_KM).renumbered(ends)
+    along = np.abs(at(network.ground_km, gaps.position) - network.ground_km[gaps.point])
+    own = (network.line[gaps.point] == network.line[gaps.segment]) & (along < _DETOUR_KM)
+    gaps = gaps[(network.piece[gaps.point] == network.piece[gaps.segment]) & ~own]
+    gaps = gaps.nearest(network.line[gaps.segment])
+    gaps = gaps[np.argsort(gaps.km, kind="stable")[:_MOST_GAPS]]
+    if not len(gaps.km):
+        return ""
+    steps, node = _steps(network), network.node
+    rest = network.step_km[gaps.segment + 1]
+    far = [
+        not _is_near(steps, int(node[end]), {int(node[first]): share * km, int(node[first + 1]): (1 - share) * km})
+        for end, first, share, km in zip(gaps.point, gaps.segment, gaps.position - gaps.segment, rest, strict=True)
+    ]
+    gaps = gaps[np.array(far)]
+    gaps = gaps[least_by(gaps.point, gaps.km)]
+    if not len(gaps.km):
+        return ""
+    metres = np.ceil(gaps.km.max() * 1000)
+    return (
+        f"The {mode} network has {counted(len(gaps.km), 'dead end')} within {metres:.0f} m of another line and "
+        f"not joined to it, so that loads may go a long way round: {_places(network, gaps.point)}. "
+        f"If they meet on the ground, transport.tolerance_m = {metres:.0f} would join them."
+    )
+
+
+def _steps(network: "Network") -> csr_array:
+    """The km from each node to its neighbours, whichever way the traffic may go."""
+    first, joins = network.first, network.joins
+    ends = network.node[np.concatenate([np.column_stack([first, first + 1]), joins.round().astype(np.intp)])]
+    km = np.append(network.step_km[first + 1], np.zeros(len(joins)))
+    tail, order = ends.T.ravel(), np.argsort(ends.T.ravel(), kind="stable")
+    bounds = np.searchsorted(tail[order], np.arange(network.node.max() + 2))
+    return csr_array((np.tile(km, 2)[order], ends[:, ::-1].T.ravel()[order], bounds), (len(bounds) - 1,) * 2)
+
+
+def _is_near(steps: csr_array, start: int, goals: dict[int, float]) -> bool:
+    """Whether a goal, and the km that remain from it, are within the detour. SciPy's search would visit every node."""
+    waiting, seen = [(0.0, start)], set()
+    while waiting:
+        km, node = heapq.heappop(waiting)
+        if km + goals.get(node, np.inf) <= _DETOUR_KM:
+            return True
+        if node not in seen and km <= _DETOUR_KM:
+            seen.add(node)
+            arcs = slice(steps.indptr[node], steps.indptr[node + 1])
+            for step, other in zip(steps.data[arcs].tolist(), steps.indices[arcs].tolist(), strict=True):
+                heapq.heappush(waiting, (km + step, other))
+    return False
