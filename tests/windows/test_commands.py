@@ -28,6 +28,9 @@ def assert_same(here, there):
             alike = shapely.equals_exact(one.geometry.array, other.geometry.array, near)
             assert (alike | (one.geometry.isna() & other.geometry.isna())).all(), name
             one, other = (table.drop(columns=table.geometry.name) for table in (one, other))
+        if name == "trade" and "volume" in one:  # two ways to trade may cost just the same; `balances` has the sums
+            assert (other["volume"] * other["cost"]).sum() == pytest.approx((one["volume"] * one["cost"]).sum())
+            one, other = one.drop(columns="volume"), other.drop(columns="volume")
         pd.testing.assert_frame_equal(one, other, rtol=1e-6, atol=1e-4, obj=name)
     assert theirs.warnings == ours.warnings
     sizes = [(out / "map.html").stat().st_size for out in (here, there)]
