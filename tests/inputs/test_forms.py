@@ -239,7 +239,7 @@ def test_a_files_own_keys_are_its_ids(tmp_path):
 def test_a_file_that_leads_on_to_another_is_refused(valley, suffix):
     source = f"<SrcDataSource>{valley / 'network.geojson'}</SrcDataSource>"
     (valley / f"other{suffix}").write_text(
-        f'<OGRVRTDataSource><OGRVRTLayer name="network">{source}</OGRVRTLayer></OGRVRTDataSource>'
+        f'<OGRVRTDataSource><OGRVRTLayer name="network">{source}</OGRVRTLayer></OGRVRTDataSource>', "utf-8"
     )
     assert "though it is named like one" in problems(lambda: run(network=valley / f"other{suffix}"))
 

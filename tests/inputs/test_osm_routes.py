@@ -2,6 +2,7 @@
 
 import bz2
 import gzip
+from contextlib import chdir
 
 import geopandas as gpd
 import osmium
@@ -42,7 +43,7 @@ def xml(objects, encoding="UTF-8"):
 def written(folder, objects, name="roads.osm"):
     path, content = folder / name, xml(objects).encode()
     if path.suffix == ".pbf":
-        with osmium.SimpleWriter(osmium.io.File(str(folder / "made"), "osh.pbf")) as writer:
+        with chdir(folder), osmium.SimpleWriter(osmium.io.File("made", "osh.pbf")) as writer:  # it needs an ASCII path
             osmium.apply(osmium.io.Reader(osmium.io.FileBuffer(content, "osm")), writer)
         return (folder / "made").replace(path)
     path.write_bytes({".gz": gzip.compress, ".bz2": bz2.compress}.get(path.suffix, bytes)(content))
