@@ -28,12 +28,13 @@ bench: .venv-bench/.ready
 	.venv-bench/bin/python -m benchmarks $(CASES)
 
 reference: .venv/.core
-	$(BIN)/python docs/build_reference.py
+	$(BIN)/python scripts/build_reference.py
 
 docs: reference .venv/.test
-	$(BIN)/python docs/build_pictures.py
-	$(BIN)/python docs/build_loops.py
-	$(BIN)/python -m docs.build_panel_pictures
+	$(BIN)/python scripts/build_pictures.py
+	$(BIN)/python scripts/build_loops.py
+	$(BIN)/python scripts/build_floor_plan.py
+	$(BIN)/python -m scripts.build_panel_pictures
 
 .venv/.core: pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -6,9 +6,9 @@ from scipy import sparse
 from scipy.optimize import linprog
 
 from benchmarks.timing import agree, timed
-from spatialforest.allocation import highs
-from spatialforest.allocation.problem import Buyers, Problem, Sellers, Wood
-from spatialforest.allocation.settings import Solving
+from spatialforest.markets.optimum import best_allocation
+from spatialforest.markets.problem import Buyers, Problem, Sellers, Wood
+from spatialforest.markets.settings import Solving
 
 MILLS, MARKETS = 2000, 200
 
@@ -21,7 +21,7 @@ def main() -> None:
     sellers = Sellers(random.uniform(1e4, 2e5, MILLS), random.uniform(50, 70, MILLS), none + 2, none)
     buyers = Buyers(random.uniform(1e5, 1.2e6, MARKETS), *np.outer([np.inf, 200, 0, 0], np.ones(MARKETS)))
     problem = Problem(sellers, buyers, Wood(each, each, none, none, none + np.inf), freight)
-    ours, found = timed(lambda: highs.allocate(problem, Solving()))
+    ours, found = timed(lambda: best_allocation(problem, Solving()))
 
     rows = [sparse.kron(sparse.eye(MILLS), np.ones(MARKETS)), sparse.kron(np.ones(MILLS), sparse.eye(MARKETS))]
     loss = (freight + sellers.cost[:, None] - buyers.price).ravel()

@@ -12,9 +12,9 @@ from scipy.sparse import csc_array
 import spatialforest as sf
 from benchmarks.timba_files import timba_input
 from benchmarks.timing import agree, process, timed
-from spatialforest.arrays import Floats
-from spatialforest.errors import InfeasibleError
-from spatialforest.solver import Solution
+from spatialforest.core.arrays import Floats
+from spatialforest.core.errors import InfeasibleError
+from spatialforest.core.linear_solver import Solution
 
 _QUANTITIES = {
     "Supply": "production",

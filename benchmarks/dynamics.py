@@ -6,7 +6,7 @@ import numpy as np
 
 import spatialforest as sf
 from benchmarks.timing import process, timed
-from spatialforest import bundled
+from spatialforest.core.package_data import package_folder
 
 _KEY = "drivers.home.factor_price"
 
@@ -18,7 +18,7 @@ def main() -> None:
     finer, _ = timed(study.set({"steps": 80}).run)
     print(f"  30 years: {one:.3f} s. With ten times the steps, {finer / one:.1f} times that")
     with tempfile.TemporaryDirectory() as out:
-        words = ["sweep", str(bundled.folder("sample_data") / "two-sectors"), "--scenario", "demand_step"]
+        words = ["sweep", str(package_folder("sample_data") / "two-sectors"), "--scenario", "demand_step"]
         swept, peak = process(
             "-m", "spatialforest", *words, "--vary", f"{_KEY}=0.8..1.2", "--draws", "1000", "--out", out
         )

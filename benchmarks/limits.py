@@ -17,7 +17,7 @@ import xlsxwriter
 from pyarrow import parquet
 
 from benchmarks.timing import timed
-from spatialforest.examples import copy_example
+from spatialforest.study.examples import copy_example
 
 CAP = 1200 * 2**20  # bytes of data, of which the libraries reserve about half
 LINKS, SITES = 10_000_100, 100_100

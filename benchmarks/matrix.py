@@ -10,7 +10,7 @@ import shapely
 import spatialforest as sf
 from benchmarks.real_network import links, places
 from benchmarks.timing import agree, timed
-from spatialforest.cache import Cache
+from spatialforest.core.cache import Cache
 from spatialforest.models.industry.reach import lumber_freight, routing_of
 from spatialforest.models.industry.sites import Sites
 

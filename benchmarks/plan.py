@@ -9,16 +9,16 @@ from scipy.sparse import vstack
 
 import spatialforest as sf
 from benchmarks.timing import agree, timed
-from spatialforest import bundled
-from spatialforest.errors import Report
-from spatialforest.models.plan.programme import Plan
-from spatialforest.models.plan.run import sector_of
-from spatialforest.models.plan.solving import Scaled, solve, weights_of
+from spatialforest.core.errors import Report
+from spatialforest.core.package_data import package_folder
+from spatialforest.models.plan.assembly import Plan
+from spatialforest.models.plan.calculation import sector_of
+from spatialforest.models.plan.solution import Scaled, solve, weights_of
 
 
 def country(units: int = 1000, mills: int = 20) -> sf.Study:
     """`finland`, cut into units of random ages and growth on a grid of roads, with its capacity shared among mills."""
-    random, folder = np.random.default_rng(1), bundled.folder("sample_data") / "finland"
+    random, folder = np.random.default_rng(1), package_folder("sample_data") / "finland"
     tables = {path.stem: pd.read_csv(path) for path in folder.glob("*.csv")}
     low, high = np.array([23.0, 61.0]), np.array([30.0, 66.0])
     grid = np.stack(np.meshgrid(*np.linspace(low, high, 25).T), axis=-1)

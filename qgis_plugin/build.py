@@ -7,7 +7,7 @@ import tomllib
 from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZipFile
 
-from spatialforest.plugin_bridge.description import description
+from spatialforest.plugin_bridge.forms import description
 from spatialforest.version import VERSION
 
 ROOT = Path(__file__).parents[1]

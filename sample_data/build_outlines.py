@@ -6,7 +6,7 @@ from pathlib import Path
 import open_data
 import shapely
 
-TARGET = Path(__file__).parents[1] / "spatialforest" / "output" / "assets" / "countries.wkb.gz"
+TARGET = Path(__file__).parents[1] / "spatialforest" / "output" / "page" / "assets" / "countries.wkb.gz"
 
 if __name__ == "__main__":
     # A grid that is a power of two leaves most bytes of each coordinate zero, which packs well.

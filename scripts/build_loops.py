@@ -63,4 +63,4 @@ if __name__ == "__main__":
         middle = [(a + b) / 2 for a, b in zip(PLACES[start], PLACES[end], strict=True)]
         blank = {"boxstyle": "circle,pad=0.05", "color": "white"}
         axes.text(*middle, sign, color=ink, ha="center", va="center", size=12, bbox=blank)
-    figure.savefig(Path(__file__).parent / "pictures/loops.svg", metadata=dict.fromkeys(["Creator", "Date"]))
+    figure.savefig(Path(__file__).parents[1] / "docs/pictures/loops.svg", metadata=dict.fromkeys(["Creator", "Date"]))

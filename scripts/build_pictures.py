@@ -8,7 +8,7 @@ from playwright.sync_api import Page, sync_playwright
 
 import spatialforest as sf
 
-PICTURES = Path(__file__).parent / "pictures"
+PICTURES = Path(__file__).parents[1] / "docs" / "pictures"
 EXAMPLES = Path(__file__).parents[1] / "sample_data"
 
 

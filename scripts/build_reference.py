@@ -4,13 +4,13 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby
 from pathlib import Path
 
+from spatialforest.core.schema import Field, Layer, load_schema
+from spatialforest.core.settings import Described, StudySettings, describe
 from spatialforest.models import MODELS
-from spatialforest.schema import Field, Layer, load_schema
-from spatialforest.settings import Described, StudySettings, describe
 from spatialforest.transport.settings import MODES
 
 MODEL = MODELS["industry"]
-NOTICE = "<!-- Written by docs/build_reference.py. Edit layers/ or the settings, and run `make reference`. -->"
+NOTICE = "<!-- Written by scripts/build_reference.py. Edit layers/ or the settings, and run `make reference`. -->"
 SHAPES = {"point": "Points.", "line": "Lines.", "area": "Polygons or points.", "none": "A table."}
 NEEDS = {"required": "required", "essential": "required; a blank row is left out", "optional": ""}
 
@@ -142,7 +142,7 @@ def pages() -> dict[Path, str]:
     """Each page's text, by its path."""
     parts = {page.__name__: page() for page in (inputs, results, settings, estimation)}
     parts |= {name: other_model(name) for name, model in MODELS.items() if model is not MODEL}
-    folder = Path(__file__).parent / "reference"
+    folder = Path(__file__).parents[1] / "docs" / "reference"
     return {folder / f"{name}.md": "\n\n".join([NOTICE, *own]) + "\n" for name, own in parts.items()}
 
 

@@ -6,16 +6,11 @@ The names in `__all__` are the public interface. Every submodule is private and 
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from spatialforest.errors import InfeasibleError, StudyError
+from spatialforest.core import InfeasibleError, StudyError
 from spatialforest.version import VERSION
 
 if TYPE_CHECKING:
-    from spatialforest.calibrating import calibrate
-    from spatialforest.examples import example
-    from spatialforest.forecasting import demand
-    from spatialforest.result import Result, compare, read_result
-    from spatialforest.study import Study
-    from spatialforest.study_file import load
+    from spatialforest.study import Result, Study, calibrate, compare, demand, example, load, read_result
 
 __version__ = VERSION
 __all__ = [
@@ -31,23 +26,12 @@ __all__ = [
     "read_result",
 ]
 
-# Imported on first use, so that `spatialforest --help` loads no GIS library.
-_HOMES = {
-    "Result": "result",
-    "Study": "study",
-    "calibrate": "calibrating",
-    "compare": "result",
-    "demand": "forecasting",
-    "example": "examples",
-    "load": "study_file",
-    "read_result": "result",
-}
-
 
 def __getattr__(name: str) -> object:
-    if name not in _HOMES:
+    """Import on first use, so that `spatialforest --help` loads no GIS library."""
+    if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    return getattr(import_module(f"{__name__}.study"), name)
 
 
 def __dir__() -> list[str]:

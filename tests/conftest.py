@@ -8,7 +8,7 @@ from typer.testing import CliRunner
 import spatialforest as sf
 from benchmarks.timba_files import timba_input
 from spatialforest.cli.commands import app
-from spatialforest.examples import copy_example
+from spatialforest.study.examples import copy_example
 
 # Most examples are seeds, which shrinking makes no simpler.
 settings.register_profile(

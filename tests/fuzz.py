@@ -14,14 +14,14 @@ from pathlib import Path
 import pandas as pd
 
 import spatialforest as sf
-from spatialforest.errors import Report
-from spatialforest.inputs import units
+from spatialforest.core.errors import Report
+from spatialforest.core.settings import parse_assignment
+from spatialforest.inputs.cells.numbers import parse_numbers
+from spatialforest.inputs.cells.sheet import plain
+from spatialforest.inputs.cells.units import unit_factor
 from spatialforest.inputs.layers import read_rows
-from spatialforest.inputs.numbers import parse_numbers
-from spatialforest.inputs.sheet import plain
 from spatialforest.models import MODELS
-from spatialforest.settings import parse_assignment
-from spatialforest.study_file import read_document, setup_of
+from spatialforest.study.toml_reader import read_document, setup_of
 
 SEEDS = {
     "number": [b"1 234,5", b"$1,234.5", b"15%", b"-1e5", b"1000 m3/acre"],
@@ -65,7 +65,7 @@ def _file(name, content):
 def number(content):
     text = content.decode("utf-8", "replace")
     parse_numbers(pd.Series(text.split("|"), dtype=object))
-    units.factor(text, "m³/ha")
+    unit_factor(text, "m³/ha")
     plain(text)
 
 

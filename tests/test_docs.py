@@ -8,7 +8,7 @@ from pathlib import Path
 import nbformat
 import pytest
 
-from docs.build_reference import pages
+from scripts.build_reference import pages
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md")), ROOT / "sample_data" / "README.md"]

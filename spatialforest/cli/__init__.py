@@ -1,4 +1,7 @@
-"""The command line. Nothing heavy is imported until a command runs."""
+"""The command line. Nothing heavy is imported until a command runs.
+
+A command only reads its flags and prints. It may import `plugin_bridge` and every folder below that.
+"""
 
 import gc
 

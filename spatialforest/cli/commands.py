@@ -5,14 +5,13 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from spatialforest.cli import estimating
+from spatialforest.cli import estimate_commands
 from spatialforest.cli.terminal import OutFolder, Progress, ProgressStyle, warn, working
-from spatialforest.errors import StudyError
+from spatialforest.core import StudyError, counted
 from spatialforest.version import VERSION
-from spatialforest.wording import counted
 
 if TYPE_CHECKING:
-    from spatialforest.result import Result
+    from spatialforest.study import Result
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
 
@@ -44,7 +43,7 @@ def example(
     folder: Annotated[Path | None, typer.Argument(metavar="[DIR]", help="Where to put it. By default, NAME.")] = None,
 ) -> None:
     """Copy an example study into a folder. Alone, list them."""
-    from spatialforest.examples import STATISTICS, copy_example, titles
+    from spatialforest.study import STATISTICS, copy_example, titles
 
     with working():
         if name is None:
@@ -65,7 +64,7 @@ def init(
 ) -> None:
     """Guess what the files in a folder are, and write a study.toml to correct."""
     with working(progress):
-        from spatialforest.drafting.draft import draft_study
+        from spatialforest.study import draft_study
 
         said = draft_study(folder)
     if progress is not Progress.JSON:
@@ -83,7 +82,7 @@ def check(
 ) -> None:
     """Show what was read and how, and list every problem and warning in a study's input."""
     with working(progress):
-        from spatialforest.checking import check_study
+        from spatialforest.study import check_study
 
         checked = check_study(study, _changes(assignments))
         report, lines = checked.report, list(checked.lines())
@@ -112,9 +111,9 @@ def run(
 ) -> None:
     """Run a study, and write results.gpkg, map.html and summary.csv."""
     with working(progress):
-        from spatialforest.links import refuse_links
-        from spatialforest.output.folder import reserved
-        from spatialforest.study_file import load_changed, study_file
+        from spatialforest.core import refuse_links
+        from spatialforest.output import reserved
+        from spatialforest.study import load_changed, study_file
 
         flags = {"allocation.solver": solver, "years": years, "seed": seed}
         changes = _changes(assignments) | {key: value for key, value in flags.items() if value is not None}
@@ -137,7 +136,7 @@ def compare(
 ) -> None:
     """Compare two results, and write the changes as a run writes its result."""
     with working(progress):
-        from spatialforest.result import compare_saved
+        from spatialforest.study import compare_saved
 
         result = compare_saved(a, b, out)
         result.save(out)
@@ -164,8 +163,7 @@ def sweep(
 ) -> None:
     """Run a study many times, and write sweep.csv and a page of the spread. It resumes if interrupted."""
     with working(progress):
-        from spatialforest.study_file import load_changed
-        from spatialforest.sweep.plan import parse_vary
+        from spatialforest.study import load_changed, parse_vary
 
         varied = dict(map(parse_vary, vary or []))
         if len(varied) < len(vary or []):
@@ -180,8 +178,8 @@ def sweep(
     _report(result, out, progress)
 
 
-app.command()(estimating.calibrate)
-app.command(cls=estimating.ManyValued)(estimating.demand)
+app.command()(estimate_commands.calibrate)
+app.command(cls=estimate_commands.ManyValued)(estimate_commands.demand)
 
 
 @app.command(hidden=True)
@@ -200,6 +198,6 @@ def _report(result: "Result", out: Path, progress: Progress) -> None:
 
 
 def _changes(assignments: list[str] | None) -> dict[str, object]:
-    from spatialforest.settings import parse_assignment
+    from spatialforest.core import parse_assignment
 
     return dict(map(parse_assignment, assignments or []))

@@ -8,8 +8,7 @@ import typer
 from typer.core import TyperCommand
 
 from spatialforest.cli.terminal import OutFolder, Progress, ProgressStyle, warn, working
-from spatialforest.errors import StudyError
-from spatialforest.wording import counted
+from spatialforest.core import StudyError, counted
 
 Where = Annotated[list[str] | None, typer.Option(metavar="COLUMN=VALUE", help="Keep only these rows. May be repeated.")]
 Options = Annotated[
@@ -59,18 +58,19 @@ def calibrate(
 ) -> None:
     """Estimate recipes and manufacturing costs from statistics of production and trade."""
     with working(progress):
-        from spatialforest import calibrating
+        from spatialforest.study import calibrate as calibrated
+        from spatialforest.study import save_study
 
         if year is not None and study is None:
             raise StudyError("--year is that of the study to write. Add --study DIR, or leave the year out.")
         if study is not None and study.resolve() == out.resolve():
             raise StudyError(f"The study needs a folder of its own, such as --study {out / 'study'}.")
         source = _source(statistics, where, options)
-        result = calibrating.calibrate(source, bounds=bounds, smooth=smooth, import_margin=import_margin)
+        result = calibrated(source, bounds=bounds, smooth=smooth, import_margin=import_margin)
         result.save(out)
         warn(result.warnings)
         if study is not None:
-            calibrating.save_study(result, study, year)
+            save_study(result, study, year)
             if (count := result.production["region"].nunique()) < 100:
                 warn([f"The study takes {counted(count, 'region')} for the whole world: trade with the rest is fixed."])
     if progress is not Progress.JSON:
@@ -99,9 +99,9 @@ def demand(
 ) -> None:
     """Fit a demand equation to a panel, and forecast with it."""
     with working(progress):
-        from spatialforest import forecasting
+        from spatialforest.study import demand as fitted
 
-        result = forecasting.demand(
+        result = fitted(
             _source(panel, where, options),
             y=y,
             x=x,
@@ -121,7 +121,7 @@ def demand(
 
 
 def _source(path: Path, where: list[str] | None, options: list[str] | None) -> dict[str, object]:
-    from spatialforest.settings import changed, parse_assignment
+    from spatialforest.core import changed, parse_assignment
 
     kept: dict[str, list[str]] = {}
     for column, equals, value in (each.partition("=") for each in where or []):

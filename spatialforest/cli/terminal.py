@@ -11,8 +11,7 @@ from typing import Annotated
 
 import typer
 
-from spatialforest import progress
-from spatialforest.errors import InfeasibleError, StudyError
+from spatialforest.core import InfeasibleError, StudyError, reported_to
 
 BAD_INPUT, INFEASIBLE = 2, 3
 
@@ -52,7 +51,7 @@ def warn(warnings: Iterable[str]) -> None:
 @contextmanager
 def _shown(style: Progress) -> Iterator[None]:
     if style is Progress.JSON:
-        with progress.reported_to(_as_json):
+        with reported_to(_as_json):
             yield
     elif style is Progress.AUTO and sys.stderr.isatty():
         from rich.console import Console
@@ -60,7 +59,7 @@ def _shown(style: Progress) -> Iterator[None]:
 
         with Bar(console=Console(stderr=True), transient=True) as bar:
             task = bar.add_task("Starting", total=None)
-            with progress.reported_to(
+            with reported_to(
                 lambda stage, done, total: bar.update(task, description=stage, completed=done, total=total)
             ):
                 yield

@@ -37,7 +37,7 @@ def digest(*parts: object) -> str:
 @cache
 def _code() -> bytes:
     """The routing code itself, so that no version meets the routes of another."""
-    return b"".join(path.read_bytes() for path in sorted((Path(__file__).parent / "transport").glob("*.py")))
+    return b"".join(path.read_bytes() for path in sorted((Path(__file__).parents[1] / "transport").glob("*.py")))
 
 
 class Cache:

@@ -6,8 +6,8 @@ import highspy
 import numpy as np
 from scipy.sparse import csc_array, eye_array, vstack
 
-from spatialforest.arrays import Floats, Ints
-from spatialforest.errors import InfeasibleError
+from spatialforest.core.arrays import Floats, Ints
+from spatialforest.core.errors import InfeasibleError
 
 Status = highspy.HighsModelStatus
 _REFUSED = "HiGHS refused the problem. Look for an extreme figure in the input."

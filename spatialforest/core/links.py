@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from spatialforest.errors import StudyError
+from spatialforest.core.errors import StudyError
 
 _JUNCTION = 0xA0000003  # the tag of a Windows link to a folder, which Python does not count as a symbolic link
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csc_array, csc_matrix, diags
 
-from spatialforest.arrays import Floats
+from spatialforest.core.arrays import Floats
 
 
 @dataclass(frozen=True)

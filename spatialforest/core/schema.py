@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Literal
 
 from pydantic import BaseModel, ConfigDict
 
-from spatialforest import bundled
-from spatialforest.settings import StudySettings, describe
+from spatialforest.core.package_data import package_folder
+from spatialforest.core.settings import StudySettings, describe
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -222,7 +222,7 @@ def load_schema(folders: tuple[str, ...], settings: type[StudySettings]) -> Sche
 def _layers(folders: tuple[str, ...], role: str, settings: type[StudySettings]) -> dict[str, Layer]:
     layers = []
     for folder in folders:
-        for path in (bundled.folder("layers") / folder / role).glob("*.toml"):
+        for path in (package_folder("layers") / folder / role).glob("*.toml"):
             declared = tomllib.loads(path.read_text(encoding="utf-8"))
             own = {name: Field(name=name, **field) for name, field in declared.pop("fields").items()}
             overrides = {field.name: field for field in _overrides(declared.get("settings", []), settings)}

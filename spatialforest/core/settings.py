@@ -13,9 +13,9 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationIn
 from pydantic.fields import FieldInfo
 from pydantic_core import ErrorDetails
 
-from spatialforest.arrays import Ints, floats, given_or
-from spatialforest.errors import Report, StudyError
-from spatialforest.wording import suggestion
+from spatialforest.core.arrays import Ints, floats, given_or
+from spatialforest.core.errors import Report, StudyError
+from spatialforest.core.wording import suggestion
 
 PAPER = "Obersteiner 1998"
 ASSUMED = "assumed"

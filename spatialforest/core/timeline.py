@@ -7,8 +7,8 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from spatialforest.errors import Report
-from spatialforest.settings import StudySettings, changed, describe, is_path, validated
+from spatialforest.core.errors import Report
+from spatialforest.core.settings import StudySettings, changed, describe, is_path, validated
 
 Kind = TypeVar("Kind", bound=StudySettings)
 _CONSTANT = {"start_year", "years", "seed"}

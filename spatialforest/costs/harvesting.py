@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spatialforest.arrays import Floats
+from spatialforest.core import Floats
 from spatialforest.costs.settings import Costs, Harvesting
 
 CMIN_PER_HOUR = 6000

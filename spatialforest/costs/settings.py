@@ -1,6 +1,6 @@
 """`[costs]`, `[harvesting]` and `[sawmilling]`. Money is Siberian dollars of the 1990s × `costs.price_index`."""
 
-from spatialforest.settings import ASSUMED, PAPER, Settings, setting
+from spatialforest.core import ASSUMED, PAPER, Settings, setting
 
 FUEL_PRICE = 0.3  # the price that hourly costs and freight rates already include
 

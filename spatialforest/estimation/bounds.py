@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from spatialforest.errors import StudyError
-from spatialforest.products import MOST_FIBRE, ROUNDWOOD, STANDARD
+from spatialforest.core import StudyError
+from spatialforest.inputs import MOST_FIBRE, ROUNDWOOD, STANDARD
 
 Bounds = dict[tuple[str, str], tuple[float, float]]  # by input and output. An input may be total, cost or recovery
 

@@ -5,8 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from spatialforest.inputs.countries import places_of
-from spatialforest.products import WASTE_PAPER, standard_code
+from spatialforest.inputs import WASTE_PAPER, places_of, standard_code
 
 POOL, DISCREPANCY = "World pool", "Statistical discrepancy"
 # All assumed.

@@ -7,14 +7,10 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from spatialforest.arrays import floats, ratio
-from spatialforest.errors import InfeasibleError, Report
+from spatialforest.core import LONLAT, InfeasibleError, Report, counted, floats, listing, ratio, tracked
 from spatialforest.estimation.bounds import Bounds
 from spatialforest.estimation.goal_programme import GoalProgramme, Reported
-from spatialforest.inputs.countries import places_of
-from spatialforest.inputs.geometry import LONLAT
-from spatialforest.progress import tracked
-from spatialforest.wording import counted, listing
+from spatialforest.inputs import places_of
 
 _ROUNDING = 1e-9
 

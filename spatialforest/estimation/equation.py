@@ -9,11 +9,9 @@ import pandas as pd
 from scipy import stats
 from scipy.sparse import csr_array
 
-from spatialforest.arrays import Floats, Ints, floats, ratio
-from spatialforest.errors import Report, StudyError
+from spatialforest.core import Floats, Ints, Report, StudyError, counted, floats, listing, ratio
 from spatialforest.estimation.fixed_effects import MOST_RHO, Fit, Layout, Within, likeliest_rho
-from spatialforest.inputs.panel_data import Columns, Panel
-from spatialforest.wording import counted, listing
+from spatialforest.inputs import Columns, Panel
 
 RHO = "rho"  # the autocorrelation's row among the coefficients
 Prior = tuple[pd.DataFrame, pd.DataFrame | None]  # coefficients, and their correlations

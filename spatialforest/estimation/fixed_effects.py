@@ -12,7 +12,7 @@ from scipy.sparse import coo_array, csc_array, csr_array, diags_array, hstack
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import SuperLU, splu
 
-from spatialforest.arrays import Floats, Ints, starts
+from spatialforest.core import Floats, Ints, starts
 
 MOST_RHO = 0.995
 

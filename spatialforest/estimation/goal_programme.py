@@ -5,12 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csc_array
 
-from spatialforest.arrays import Floats
-from spatialforest.errors import InfeasibleError
+from spatialforest.core import Floats, InfeasibleError, Programme, StoppedError, figure, least_shortfall
 from spatialforest.estimation.bounds import Bounds
-from spatialforest.products import STANDARD, WASTE_PAPER
-from spatialforest.solver import Programme, StoppedError, least_shortfall
-from spatialforest.wording import figure
+from spatialforest.inputs import STANDARD, WASTE_PAPER
 
 BETA = 0.9  # the weight of reported production, against that of the expected recipes
 _DUST = 1e-12  # of a country's largest figure

@@ -3,12 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from spatialforest.errors import Report, StudyError
+from spatialforest.core import Report, StudyError, counted, listing
 from spatialforest.estimation.bounds import Bounds
-from spatialforest.inputs.faostat import QUANTITIES
-from spatialforest.inputs.statistics import Statistics
-from spatialforest.products import CALIBRATED, STANDARD
-from spatialforest.wording import counted, listing
+from spatialforest.inputs import CALIBRATED, QUANTITIES, STANDARD, Statistics
 
 # Buongiorno and Zhu (2015, Table A1): China's, in 2011.
 _PRICES = [121.2, 284.9, 573.0, 313.5, 433.0, 554.8, 693.4, 1312.0, 218.8, 682.6, 974.0, 1064.9]

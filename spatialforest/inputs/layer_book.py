@@ -7,9 +7,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from spatialforest.errors import Reading, Report, StudyError
-from spatialforest.inputs.files import local_path
-from spatialforest.wording import listing
+from spatialforest.core import Reading, Report, StudyError, listing
+from spatialforest.inputs.loader import local_path
 
 WORKBOOK = "workbook"
 

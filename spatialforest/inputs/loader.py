@@ -10,16 +10,22 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from spatialforest.errors import Report, StudyError
-from spatialforest.inputs.formats import shapefile
-from spatialforest.inputs.formats.readers import OSM, SUFFIXES, read_file
-from spatialforest.inputs.formats.reading import MOST_ROWS, Cells, Request, check_columns
-from spatialforest.inputs.formats.remote import check_crs, check_local
-from spatialforest.inputs.formats.text import blocks
-from spatialforest.inputs.sheet import Sheet, as_text, plain
+from spatialforest.core import Layer, Report, StudyError, suggestion
+from spatialforest.inputs.cells import Sheet, as_text, plain
+from spatialforest.inputs.formats import (
+    MOST_ROWS,
+    OSM,
+    SUFFIXES,
+    Cells,
+    Request,
+    blocks,
+    check_columns,
+    check_crs,
+    check_local,
+    parts_of,
+    read_file,
+)
 from spatialforest.inputs.source import Source
-from spatialforest.schema import Layer
-from spatialforest.wording import suggestion
 
 
 def read_sheet(layer: Layer, source: Source, folder: Path, headers: Collection[str], report: Report) -> Sheet:
@@ -121,7 +127,7 @@ def _checksum(path: Path) -> str:
     """SHA-256 of the file, or of all the files of a Shapefile or geodatabase one after another."""
     parts = sorted(filter(Path.is_file, path.iterdir())) if path.is_dir() else [path]
     if path.suffix.lower() == ".shp":
-        parts += shapefile.parts_of(path).values()
+        parts += parts_of(path).values()
     digest = hashlib.sha256()
     for part in parts:
         for block in blocks(part):

@@ -8,14 +8,11 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from spatialforest.errors import Reading, Report, StudyError
-from spatialforest.inputs.fields import FieldReader
-from spatialforest.inputs.files import read_sheet
-from spatialforest.inputs.layers import keep_where
-from spatialforest.inputs.sheet import Sheet, as_text
+from spatialforest.core import Field, Layer, Reading, Report, StudyError, listing, spelt_alike
+from spatialforest.inputs.cells import FieldReader, Sheet, as_text
+from spatialforest.inputs.loader import read_sheet
+from spatialforest.inputs.parts import keep_where
 from spatialforest.inputs.source import Source, parse_sources
-from spatialforest.schema import Field, Layer
-from spatialforest.wording import listing, spelt_alike
 
 
 @dataclass(frozen=True)

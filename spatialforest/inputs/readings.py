@@ -3,9 +3,8 @@
 import geopandas as gpd
 import pandas as pd
 
-from spatialforest.errors import Reading
-from spatialforest.inputs.fields import FieldReader
-from spatialforest.wording import listing
+from spatialforest.core import Reading, listing
+from spatialforest.inputs.cells import FieldReader
 
 
 def reading_of(reader: FieldReader, rows: pd.DataFrame, kept: pd.Series, count: int) -> Reading:

@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from spatialforest.inputs.codes import as_whole
-from spatialforest.inputs.sheet import as_text, plain
-from spatialforest.schema import Layer
+from spatialforest.core import Layer, suggestion
+from spatialforest.inputs.cells import as_text, as_whole, plain
+from spatialforest.inputs.parts import Part
 
 _NUMBERING = ("", "id", "no", "nr", "num", "number", "code")
 
@@ -28,3 +28,57 @@ def rival_ids(layer: Layer, table: pd.DataFrame, wanted: pd.Series) -> tuple[str
         if (own[found] != table["id"][found]).any() and (named or (set(own[found]) == sought and own[found].is_unique)):
             rivals.append((str(column), named))
     return max(rivals, key=lambda rival: rival[1], default=("", False))
+
+
+def spell_codes_alike(layers: dict[str, Layer], parts: dict[str, list[Part]]) -> None:
+    """A product or a process that is `78.0` in one table and `78` in another is one."""
+    columns = [
+        (part.rows, name)
+        for layer, read in parts.items()
+        for part in read
+        for name, declared in layers[layer].fields.items()
+        if declared.type == "text" and name != "name" and not declared.refers_to and layers[layer].geometry != "line"
+    ]
+    spelt = pd.concat([pd.Series(dtype="str"), *(rows[name].drop_duplicates() for rows, name in columns)]).dropna()
+    whole = spelt[spelt == as_whole(spelt)]
+    for rows, name in columns:
+        if name != "id":
+            rows[name] = matched(rows[name], whole)
+
+
+def match_ids(layers: dict[str, Layer], layer: Layer, part: Part, parts: dict[str, list[Part]]) -> None:
+    """Spell the part's references as the ids are spelt, and doubt those that meet mere row numbers."""
+    for name, declared in layer.fields.items():
+        if (target := declared.refers_to) not in parts:
+            continue
+        part.rows[name] = ids = matched(part.rows[name], pd.concat([other.rows["id"] for other in parts[target]]))
+        for other in (other for other in parts[target] if other.numbered.any()):
+            rival, named = rival_ids(layers[target], other.rows, ids)
+            found = f"the ids of {other.sheet.label} are the numbers of its rows, and {name} is matched to those"
+            if rival:
+                (part.sheet.problem if named else part.sheet.warn)(
+                    f"{found}. If it means the column {rival} there, say so in the source of {target} with "
+                    f'columns = {{ id = "{rival}" }}, and if not, with columns = {{ id = false }}.'
+                )
+            elif not other.numbered.all() and (met := other.numbered & other.rows["id"].isin(ids)).any():
+                part.sheet.warn(
+                    f"{name} is matched to the number of {other.sheet.rows(met, 10)} of {other.sheet.label}, "
+                    "whose id is blank. Fill that id in."
+                )
+
+
+def with_references(layer: Layer, part: Part, parts: dict[str, list[Part]]) -> pd.Series:
+    """The rows to keep. One that refers to a site that was left out goes with it; an unknown id is refused."""
+    kept = part.kept.copy()
+    for name, declared in layer.fields.items():
+        if declared.refers_to in parts:
+            others, ids = parts[declared.refers_to], part.rows[name]
+            known = pd.concat([other.rows["id"] for other in others])
+
+            def message(row: int, name: str = name, known: pd.Series = known) -> str:
+                given = part.rows[name][row]
+                return f'there is no {name} with the id "{given}". {suggestion(given, known)}'
+
+            part.sheet.refuse(ids.notna() & ~ids.isin(known), message)
+            kept &= ids.isna() | ids.isin(pd.concat([other.rows["id"][other.kept] for other in others]))
+    return kept

@@ -4,10 +4,8 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from spatialforest.errors import StudyError
-from spatialforest.inputs.fields import FieldReader
-from spatialforest.inputs.geometry import AREA, LONLAT, find_coordinates, middle_longitude, read_geometry
-from spatialforest.inputs.sheet import Sheet
+from spatialforest.core import LONLAT, StudyError, middle_longitude
+from spatialforest.inputs.cells import AREA, FieldReader, Sheet, find_coordinates, read_geometry
 from spatialforest.inputs.source import Source
 
 MOST_POINTS = 100_000

@@ -8,10 +8,7 @@ from typing import Annotated, Any, Literal
 import pandas as pd
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-from spatialforest.errors import Report
-from spatialforest.schema import Layer
-from spatialforest.settings import reason
-from spatialforest.wording import suggestion
+from spatialforest.core import Layer, Report, reason, suggestion
 
 
 class Source(BaseModel):

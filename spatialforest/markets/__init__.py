@@ -1,1 +1,43 @@
-"""Who sells how much to whom, and from which forest."""
+"""Who sells what to whom, and at what price: products, recipes, curves, the programme, its conditions and the auction.
+
+Every model takes these from here. It knows nothing of maps or of the cost engine, and may import `inputs` and `core`.
+"""
+
+from spatialforest.markets.auction import Draws, Tender, hold_auction, keys_of
+from spatialforest.markets.clearing import TOLERANCE, Cleared, clear, without_waste
+from spatialforest.markets.conditions import turnover_and_reach, typical
+from spatialforest.markets.curves import Curves
+from spatialforest.markets.optimum import best_allocation
+from spatialforest.markets.problem import Allocation, Buyers, Contracts, Problem, Sellers, Wood
+from spatialforest.markets.products import Catalogue
+from spatialforest.markets.programme import Economy
+from spatialforest.markets.recipes import check_unused_recipes, of_the_start, recipe_items
+from spatialforest.markets.settings import Auction, Solving
+
+__all__ = [
+    "TOLERANCE",
+    "Allocation",
+    "Auction",
+    "Buyers",
+    "Catalogue",
+    "Cleared",
+    "Contracts",
+    "Curves",
+    "Draws",
+    "Economy",
+    "Problem",
+    "Sellers",
+    "Solving",
+    "Tender",
+    "Wood",
+    "best_allocation",
+    "check_unused_recipes",
+    "clear",
+    "hold_auction",
+    "keys_of",
+    "of_the_start",
+    "recipe_items",
+    "turnover_and_reach",
+    "typical",
+    "without_waste",
+]

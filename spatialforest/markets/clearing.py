@@ -1,14 +1,14 @@
 """Finding the equilibrium: a quadratic programme on straight lines, which are moved until the true curves are met."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.sparse import csc_array, diags_array
+from scipy.sparse import csc_array, diags_array, eye_array, vstack
 
-from spatialforest.arrays import Bools, Floats, given_or
-from spatialforest.models.equilibrium.conditions import Violations, typical, violations
-from spatialforest.models.equilibrium.economy import Curves, Economy
-from spatialforest.quadratic import Effort, minimise
+from spatialforest.core import Bools, Effort, Floats, InfeasibleError, Programme, given_or, minimise
+from spatialforest.markets.conditions import Violations, typical, violations
+from spatialforest.markets.curves import Curves
+from spatialforest.markets.programme import Economy
 
 TOLERANCE = 1e-6
 _AIM = TOLERANCE / 2
@@ -18,6 +18,7 @@ _GEARS = [(1.0, Effort(64)), (1.0, Effort(150, 1e-10)), (1e-2, Effort(200)), (1e
 _STUMBLE = 100  # a round that is so many times worse than the best is tried again in the next gear
 _STRIDE = 4.0  # the most that a round multiplies or divides a curve's quantity by
 _NEAR, _DUST = 1e-6, 1e-9  # the shortest chord, as shares of its start and of its curve's anchor
+_FREE = 1e-8  # of a typical price
 
 
 @dataclass(frozen=True)
@@ -100,3 +101,32 @@ class _Programme:
         levels[free] += np.nan_to_num(found.values) * quantity
         duals[self.rows] = np.nan_to_num(found.duals) * self._price / self._row_size
         return np.clip(levels, economy.lower, economy.upper), np.maximum(duals, 0), found.infeasible
+
+
+def without_waste(economy: Economy, cleared: Cleared) -> Cleared:
+    """Any amount of free goods may be made and thrown away, or of any goods go round at no cost. Choose the least."""
+    priced = cleared.duals > _FREE * typical(economy.curves.cost)
+    free = abs(economy.matrix).T @ priced == 0
+    passes_on = (economy.matrix.sum(axis=0) == 0) & (economy.tariff == 0)
+    for kind in (free, passes_on & ~free):  # apart, so that a failure with the one does not undo the other
+        cleared = _least(economy, cleared, kind & (economy.curves.cost == 0) & (cleared.levels > economy.lower), priced)
+    return cleared
+
+
+def _least(economy: Economy, cleared: Cleared, idle: Bools, priced: Bools) -> Cleared:
+    """The same equilibrium, with as little as will do of the `idle` activities."""
+    if not idle.any() or not cleared.violations.residual < TOLERANCE:
+        return cleared
+    levels, unit = np.where(idle, economy.lower, cleared.levels), typical(cleared.levels[idle])
+    rows = abs(economy.matrix) @ idle > 0
+    lacking = (np.minimum(economy.floor, economy.matrix @ cleared.levels) - economy.matrix @ levels)[rows]
+    room = (economy.upper - economy.lower)[idle]
+    most = np.where(priced, economy.matrix @ (cleared.levels - levels), np.inf)[rows]  # what has a price is not wasted
+    programme = Programme(np.append(lacking, 0 * levels[idle]) / unit, np.append(most, room) / unit)
+    programme.add_columns(-np.ones(len(room)), csc_array(vstack([economy.matrix[:, idle][rows], eye_array(len(room))])))
+    try:
+        levels[idle] += np.clip(programme.solve().values * unit, 0, room)
+    except InfeasibleError:  # the equilibrium holds all the same
+        return cleared
+    spared = replace(cleared, levels=levels, violations=violations(economy, levels, cleared.duals))
+    return spared if spared.violations.residual < TOLERANCE else cleared

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spatialforest.arrays import Floats
-from spatialforest.models.equilibrium.economy import Economy
+from spatialforest.core import Floats
+from spatialforest.markets.programme import Economy
 
 _SPECK = 1e-3  # of a typical quantity: a market that is smaller is judged as if it were of this size
 _FREE = 1e-3  # of a typical price, likewise

@@ -5,11 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from spatialforest.allocation.problem import Allocation, Problem
-from spatialforest.allocation.settings import Solving
-from spatialforest.arrays import Bools, Floats, Ints, starts, total_by
-from spatialforest.solver import TIE, Programme, Solution
-from spatialforest.wording import figure
+from spatialforest.core import TIE, Bools, Floats, Ints, Programme, Solution, figure, starts, total_by
+from spatialforest.markets.problem import Allocation, Problem
+from spatialforest.markets.settings import Solving
 
 WHOLE_UP_TO = 2000  # columns; a bigger programme starts from each site's best few, and adds pairs until none pays
 _FEW = 4
@@ -33,7 +31,7 @@ class _Columns:
     ends: tuple[Ints, Ints]  # the two rows that stand for each column's seller and buyer
 
 
-def allocate(problem: Problem, settings: Solving) -> Allocation:
+def best_allocation(problem: Problem, settings: Solving) -> Allocation:
     """Maximise the surplus. Prices and rents are the duals, with the choice of mills fixed."""
     columns = _columns(problem)
     optional = problem.sellers.fixed_cost > 0

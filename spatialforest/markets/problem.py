@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from spatialforest.arrays import Bools, Floats, Ints
+from spatialforest.core import Bools, Floats, Ints
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,8 @@ from typing import Self
 
 import pandas as pd
 
-from spatialforest.arrays import Floats, floats, given_or
-from spatialforest.inputs.layers import Tables
-from spatialforest.products import WASTE_PAPER, WOOD, standard_code
+from spatialforest.core import Floats, floats, given_or
+from spatialforest.inputs import WASTE_PAPER, WOOD, Tables, standard_code
 
 NAMING_PRODUCTS = ("demand", "supply", "recipes", "trade")
 

@@ -1,24 +1,10 @@
-"""What the equilibrium and the plan both do to their tables before they start."""
+"""Recipes: what each process takes and gives, at each place and in each year."""
 
-from collections.abc import Mapping, Sequence
-
+import numpy as np
 import pandas as pd
 
-from spatialforest.errors import Report
-from spatialforest.inputs.layers import Tables
-from spatialforest.schema import Layer
-from spatialforest.wording import listing, suggestion
-
-
-def stand_in(layer: Layer, rows: Sequence[Mapping[str, object]] = ()) -> pd.DataFrame:
-    """A table for a layer that a study lacks. Its `rows`, if any, have the defaults of the fields that they omit."""
-    return pd.DataFrame(
-        {
-            name: pd.Series([row.get(name, field.default) for row in rows], dtype=float if field.numeric else "str")
-            for name, field in layer.fields.items()
-            if not field.setting
-        }
-    )
+from spatialforest.core import Report, listing, suggestion
+from spatialforest.inputs import Tables
 
 
 def of_the_start(table: pd.DataFrame, year: int, place: str = "region") -> pd.DataFrame:
@@ -42,3 +28,15 @@ def check_unused_recipes(given: Tables, tables: Tables, report: Report) -> None:
             f"recipes: {listing(lost)} has no input, since only a recipe's rows of its latest year count. "
             "Give the inputs that year too."
         )
+
+
+def recipe_items(processes: pd.DataFrame, recipes: pd.DataFrame, place: str) -> pd.DataFrame:
+    """Each `product` of each `row` of `processes`, with the row of `recipes` that holds for it as `recipe`.
+
+    A recipe's row for one place, which `own` names, goes over its general row.
+    """
+    running = processes[[place, "process"]].assign(row=np.arange(len(processes)))
+    listed = recipes[["process", "product"]].assign(own=recipes[place], recipe=np.arange(len(recipes)))
+    general = listed["own"].isna()
+    both = [running.merge(listed[~general].assign(**{place: listed["own"][~general]})), running.merge(listed[general])]
+    return pd.concat(both).drop_duplicates(["row", "product"], ignore_index=True)[["row", "product", "recipe", "own"]]

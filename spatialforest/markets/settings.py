@@ -4,8 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from spatialforest.arrays import given_or
-from spatialforest.settings import ASSUMED, PAPER, Settings, setting
+from spatialforest.core import ASSUMED, PAPER, Settings, given_or, setting
 
 
 class Solving(Settings):

@@ -1,11 +1,17 @@
-"""The models, by the name that `model` takes in a study."""
+"""The models, by the name that `model` takes in a study.
+
+Each is a folder, and a function from checked tables and settings to result tables. A model reads no file and draws
+nothing. It may import `markets`, `costs`, `transport`, `inputs` and `core`, and never another model.
+"""
 
 from typing import Any
 
 from spatialforest.models.dynamics import DYNAMICS
 from spatialforest.models.equilibrium import EQUILIBRIUM
 from spatialforest.models.industry import INDUSTRY
-from spatialforest.models.model import Model
+from spatialforest.models.model import Case, Findings, Model
 from spatialforest.models.plan import PLAN
+
+__all__ = ["MODELS", "Case", "Findings", "Model"]
 
 MODELS: dict[str, Model[Any]] = {"industry": INDUSTRY, "equilibrium": EQUILIBRIUM, "plan": PLAN, "dynamics": DYNAMICS}

@@ -8,11 +8,9 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from spatialforest.inputs.geometry import LONLAT
+from spatialforest.core import LONLAT, counted, figure
 from spatialforest.models.model import Case, Fact, Findings
-from spatialforest.transport.pieces import pieces_of
-from spatialforest.transport.routing import Routing
-from spatialforest.wording import counted, figure
+from spatialforest.transport import Routing, pieces_of
 
 _LISTED = 15  # sites of each layer
 

@@ -7,14 +7,8 @@ from typing import TYPE_CHECKING, Any, Generic, NoReturn, TypeVar
 
 import pandas as pd
 
-from spatialforest.cache import Cache
-from spatialforest.errors import Report, StudyError
-from spatialforest.inputs.bundle import Workbook
-from spatialforest.inputs.changes import Change
-from spatialforest.inputs.layers import Tables
-from spatialforest.schema import Schema, load_schema
-from spatialforest.settings import StudySettings
-from spatialforest.timeline import Timeline
+from spatialforest.core import Cache, Layer, Report, Schema, StudyError, StudySettings, Timeline, load_schema
+from spatialforest.inputs import Change, Tables, Workbook
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -77,3 +71,14 @@ class Model(Generic[Kind]):
     def schema(self) -> Schema:
         """Its input and result layers."""
         return load_schema(self.folders, self.settings)
+
+
+def stand_in(layer: Layer, rows: Sequence[Mapping[str, object]] = ()) -> pd.DataFrame:
+    """A table for a layer that a study lacks. Its `rows`, if any, have the defaults of the fields that they omit."""
+    return pd.DataFrame(
+        {
+            name: pd.Series([row.get(name, field.default) for row in rows], dtype=float if field.numeric else "str")
+            for name, field in layer.fields.items()
+            if not field.setting
+        }
+    )

@@ -9,14 +9,10 @@ import numpy as np
 import pandas as pd
 from shapely.ops import substring
 
-from spatialforest.arrays import floats, spans
-from spatialforest.errors import StudyError
+from spatialforest.core import Layer, StudyError, StudySettings, describe, flattened, floats, listing, spans
 from spatialforest.output.contents import Contents, empty, typed
-from spatialforest.output.derived import SIDES, is_compared, layers_for
-from spatialforest.schema import Layer
-from spatialforest.settings import StudySettings, describe, flattened
+from spatialforest.output.derived_layers import SIDES, is_compared, layers_for
 from spatialforest.version import VERSION
-from spatialforest.wording import listing
 
 _NOISE = 1e-9  # a change of this share of a figure is rounding
 _NOT_INPUTS = {"name", "description", "credits", "scenarios", "edits"}

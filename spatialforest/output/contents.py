@@ -10,11 +10,8 @@ import numpy as np
 import pandas as pd
 from pyproj import CRS
 
-from spatialforest.arrays import Floats, floats
-from spatialforest.inputs.geometry import LONLAT
-from spatialforest.inputs.layers import Tables
-from spatialforest.schema import SHARE, Field, Layer, Schema, Style
-from spatialforest.wording import figure, rounded
+from spatialforest.core import LONLAT, SHARE, Field, Floats, Layer, Schema, Style, figure, floats, rounded
+from spatialforest.inputs import Tables
 
 PAGE = "map.html"
 Figures = TypeVar("Figures", float, Floats)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from spatialforest.schema import SHARE, Chart, Field, Layer, Style
+from spatialforest.core import SHARE, Chart, Field, Layer, Style
 
 SIDES = ("a", "b")
 QUANTILES = {"p05": 0.05, "p25": 0.25, "median": 0.5, "p75": 0.75, "p95": 0.95}

@@ -6,11 +6,18 @@ from functools import partial
 from pathlib import Path
 
 from spatialforest.output.contents import PAGE, Contents
-from spatialforest.output.geopackage import write_geopackage
-from spatialforest.output.ownership import GEOPACKAGE, check_replaceable, is_ours
+from spatialforest.output.files import (
+    GEOPACKAGE,
+    Writer,
+    check_replaceable,
+    claimed,
+    is_ours,
+    write_csv,
+    write_geopackage,
+    write_together,
+    writing_to,
+)
 from spatialforest.output.page import page
-from spatialforest.output.spreadsheets import write_csv
-from spatialforest.output.staging import Writer, claimed, write_together, writing_to
 
 
 @contextmanager

@@ -1,25 +1,26 @@
 """The engine's side of the QGIS plugin: a request in JSON, and an answer in JSON.
 
-The plugin carries the engine that it was built with, so this exchange is private and may change freely.
+The plugin carries the engine that it was built with, so this exchange is private and may change freely. It may
+import `study` and every folder below that.
 """
 
 import json
 from collections.abc import Callable
 from typing import Any
 
-from spatialforest.errors import InfeasibleError, StudyError
-from spatialforest.plugin_bridge import opening, running, saving
+from spatialforest.core import InfeasibleError, StudyError
+from spatialforest.plugin_bridge import jobs, study_export, study_import
 from spatialforest.plugin_bridge.messages import for_panel
 
 _VERBS: dict[str, Callable[..., dict[str, Any]]] = {
-    "open": opening.open_study,
-    "example": opening.open_example,
-    "save": saving.save_study,
-    "check": running.check,
-    "run": running.run,
-    "run_file": running.run_file,
-    "routes": running.routes,
-    "compare": running.compare,
+    "open": study_import.open_study,
+    "example": study_import.open_example,
+    "save": study_export.save_study,
+    "check": jobs.check,
+    "run": jobs.run,
+    "run_file": jobs.run_file,
+    "routes": jobs.routes,
+    "compare": jobs.compare,
 }
 
 

@@ -3,13 +3,10 @@
 from collections.abc import Iterator
 from typing import Any, Literal, get_args, get_origin
 
-from spatialforest.examples import titles
-from spatialforest.inputs import units
-from spatialforest.inputs.fields import spellings
-from spatialforest.models import MODELS
-from spatialforest.models.model import Model
-from spatialforest.schema import Layer
-from spatialforest.settings import Described, describe, flattened
+from spatialforest.core import Described, Layer, describe, flattened
+from spatialforest.inputs import UNIT_EXAMPLES, spellings
+from spatialforest.models import MODELS, Model
+from spatialforest.study import titles
 from spatialforest.version import VERSION
 
 SHOWPIECE = "siberia"
@@ -42,7 +39,7 @@ def _role(layer: Layer) -> dict[str, Any]:
             "title": field.title,
             "numeric": field.numeric,
             "spellings": [name, *others[name]],
-            "units": units.EXAMPLES[field.unit].split(", ") if field.unit in units.EXAMPLES else [],
+            "units": UNIT_EXAMPLES[field.unit].split(", ") if field.unit in UNIT_EXAMPLES else [],
         }
         for name, field in layer.fields.items()
     ]

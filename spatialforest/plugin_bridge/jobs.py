@@ -4,24 +4,20 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from spatialforest.errors import Report, StudyError
-from spatialforest.inputs.edits import Edit, parsed
-from spatialforest.inputs.source import COORDINATES
-from spatialforest.links import refuse_links
-from spatialforest.output.comparison import compared
-from spatialforest.output.contents import PAGE, Contents
-from spatialforest.output.folder import write_result
-from spatialforest.output.geopackage import write_table
-from spatialforest.output.ownership import GEOPACKAGE
-from spatialforest.output.qgis_style import calendar_shift
-from spatialforest.output.staging import write_file
-from spatialforest.result import compare_saved
-from spatialforest.settings import changed, parse_assignment
-from spatialforest.study import Study
-from spatialforest.study_file import read_document, setup_of, study_file
-from spatialforest.study_setup import Setup, model_of
+from spatialforest.core import Report, StudyError, changed, listing, parse_assignment, refuse_links
+from spatialforest.inputs import COORDINATES, Edit, parsed
+from spatialforest.output import (
+    GEOPACKAGE,
+    PAGE,
+    Contents,
+    calendar_shift,
+    compared,
+    write_file,
+    write_result,
+    write_table,
+)
+from spatialforest.study import Setup, Study, compare_saved, model_of, read_document, setup_of, study_file
 from spatialforest.version import STUDY_FORMAT
-from spatialforest.wording import listing
 
 WHAT_IF = "what_if"
 _NO_MAP = "The study has no shapes, so there is no map. Map page has its charts."

@@ -5,8 +5,7 @@ from typing import Any
 
 import shapely
 
-from spatialforest.errors import Located
-from spatialforest.inputs.geometry import LONLAT
+from spatialforest.core import LONLAT, Located
 
 MOST_SHAPES = 500  # that the map flashes for one message
 

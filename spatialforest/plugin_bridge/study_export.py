@@ -10,8 +10,8 @@ from typing import Any
 
 import tomli_w
 
-from spatialforest.output.staging import write_file, writing_to
-from spatialforest.plugin_bridge.running import WHAT_IF, document_of
+from spatialforest.output import write_file, writing_to
+from spatialforest.plugin_bridge.jobs import WHAT_IF, document_of
 
 _HEADING = "# Saved from the QGIS panel.\n"
 _NAMING_FILES = ("add", "within", "protect", "candidates")  # the keys of edits, scenarios and sitings

@@ -8,27 +8,26 @@ from typing import Any
 import geopandas as gpd
 import pandas as pd
 
-from spatialforest.errors import Report, StudyError
-from spatialforest.examples import copy_example
-from spatialforest.inputs.bundle import unbundled
-from spatialforest.inputs.edits import parse_scenarios
-from spatialforest.inputs.fields import FieldReader, find_fields
-from spatialforest.inputs.files import local_path
-from spatialforest.inputs.formats.gdal import plain_layer
-from spatialforest.inputs.formats.reading import Request
-from spatialforest.inputs.geometry import find_coordinates, read_geometry
-from spatialforest.inputs.layers import as_typed, open_sheet
-from spatialforest.inputs.numbers import parse_numbers
-from spatialforest.inputs.source import COORDINATES, Source, parse_sources
-from spatialforest.links import refuse_links
-from spatialforest.output.geopackage import write_table
-from spatialforest.output.staging import writing_to
-from spatialforest.progress import tracked
-from spatialforest.schema import Layer
-from spatialforest.settings import changed, flattened
-from spatialforest.study_file import read_document, split_document
-from spatialforest.study_setup import model_of
-from spatialforest.wording import suggestion
+from spatialforest.core import Layer, Report, StudyError, changed, flattened, refuse_links, suggestion, tracked
+from spatialforest.inputs import (
+    COORDINATES,
+    FieldReader,
+    Request,
+    Source,
+    as_typed,
+    find_coordinates,
+    find_fields,
+    local_path,
+    open_sheet,
+    parse_numbers,
+    parse_scenarios,
+    parse_sources,
+    plain_layer,
+    read_geometry,
+    unbundled,
+)
+from spatialforest.output import write_table, writing_to
+from spatialforest.study import copy_example, model_of, read_document, split_document
 
 _OF_THE_FILE = {"path", "data", "layer", "crs", "encoding", "mode"}  # options that a layer in QGIS has no need of
 

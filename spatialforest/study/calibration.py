@@ -6,20 +6,13 @@ from pathlib import Path
 import pandas as pd
 import tomli_w
 
-from spatialforest.errors import Report, StudyError
-from spatialforest.estimation.bounds import bounds_of
-from spatialforest.estimation.calibration import calibrated, unplaced
-from spatialforest.estimation.preparing import prepared
-from spatialforest.estimation.world import world_tables
-from spatialforest.inputs.statistics import CALIBRATION, read_bounds, read_statistics
-from spatialforest.new_files import write_new
-from spatialforest.output.contents import Contents, finished
-from spatialforest.output.spreadsheets import write_csv
-from spatialforest.result import Result
-from spatialforest.settings import StudySettings
-from spatialforest.study import Study
+from spatialforest.core import Report, StudyError, StudySettings, listing
+from spatialforest.estimation import bounds_of, calibrated, prepared, unplaced, world_tables
+from spatialforest.inputs import CALIBRATION, read_bounds, read_statistics
+from spatialforest.output import Contents, finished, write_csv, write_new
+from spatialforest.study.result import Result
+from spatialforest.study.study import Study
 from spatialforest.version import STUDY_FORMAT, VERSION
-from spatialforest.wording import listing
 
 _ASSUMED = "Calibrated from statistics. Every elasticity, the recovery rate and the lack of growth are assumed."
 _CLOSED = "Net trade with any country that was not calibrated is fixed, whatever the price."

@@ -11,17 +11,11 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from spatialforest.errors import Located, Report
-from spatialforest.inputs.geometry import LONLAT
-from spatialforest.models.model import Findings
-from spatialforest.output.contents import Contents, finished
-from spatialforest.output.geopackage import write_layers
-from spatialforest.output.ownership import check_replaceable
-from spatialforest.output.staging import write_file, writing_to
-from spatialforest.schema import load_schema
-from spatialforest.settings import StudySettings, changed
-from spatialforest.study import Study
-from spatialforest.study_file import read_document, setup_of, study_file
+from spatialforest.core import LONLAT, Located, Report, StudySettings, changed, load_schema
+from spatialforest.models import Findings
+from spatialforest.output import Contents, check_replaceable, finished, write_file, write_layers, writing_to
+from spatialforest.study.study import Study
+from spatialforest.study.toml_reader import read_document, setup_of, study_file
 from spatialforest.version import VERSION
 
 CHECK = "check.gpkg"

@@ -3,14 +3,11 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from spatialforest.errors import Report, StudyError
-from spatialforest.estimation import forecast as ahead
-from spatialforest.estimation.equation import RHO, Equation, Prior
-from spatialforest.inputs.panel_data import DEMAND, Columns, read_panel, read_prior
-from spatialforest.inputs.sheet import plain
-from spatialforest.output.contents import Contents, finished
-from spatialforest.result import Result
-from spatialforest.settings import StudySettings
+from spatialforest.core import Report, StudyError, StudySettings
+from spatialforest.estimation import RHO, Equation, Prior, projected
+from spatialforest.inputs import DEMAND, Columns, plain, read_panel, read_prior
+from spatialforest.output import Contents, finished
+from spatialforest.study.result import Result
 from spatialforest.version import VERSION
 
 
@@ -55,7 +52,7 @@ def demand(
     tables, checksums = equation.tables(), {read.label: read.checksum}
     if forecast is not None:
         future = read_panel(forecast, columns, report, future=True)
-        tables["forecast"], checksums[future.label] = ahead.forecast(equation, future, report), future.checksum
+        tables["forecast"], checksums[future.label] = projected(equation, future, report), future.checksum
 
     terms = [f"ln {name}" if name in columns.log else name for name in (y, *columns.x)]
     levels = f"each {unit}" + f" and each {time}" * (effects == "both")

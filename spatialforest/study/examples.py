@@ -4,20 +4,18 @@ import tomllib
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from spatialforest import bundled
-from spatialforest.errors import StudyError
-from spatialforest.new_files import write_new
-from spatialforest.wording import suggestion
+from spatialforest.core import StudyError, package_folder, suggestion
+from spatialforest.output import write_new
 
 if TYPE_CHECKING:
-    from spatialforest.study import Study
+    from spatialforest.study.study import Study
 
 STATISTICS = "statistics"  # the one example that is no study
 
 
 def example(name: str) -> "Study":
     """An example study: `valley`, `siberia`, `towns`, `world-1980`, `finland`, `lakeland` or `two-sectors`."""
-    from spatialforest.study_file import load
+    from spatialforest.study.toml_reader import load
 
     if name == STATISTICS:
         raise StudyError(f'"{name}" is no study, but files for calibrate. Copy them with: spatialforest example {name}')
@@ -26,7 +24,7 @@ def example(name: str) -> "Study":
 
 def titles() -> dict[str, str]:
     """Each example study's title, by its name."""
-    studies = sorted(bundled.folder("sample_data").glob("*/study.toml"))
+    studies = sorted(package_folder("sample_data").glob("*/study.toml"))
     return {path.parent.name: tomllib.loads(path.read_text(encoding="utf-8"))["name"] for path in studies}
 
 
@@ -38,4 +36,4 @@ def copy_example(name: str, target: Path) -> None:
 def _folder(name: str) -> Path:
     if name not in (known := [*titles(), STATISTICS]):
         raise StudyError(f'There is no example "{name}". {suggestion(name, known)}')
-    return bundled.folder("sample_data") / name
+    return package_folder("sample_data") / name

@@ -8,14 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from spatialforest.errors import StudyError
+from spatialforest.core import Layer, StudyError, StudySettings, counted, listing, load_schema
 from spatialforest.models import MODELS
-from spatialforest.output.contents import Contents, empty
-from spatialforest.output.derived import layers_for
-from spatialforest.output.geopackage import read_geopackage
-from spatialforest.schema import Layer, load_schema
-from spatialforest.settings import StudySettings
-from spatialforest.wording import counted, listing
+from spatialforest.output import Contents, empty, layers_for, read_geopackage
 
 if TYPE_CHECKING:
     import folium
@@ -55,7 +50,7 @@ class Result:
 
     def map(self) -> "folium.Map":
         """The map, with its legend and pop-ups."""
-        from spatialforest.output.webmap import folium_map
+        from spatialforest.output import folium_map
 
         chart = folium_map(self._contents)
         if chart is None:
@@ -64,15 +59,13 @@ class Result:
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write `results.gpkg`, `map.html` and `summary.csv` into `folder`, whole or not at all."""
-        from spatialforest.output.folder import write_result
+        from spatialforest.output import write_result
 
         write_result(self._contents, Path(folder))
 
     def to_excel(self, path: str | os.PathLike[str]) -> None:
         """Write a workbook, with a sheet for each table and for the units, the settings and the warnings."""
-        from spatialforest.output.ownership import check_not_input
-        from spatialforest.output.spreadsheets import write_workbook
-        from spatialforest.output.staging import write_file
+        from spatialforest.output import check_not_input, write_file, write_workbook
 
         if Path(path).suffix.lower() != ".xlsx":
             raise StudyError(f"{path}: a workbook's name must end in .xlsx.")
@@ -88,7 +81,7 @@ class Result:
         return "\n".join([self._title(), *lines])
 
     def _repr_html_(self) -> str:
-        from spatialforest.output.page import notebook_card
+        from spatialforest.output import notebook_card
 
         return notebook_card(self._title(), self._contents.headlines(), self._contents.warnings)
 
@@ -99,7 +92,7 @@ class Result:
 
 def compare(a: Result, b: Result) -> Result:
     """What changes from `a` to `b`. Each numeric field comes as `<field>_a`, `<field>_b` and `<field>_change`."""
-    from spatialforest.output.comparison import compared
+    from spatialforest.output import compared
 
     if not (isinstance(a, Result) and isinstance(b, Result)):
         raise StudyError("compare takes two results. Run each study first, or open them with read_result.")

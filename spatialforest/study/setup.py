@@ -7,20 +7,21 @@ from typing import Any, Self
 
 import pandas as pd
 
-from spatialforest.cache import Cache, digest
-from spatialforest.errors import Report, StudyError
-from spatialforest.inputs.bundle import unbundled
-from spatialforest.inputs.editing import Edited
-from spatialforest.inputs.edits import Edit, Scenario, lineage, parse_scenarios, parsed
-from spatialforest.inputs.files import frame_checksum
-from spatialforest.inputs.layers import read_layers
-from spatialforest.models import MODELS
-from spatialforest.models.model import Case, Model
-from spatialforest.output.contents import Contents, finished
-from spatialforest.settings import changed, describe
-from spatialforest.timeline import Timeline, read_timeline
+from spatialforest.core import Cache, Report, StudyError, Timeline, changed, describe, digest, read_timeline, suggestion
+from spatialforest.inputs import (
+    Edit,
+    Edited,
+    Scenario,
+    frame_checksum,
+    lineage,
+    parse_scenarios,
+    parsed,
+    read_layers,
+    unbundled,
+)
+from spatialforest.models import MODELS, Case, Model
+from spatialforest.output import Contents, finished
 from spatialforest.version import VERSION
-from spatialforest.wording import suggestion
 
 
 def model_of(values: Mapping[str, Any]) -> Model[Any]:

@@ -7,12 +7,11 @@ from typing import TYPE_CHECKING, Any, Self
 
 import pandas as pd
 
-from spatialforest.errors import Report
-from spatialforest.inputs.edits import Edit, Siting, parsed
-from spatialforest.output.contents import finished
-from spatialforest.result import Result
-from spatialforest.study_setup import Setup, model_of
-from spatialforest.wording import counted
+from spatialforest.core import Report, counted
+from spatialforest.inputs import Edit, Siting, parsed
+from spatialforest.output import finished
+from spatialforest.study.result import Result
+from spatialforest.study.setup import Setup, model_of
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -146,15 +145,14 @@ class Study:
             scheduler: The address of a Dask scheduler to use instead.
             out: A folder to save the result in. A sweep that was interrupted there goes on where it stopped.
         """
-        from spatialforest.sweep.plan import plan_runs
-        from spatialforest.sweep.sweeping import sweep
+        from spatialforest.study.sweep import plan_runs, sweep
 
         runs = plan_runs(vary or {}, seeds, draws, self._setup.settings.first)
         return Result(sweep(self._setup, runs, jobs, scheduler, None if out is None else Path(out)))
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write the study into `folder`, with its edits and scenarios, so that the command line can run it."""
-        from spatialforest.study_writer import write_study
+        from spatialforest.study.toml_writer import write_study
 
         write_study(self._setup, Path(folder))
 
@@ -190,7 +188,7 @@ class Study:
         )
 
     def _repr_html_(self) -> str:
-        from spatialforest.output.page import notebook_card
+        from spatialforest.output import notebook_card
 
         return notebook_card(
             self._setup.settings.first.name, self._rows(), self._setup.inputs.said + self._setup.warnings

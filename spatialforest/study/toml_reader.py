@@ -7,12 +7,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from spatialforest.errors import Report, StudyError
-from spatialforest.inputs.formats.readers import SUFFIXES
-from spatialforest.inputs.formats.text import decoded, encoding_of
-from spatialforest.settings import changed
-from spatialforest.study import Study
-from spatialforest.study_setup import Setup
+from spatialforest.core import Report, StudyError, changed
+from spatialforest.inputs import SUFFIXES, decoded, encoding_of
+from spatialforest.study.setup import Setup
+from spatialforest.study.study import Study
 from spatialforest.version import STUDY_FORMAT
 
 _COMMENT_OR_STRING = re.compile(r'''#.*|"""(?s:.*?)"""|\'\'\'(?s:.*?)\'\'\'|'.*?'|"(?P<basic>(?:\\.|[^"\\\n])*)"''')

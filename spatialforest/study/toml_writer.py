@@ -9,15 +9,10 @@ import geopandas as gpd
 import pandas as pd
 import tomli_w
 
-from spatialforest.errors import StudyError
-from spatialforest.inputs.edits import Edit
-from spatialforest.inputs.sheet import plain
-from spatialforest.output.geopackage import write_table
-from spatialforest.output.ownership import check_replaceable
-from spatialforest.output.staging import write_together
-from spatialforest.schema import Layer
-from spatialforest.settings import changed
-from spatialforest.study_setup import Setup
+from spatialforest.core import Layer, StudyError, changed
+from spatialforest.inputs import Edit, plain
+from spatialforest.output import check_replaceable, write_table, write_together
+from spatialforest.study.setup import Setup
 from spatialforest.version import STUDY_FORMAT
 
 STUDY, LAYERS = "study.toml", "study-layers.gpkg"

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, connected_components
 
-from spatialforest.arrays import Bools, Floats, Ints, least_by, total_by
+from spatialforest.core import Bools, Floats, Ints, least_by, total_by
 from spatialforest.transport.segments import Hits, Segments
 
 if TYPE_CHECKING:
@@ -25,8 +25,8 @@ def through_nodes(network: "Network") -> Bools:
     joined = node[network.joins.round().astype(np.intp)]
     tail = np.concatenate([node[first[forward]], node[first[back] + 1], joined[:, 0], joined[:, 1]])
     head = np.concatenate([node[first[forward] + 1], node[first[back]], joined[:, 1], joined[:, 0]])
-    part = connected_components(csr_array((np.ones(len(tail)), (tail, head)), (count, count)), connection="strong")[1]
-    part = part[node].astype(np.intp)
+    steps = csr_array((np.ones(len(tail)), (tail, head)), (count, count))
+    part = connected_components(steps, connection="strong")[1][node].astype(np.intp)
     km = total_by(part[first], network.step_km[first + 1] * (part[first] == part[first + 1]), count)[part]
     hearts = least_by(network.piece, -km)
     heartless = (km[hearts] == 0)[network.piece]

@@ -9,13 +9,11 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from spatialforest.arrays import Bools, Floats, Ints, floats
-from spatialforest.cache import Cache, digest
-from spatialforest.errors import StudyError
-from spatialforest.inputs.layers import Tables
-from spatialforest.transport import areas
+from spatialforest.core import Bools, Cache, Floats, Ints, StudyError, digest, floats
+from spatialforest.inputs import Tables
 from spatialforest.transport.faults import faults_of, links_named
 from spatialforest.transport.graph import Rates, build_graph
+from spatialforest.transport.landings import home_units, landing_points
 from spatialforest.transport.network import Network
 from spatialforest.transport.routes import Routes, find_routes
 from spatialforest.transport.settings import Transport
@@ -35,7 +33,7 @@ class _Said:
 def home_areas(sites: gpd.GeoSeries, units: gpd.GeoSeries, cache: Cache) -> tuple[Ints, Floats]:
     """The area that each site stands in or is nearest to, and the km to it."""
     key = digest("homes", *_content(sites), *_content(units))
-    found = cache.get(_Found, key, lambda: _Found(*areas.home_areas(sites, units)[::-1]))
+    found = cache.get(_Found, key, lambda: _Found(*home_units(sites, units)[::-1]))
     return found.index, found.places
 
 
@@ -71,7 +69,7 @@ class Routing:
     def landings(self, units: gpd.GeoSeries) -> Floats:
         """Where each area's wood sets out."""
         return self._places(
-            digest("landings", self.network.key, *_content(units)), lambda: areas.landings(self.network, units)
+            digest("landings", self.network.key, *_content(units)), lambda: landing_points(self.network, units)
         )
 
     def distance_km(self, points: Floats, modes: list[str]) -> Floats:

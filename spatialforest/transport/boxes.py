@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from spatialforest.arrays import Floats, Ints, spans
+from spatialforest.core import Floats, Ints, spans
 
 _BUNDLE = 8  # GEOS takes two seconds to make and index a million shapes, so it gets one for so many neighbours
 

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from spatialforest.arrays import Floats, Ints
+from spatialforest.core import Floats, Ints
 
 # From a source: each node's least cost, infinite beyond the limit, and the node before it, negative if none.
 Search = Callable[[int], tuple[Floats, Ints]]

@@ -1,4 +1,4 @@
-"""Warnings about a network as it was drawn: odd lengths, overpasses, and lines that fail to meet."""
+"""What is wrong with a network: modes with no rates, odd lengths, overpasses, and lines that fail to meet."""
 
 import heapq
 from typing import TYPE_CHECKING
@@ -7,10 +7,25 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
 
-from spatialforest.arrays import Floats, Ints, distinct, floats, least_by, ratio
+from spatialforest.core import (
+    Floats,
+    Ints,
+    Located,
+    Place,
+    Report,
+    counted,
+    distinct,
+    figure,
+    floats,
+    least_by,
+    listing,
+    ratio,
+    suggestion,
+)
+from spatialforest.inputs import Tables
 from spatialforest.transport.polylines import at
 from spatialforest.transport.segments import Segments
-from spatialforest.wording import counted, figure, listing
+from spatialforest.transport.settings import MODES, Transport
 
 if TYPE_CHECKING:
     from spatialforest.transport.network import Network
@@ -169,3 +184,19 @@ def _is_near(steps: csr_array, start: int, goals: dict[int, float]) -> bool:
             for step, other in zip(steps.data[arcs].tolist(), steps.indices[arcs].tolist(), strict=True):
                 heapq.heappush(waiting, (km + step, other))
     return False
+
+
+def check_modes(tables: Tables, settings: Transport, report: Report) -> None:
+    """Report a link whose mode has no rates, and rates that no link has."""
+    if "network" not in tables:
+        return
+    links = tables["network"]
+    used = set(links["mode"].unique())
+    if unknown := sorted(used - set(settings.modes)):
+        message = (
+            f"network: no rates for the mode {listing(unknown)}. The modes are {listing(settings.modes)}. "
+            f'Give the whole file one of these with mode = "road", or add [transport.modes.{unknown[0]}].'
+        )
+        report.problem(Located.at(Place("network", links.loc[links["mode"].isin(unknown), "geometry"]), message))
+    for mode in sorted(set(settings.modes) - set(MODES) - used):
+        report.warn(f"No link has the mode {mode}, so its settings do nothing. {suggestion(mode, sorted(used))}")

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from spatialforest.arrays import Floats, Ints, among, distinct, floats, given_or, starts
+from spatialforest.core import Floats, Ints, among, distinct, floats, given_or, starts
 from spatialforest.transport.access import neighbours, with_lanes
 from spatialforest.transport.network import Network, Transfers
 from spatialforest.transport.polylines import at, drawn

@@ -4,7 +4,7 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from spatialforest.arrays import Floats, Ints, least_by, starts
+from spatialforest.core import Floats, Ints, least_by, starts
 from spatialforest.transport.network import Network
 from spatialforest.transport.plane import Plane
 from spatialforest.transport.polylines import at
@@ -12,7 +12,7 @@ from spatialforest.transport.segments import Segments
 from spatialforest.transport.settings import ROAD
 
 
-def home_areas(sites: gpd.GeoSeries, areas: gpd.GeoSeries) -> tuple[Ints, Floats]:
+def home_units(sites: gpd.GeoSeries, areas: gpd.GeoSeries) -> tuple[Ints, Floats]:
     """The area that each site stands in (the smallest, if several) or else is nearest to, and the km to it."""
     plane = Plane.of(areas)
     shapes, points = plane.project(areas), plane.points(sites)
@@ -33,7 +33,7 @@ def home_areas(sites: gpd.GeoSeries, areas: gpd.GeoSeries) -> tuple[Ints, Floats
     return home, km
 
 
-def landings(network: Network, areas: gpd.GeoSeries) -> Floats:
+def landing_points(network: Network, areas: gpd.GeoSeries) -> Floats:
     """Where each area's wood sets out: on the road inside it that is nearest its centre, or else at the centre."""
     shapes = network.plane.project(areas)
     on_plane = np.isfinite(shapely.bounds(shapes)).all(axis=1)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from spatialforest.arrays import Bools, Floats, Ints, starts, total_by
+from spatialforest.core import Bools, Floats, Ints, starts, total_by
 
 _NO_BRIDGE_M = 50  # so far from a height of 0, that 0 stands for a height which is not known
 

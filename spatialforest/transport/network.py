@@ -11,9 +11,7 @@ import shapely
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from spatialforest.arrays import Bools, Floats, Ints, among, floats, ratio, starts, total_by
-from spatialforest.cache import digest
-from spatialforest.errors import StudyError
+from spatialforest.core import Bools, Floats, Ints, StudyError, among, digest, floats, ratio, starts, total_by
 from spatialforest.transport.access import through_nodes
 from spatialforest.transport.levels import one_above_another, upper_levels
 from spatialforest.transport.plane import Plane

@@ -10,8 +10,7 @@ import shapely
 from numpy.typing import NDArray
 from pyproj import CRS, Geod, Transformer
 
-from spatialforest.arrays import Floats
-from spatialforest.inputs.geometry import LONLAT, middle_longitude, wrapped
+from spatialforest.core import LONLAT, Floats, middle_longitude, wrapped
 
 Shapes = NDArray[np.object_]
 _EARTH = Geod(ellps="WGS84")

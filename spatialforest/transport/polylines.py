@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from spatialforest.arrays import Floats, Ints, spans, starts
+from spatialforest.core import Floats, Ints, spans, starts
 from spatialforest.transport.plane import Shapes
 
 

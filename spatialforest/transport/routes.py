@@ -7,12 +7,11 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order
 
-from spatialforest.arrays import Floats, Ints, starts, total_by
-from spatialforest.progress import tracked
+from spatialforest.core import Floats, Ints, starts, total_by, tracked
+from spatialforest.transport.dijkstra import searcher
 from spatialforest.transport.graph import CONNECTOR, Graph
 from spatialforest.transport.plane import Shapes
 from spatialforest.transport.polylines import drawn
-from spatialforest.transport.routers import searcher
 from spatialforest.transport.shortcuts import Shortcuts, contract
 
 _SPARSE = 1000  # nodes for each leaf, past which it is quicker to climb from the leaves than to pass over all nodes

@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 import shapely
 
-from spatialforest.arrays import Bools, Floats, Ints, least_by, ratio
+from spatialforest.core import Bools, Floats, Ints, least_by, ratio
 from spatialforest.transport.boxes import Boxes
 from spatialforest.transport.plane import Plane, Shapes
 

@@ -5,7 +5,7 @@ from typing import Literal
 
 from pydantic import field_validator
 
-from spatialforest.settings import ASSUMED, Settings, setting
+from spatialforest.core import ASSUMED, Settings, setting
 
 ROAD = "road"  # the mode that logs travel to mills by, and whose fuel the connectors burn
 

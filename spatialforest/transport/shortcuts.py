@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spatialforest.arrays import Bools, Floats, Ints, least_by, spans
+from spatialforest.core import Bools, Floats, Ints, least_by, spans
 from spatialforest.transport.graph import Graph
 
 _MOST_WAYS = 16  # through a node that is taken out: those of a crossroads

@@ -9,8 +9,7 @@ import numpy as np
 import shapely
 from scipy.sparse import coo_array
 
-from spatialforest.arrays import Floats, spans
-from spatialforest.inputs.geometry import LONLAT
+from spatialforest.core import LONLAT, Floats, spans
 from spatialforest.transport.network import Network
 from spatialforest.transport.polylines import at, drawn
 from spatialforest.transport.routes import Paths

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import spatialforest as sf
-from spatialforest.allocation import highs
+from spatialforest.markets import optimum
 
 
 def test_example_then_check_then_run(command, tmp_path):
@@ -48,14 +48,14 @@ def test_bad_input_is_listed_at_once_and_leaves_the_earlier_result(command, vall
 
 
 def test_no_solution_is_status_3(command, valley, monkeypatch):
-    columns = highs._columns
+    columns = optimum._columns
 
     def impossible(problem):
         built = columns(problem)
         built.lower[0] = built.upper[0] = 1e9
         return built
 
-    monkeypatch.setattr(highs, "_columns", impossible)
+    monkeypatch.setattr(optimum, "_columns", impossible)
     failed = command("run", valley)
     assert (failed.exit_code, failed.stderr) == (3, "Error: HiGHS found no solution: infeasible.\n")
 

@@ -3,16 +3,16 @@ import pytest
 from hypothesis import given, settings
 
 import spatialforest as sf
-from spatialforest import cache
-from spatialforest.transport import routing
+from spatialforest.core import cache
+from spatialforest.transport import atlas
 from tests.studies import points, random_layers, study_seeds
 
 
 @pytest.fixture
 def searches(monkeypatch, tmp_path):
     """The stages that were routed, from an empty cache."""
-    made, find = [], routing.find_routes
-    monkeypatch.setattr(routing, "find_routes", lambda *arguments: made.append(arguments[2]) or find(*arguments))
+    made, find = [], atlas.find_routes
+    monkeypatch.setattr(atlas, "find_routes", lambda *arguments: made.append(arguments[2]) or find(*arguments))
     monkeypatch.setattr(cache.Cache, "_memory", {})
     monkeypatch.setenv("SPATIALFOREST_CACHE", str(tmp_path))
     return made

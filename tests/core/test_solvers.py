@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from scipy.sparse import csc_array
 
-from spatialforest.errors import InfeasibleError
-from spatialforest.quadratic import Effort, minimise
-from spatialforest.solver import Programme, StoppedError, UnboundedError
+from spatialforest.core.errors import InfeasibleError
+from spatialforest.core.linear_solver import Programme, StoppedError, UnboundedError
+from spatialforest.core.quadratic_solver import Effort, minimise
 
 
 def solved(entry):

@@ -5,11 +5,11 @@ from hypothesis import given, settings
 
 import spatialforest as sf
 from benchmarks.calibration import fao_statistics
-from spatialforest import bundled
-from spatialforest.calibrating import save_study
+from spatialforest.core.package_data import package_folder
+from spatialforest.study.calibration import save_study
 from tests.studies import problems, seeds
 
-EXAMPLE = bundled.folder("sample_data") / "statistics"
+EXAMPLE = package_folder("sample_data") / "statistics"
 CHINA = pd.read_csv(EXAMPLE / "china-2011.csv")
 COLUMNS = ["product", "production", "imports", "exports", "price"]
 

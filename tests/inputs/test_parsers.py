@@ -10,10 +10,10 @@ import tomli_w
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from spatialforest.inputs.formats.readers import read_file
-from spatialforest.inputs.formats.reading import Request
-from spatialforest.inputs.sheet import plain, split_unit
-from spatialforest.settings import parse_assignment
+from spatialforest.core.settings import parse_assignment
+from spatialforest.inputs.cells.sheet import plain, split_unit
+from spatialforest.inputs.formats.file_kinds import read_file
+from spatialforest.inputs.formats.request import Request
 from tests import fuzz
 
 TEXT = st.text(st.characters(exclude_categories=["Cs", "Cc"]), min_size=1, max_size=8)

@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 import spatialforest as sf
-from spatialforest import bundled
+from spatialforest.core.package_data import package_folder
 
-VALLEY = bundled.folder("sample_data") / "valley"
+VALLEY = package_folder("sample_data") / "valley"
 
 
 def layers():

@@ -1,6 +1,6 @@
 import numpy as np
 
-from spatialforest.allocation.problem import Buyers, Problem, Sellers, Wood
+from spatialforest.markets.problem import Buyers, Problem, Sellers, Wood
 
 
 def random_problem(seed, mills, markets, *, fixed_costs=False):

@@ -7,9 +7,10 @@ import pytest
 from hypothesis import given
 from scipy.optimize import linprog
 
-from spatialforest.allocation import highs
-from spatialforest.allocation.settings import Solving
-from tests.allocation.problems import random_problem
+from spatialforest.markets import optimum
+from spatialforest.markets.optimum import best_allocation
+from spatialforest.markets.settings import Solving
+from tests.markets.problems import random_problem
 from tests.studies import PUBLIC_DATA, needs_public_data, seeds, tabled
 
 
@@ -104,8 +105,8 @@ def test_the_surplus_is_scipys_whether_solved_whole_or_by_adding_columns(seed):
     problem = random_problem(seed, mills=25, markets=12)
     for whole_up_to in (0, 10**6):
         with pytest.MonkeyPatch.context() as patch:
-            patch.setattr(highs, "WHOLE_UP_TO", whole_up_to)
-            found = highs.allocate(problem, Solving())
+            patch.setattr(optimum, "WHOLE_UP_TO", whole_up_to)
+            found = best_allocation(problem, Solving())
         assert problem.surplus(found.volume, found.logs) == pytest.approx(dense_optimum(problem), rel=1e-8)
 
 
@@ -118,7 +119,7 @@ def test_fixed_costs_give_the_best_of_all_sets_of_mills(seed):
         - sellers.fixed_cost @ running
         for running in product([0, 1], repeat=4)
     )
-    found = highs.allocate(problem, Solving())
+    found = best_allocation(problem, Solving())
     assert problem.surplus(found.volume, found.logs) == pytest.approx(best, rel=1e-7, abs=1e-6)
 
 
@@ -126,7 +127,7 @@ def test_fixed_costs_give_the_best_of_all_sets_of_mills(seed):
 def test_the_duals_conditions(seed):
     problem = random_problem(seed, mills=10, markets=5)
     sellers, buyers, wood = problem.sellers, problem.buyers, problem.wood
-    found = highs.allocate(problem, Solving())
+    found = best_allocation(problem, Solving())
     output, supply = found.volume.sum(axis=1), found.volume.sum(axis=0)
     harvest = np.bincount(wood.forest, found.logs, len(wood.allowable_cut))
     kept = buyers.net(found.market_price) - found.quota_rent

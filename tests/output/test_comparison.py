@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import spatialforest as sf
-from spatialforest.output import spreadsheets
+from spatialforest.output.files import spreadsheets
 from tests.models.plan.plans import plan
 from tests.studies import between, lines, points, problems, random_layers, tabled
 

@@ -14,12 +14,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from qgis_plugin.build import PLUGIN, build
-from spatialforest.errors import Report
-from spatialforest.inputs.fields import find_fields
-from spatialforest.inputs.sheet import Sheet
+from spatialforest.core.errors import Report
+from spatialforest.inputs.cells.columns import find_fields
+from spatialforest.inputs.cells.sheet import Sheet
 from spatialforest.inputs.source import Source
 from spatialforest.models import MODELS
-from spatialforest.plugin_bridge.description import description
+from spatialforest.plugin_bridge.forms import description
 from spatialforest_qgis.description import Description
 from spatialforest_qgis.engine.process import run
 from spatialforest_qgis.mapping import mapped

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import spatialforest as sf
-from spatialforest.cache import Cache
-from spatialforest.output.staging import claimed
+from spatialforest.core.cache import Cache
+from spatialforest.output.files.staging import claimed
 from spatialforest.plugin_bridge import answer
 from tests.studies import problems
 
@@ -75,7 +75,7 @@ def test_a_link_or_a_foreign_file_among_a_sweeps_runs(valley, mine, link, monkey
     study, out = sf.load(valley), valley / "out"
     with monkeypatch.context() as patch:
         patch.setattr("shutil.rmtree", lambda *_, **__: None)
-        patch.setattr("spatialforest.output.folder.write_result", lambda *_: None)
+        patch.setattr("spatialforest.output.write_result", lambda *_: None)
         whole = study.sweep(jobs=1, out=out).sweep
     (part,) = (out / ".sweep-runs").iterdir()
     part.unlink()

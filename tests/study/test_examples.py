@@ -1,7 +1,7 @@
 import pytest
 
 import spatialforest as sf
-from spatialforest import bundled
+from spatialforest.core.package_data import package_folder
 from tests.studies import british_columbia, needs_public_data, problems
 
 
@@ -60,7 +60,7 @@ def test_in_scenario_iii_the_mills_that_run_keep_their_size():
 
 def test_the_sample_data_stays_small():
     assert (
-        sum(path.stat().st_size for path in bundled.folder("sample_data").glob("*/*.*") if "out" not in path.parts)
+        sum(path.stat().st_size for path in package_folder("sample_data").glob("*/*.*") if "out" not in path.parts)
         < 4e6
     )
 

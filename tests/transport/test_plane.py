@@ -1,7 +1,7 @@
 import numpy as np
 from pyproj import Geod
 
-from spatialforest.inputs.geometry import LONLAT
+from spatialforest.core.longitudes import LONLAT
 from spatialforest.transport.plane import Plane
 
 

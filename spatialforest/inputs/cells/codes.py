@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from spatialforest.inputs.sheet import as_text
-from spatialforest.schema import Field
+from spatialforest.core import Field
+from spatialforest.inputs.cells.sheet import as_text
 
 TRUTH = {"true": ["yes", "y", "1", "t", "x"], "false": ["no", "n", "0", "f"]}
 _PADDED_NUMBER = r"-?\d+\.0+|\d(\.\d+)?[eE]\+\d\d"

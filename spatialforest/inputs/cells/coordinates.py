@@ -1,8 +1,18 @@
-"""Longitudes and latitudes as people write them: `62°06′00″N`, `N 62 06.0`, `62:06:00`, `25.5E`."""
+"""A table's columns of coordinates, in metres, degrees, or degrees, minutes and seconds."""
 
 import re
 
+import geopandas as gpd
 import numpy as np
+import pandas as pd
+from pyproj import CRS
+from pyproj.exceptions import CRSError
+
+from spatialforest.inputs.cells.columns import find_column
+from spatialforest.inputs.cells.fields import FieldReader
+from spatialforest.inputs.cells.numbers import parse_numbers
+from spatialforest.inputs.cells.sheet import Sheet, as_text
+from spatialforest.inputs.source import Source
 
 _SIDES = {"n": ("y", 1), "s": ("y", -1), "e": ("x", 1), "w": ("x", -1)}
 _RESPELT = {r"с\.? ?ш\.?": "n", r"ю\.? ?ш\.?": "s", r"в\.? ?д\.?": "e", r"з\.? ?д\.?": "w", "−": "-", ",": "."}
@@ -14,6 +24,14 @@ _ANGLE = re.compile(
     r"\s*(?P<after>[nsew]?)",
     re.ASCII,
 )
+ALIASES = {
+    "x": ["lon", "longitude", "long", "lng", "easting", "pituusaste", "долгота"],
+    "y": ["lat", "latitude", "northing", "leveysaste", "широта"],
+    "geometry": ["wkt", "geom"],
+}
+_FLAT = {"x": ["x", "easting"], "y": ["y", "northing"]}
+DEGREES = {axis: [name for name in ALIASES[axis] if name not in _FLAT[axis]] for axis in "xy"}
+_SAME_PLACE = 0.01  # degrees
 
 
 def angle(text: str) -> tuple[float, str]:
@@ -30,3 +48,72 @@ def angle(text: str) -> tuple[float, str]:
     side = found["before"] or found["after"]
     axis, sign = _SIDES.get(side, ("", -1 if side == "-" else 1))
     return sign * sum(float(part) / 60**place for place, part in enumerate(parts)), axis
+
+
+def find_coordinates(sheet: Sheet, source: Source) -> dict[str, str]:
+    """The headers of the columns that hold `geometry`, or else `x` and `y`."""
+    if isinstance(sheet.cells, gpd.GeoDataFrame) and "x" not in source.columns:
+        return {}
+    wkt = find_column(sheet, source, "geometry", ALIASES["geometry"])
+    if wkt and "x" not in source.columns and sheet.cells[wkt].notna().any():
+        return {"geometry": wkt}
+    if not {"x", "y"} & set(source.columns) and (pair := _of_two_pairs(sheet, source)):
+        return pair
+    # A lone X is more often a row number than a longitude.
+    paired = sheet.headers_like("x") and sheet.headers_like("y")
+    lone = {} if paired else {axis: found[0] for axis in "xy" if (found := sheet.headers_like(*ALIASES[axis]))}
+    source = source.model_copy(update={"columns": lone | source.columns})
+    x, y = (find_column(sheet, source, axis, ALIASES[axis]) for axis in "xy")
+    return {"x": x, "y": y} if x and y else {}
+
+
+def _of_two_pairs(sheet: Sheet, source: Source) -> dict[str, str]:
+    """Of X and Y beside longitude and latitude, the pair that fits the source's `crs`, or else that is in degrees."""
+    flat, degrees = (
+        {axis: found[0] for axis in "xy" if (found := sheet.headers_like(*names[axis]))} for names in (_FLAT, DEGREES)
+    )
+    if len(flat) + len(degrees) < 4:
+        return {}
+    first, second = (
+        np.array([parse_numbers(sheet.cells[header], source.decimal, ".").values for header in pair.values()])
+        for pair in (flat, degrees)
+    )
+    stated = map_crs(source.crs)
+    if stated is not None and stated.is_projected:
+        return flat
+    if (np.abs(first) > 360).sum() > np.isfinite(first).sum() / 4 or np.isnan(first).all():
+        return degrees
+    if (np.abs(first - second) > _SAME_PLACE).any():
+        sheet.warn(
+            f"{' and '.join(flat.values())} are read as the place, although {' and '.join(degrees.values())} say "
+            f'otherwise. Choose one pair, as with columns = {{ x = "{degrees["x"]}", y = "{degrees["y"]}" }}.'
+        )
+    return flat
+
+
+def map_crs(written: object) -> CRS | None:
+    """The CRS that a source names, if it is one that a map can be in."""
+    try:
+        crs = CRS.from_user_input(written)
+    except CRSError:
+        return None
+    return crs if crs.is_geographic or crs.is_projected else None
+
+
+def read_coordinate(reader: FieldReader, axis: str) -> pd.Series:
+    """A column of plain numbers, or of degrees, minutes and seconds."""
+    header = reader.headers[axis]
+    cells, stated = reader.sheet.cells[header], map_crs(reader.source.crs)
+    worded = as_text(cells[reader.parsed(cells).unreadable])
+    if worded.empty or (stated is not None and stated.is_projected):
+        return reader.numbers(header, cells)[0]
+    angles = pd.DataFrame(map(angle, worded), worded.index, ["degrees", "axis"])
+    reader.sheet.refuse(
+        angles["degrees"].isna(),
+        lambda row: f'{header} is "{cells[row]}", which is not a number. Write degrees as 62.1 or as 62°06′00″N.',
+    )
+    reader.sheet.refuse(
+        ~angles["axis"].isin(["", axis]),
+        lambda row: f'{header} is "{cells[row]}", so longitude and latitude seem to be swapped. Swap them back.',
+    )
+    return reader.numbers(header, cells.mask(cells.index.isin(worded.index)))[0].fillna(angles["degrees"])

@@ -2,12 +2,11 @@
 
 import pandas as pd
 
-from spatialforest.inputs.codes import code_set
-from spatialforest.inputs.sheet import Sheet, as_text, plain
+from spatialforest.core import Field, Layer, listing
+from spatialforest.inputs.cells.codes import code_set
+from spatialforest.inputs.cells.sheet import Sheet, as_text, plain
+from spatialforest.inputs.cells.units import unit_among, unit_factor
 from spatialforest.inputs.source import Source
-from spatialforest.inputs.units import factor, unit_among
-from spatialforest.schema import Field, Layer
-from spatialforest.wording import listing
 
 _FLAGS = {0, 1, 2}
 
@@ -76,7 +75,9 @@ def doubt_unit_column(sheet: Sheet, field: Field, further: list[str]) -> None:
             plain(f"{start} {word}") for start in ("", field.name) for word in ("unit", "units", "uom")
         }:
             named = as_text(sheet.cells[header]).dropna().unique()
-            if others := [unit for unit in named if unit_among(unit, field.unit)[0] and factor(unit, field.unit) != 1]:
+            if others := [
+                unit for unit in named if unit_among(unit, field.unit)[0] and unit_factor(unit, field.unit) != 1
+            ]:
                 sheet.warn(
                     f"the column {header} holds {listing(others, 5)}, which is not applied, so {field.name} is read in "
                     f"{field.unit}. Give one source for each unit, and keep its rows with where. Then give its unit "

@@ -1,75 +1,26 @@
-"""Finding each of our fields among a sheet's columns, and reading its cells."""
+"""Reading the cells of each of our fields, in the engine's units."""
 
-from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
-from difflib import get_close_matches
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from spatialforest.inputs import units
-from spatialforest.inputs.codes import TRUTH, chosen, code_set, recoded
-from spatialforest.inputs.doubts import doubt_unit_column, doubt_unread, doubt_values
-from spatialforest.inputs.numbers import DECIMAL_CURE, SHEET_ERRORS, Parsed, decimal_marks, parse_numbers
-from spatialforest.inputs.sheet import Sheet, as_text, plain, split_unit
+from spatialforest.core import SHARE, Field, Layer, counted, listing
+from spatialforest.inputs.cells.codes import TRUTH, chosen, code_set, recoded
+from spatialforest.inputs.cells.doubts import doubt_unit_column, doubt_unread, doubt_values
+from spatialforest.inputs.cells.numbers import DECIMAL_CURE, SHEET_ERRORS, Parsed, decimal_marks, parse_numbers
+from spatialforest.inputs.cells.sheet import Sheet, as_text, plain, split_unit
+from spatialforest.inputs.cells.units import (
+    M3_PER_MBF,
+    UNIT_EXAMPLES,
+    currencies,
+    is_board_feet,
+    unit_among,
+    unit_factor,
+)
 from spatialforest.inputs.source import Source
-from spatialforest.schema import SHARE, Field, Layer
-from spatialforest.wording import counted, listing
-
-_SHAPEFILE_HEADER = 10  # letters
-_ALIKE = 0.88  # about one letter wrong in a word of five or more
-
-
-def find_column(sheet: Sheet, source: Source, name: str, aliases: list[str]) -> str | None:
-    """The header of the column that holds `name`: the one that `columns` gives, or one spelt like it or an alias."""
-    mapped = source.columns.get(name)
-    if mapped is False:
-        return None
-    names = [mapped] if mapped else [name, *aliases]
-    taken = [] if mapped else [plain(column) for column in source.columns.values() if column]
-    found = [header for header in sheet.headers_like(*names) if plain(header) not in taken]
-    if len(found) > 1:
-        sheet.problem(f'{name} could be any of {listing(found)}. Name one with columns = {{ {name} = "{found[0]}" }}.')
-    if mapped and not found:
-        sheet.problem(f'columns maps {name} to "{mapped}", but there is no such column. {sheet.it_has()}')
-    return found[0] if found else None
-
-
-def spellings(layer: Layer) -> dict[str, list[str]]:
-    """Each field's other names. Its own may be cut as in a Shapefile, if it stays distinct."""
-    cut = {name: name[:_SHAPEFILE_HEADER] for name in layer.fields}
-    uses = Counter(cut.values())
-    return {name: field.aliases + [cut[name]] * (uses[cut[name]] == 1) for name, field in layer.fields.items()}
-
-
-def find_fields(sheet: Sheet, source: Source, layer: Layer) -> dict[str, str]:
-    """The header of each field that the sheet has."""
-    found = {name: find_column(sheet, source, name, others) for name, others in spellings(layer).items()}
-    headers = {name: header for name, header in found.items() if header}
-    given = {*headers, *source.columns, *source.defaults}
-    absent = {
-        plain(name): name
-        for name, field in layer.fields.items()
-        if name not in given and field.need == "optional" and not field.setting
-    }
-    for header in sheet.cells.columns.difference(list(headers.values())):
-        meant = [
-            name for name in layer.fields if name[:_SHAPEFILE_HEADER] == header.lower() and name not in source.columns
-        ]
-        if len(meant) > 1 and header not in source.columns.values():
-            sheet.warn(
-                f"the column {header} is not read, since it could be any of {listing(meant)}. "
-                f'Name one with columns = {{ {meant[0]} = "{header}" }}.'
-            )
-        elif header not in source.columns.values() and (near := get_close_matches(plain(header), absent, 1, _ALIKE)):
-            name = absent[near[0]]
-            sheet.warn(
-                f'the column {header} is not read. If it is {name}, say so with columns = {{ {name} = "{header}" }}, '
-                f"and if not, with columns = {{ {name} = false }}."
-            )
-    return headers
 
 
 @dataclass
@@ -196,7 +147,7 @@ class FieldReader:
             return False
         marked = as_text(cells).str.endswith("%")
         if "money" in field.unit:
-            self.sheet.currencies |= units.currencies(" ".join(as_text(cells).dropna().unique()), codes=False)
+            self.sheet.currencies |= currencies(" ".join(as_text(cells).dropna().unique()), codes=False)
         if field.unit not in {"", SHARE}:
             self.sheet.refuse(
                 marked, lambda row: f'{field.name} is "{cells[row]}", but it is in {field.unit}, not per cent.'
@@ -208,10 +159,10 @@ class FieldReader:
         unit = stated or (self._unit_in(header, field) if header and field.unit else "")
         if header and not unit and field in self.layer.volumes and field.name not in self.source.scale:
             doubt_unit_column(self.sheet, field, self.further)
-        factor = units.factor(unit, field.unit) if unit else 1.0
+        factor = unit_factor(unit, field.unit) if unit else 1.0
         if factor is None:
             if stated or field.name not in self.source.scale:
-                known = units.EXAMPLES.get(field.unit)
+                known = UNIT_EXAMPLES.get(field.unit)
                 cure = (
                     f"Give its unit with units = {{ {field.name} = … }}, as one of {known}, or" if known else "Instead,"
                 )
@@ -220,12 +171,12 @@ class FieldReader:
                     f"{cure} give a factor with scale = {{ {field.name} = … }}."
                 )
             return 1.0
-        self.sheet.currencies |= units.currencies(unit)
+        self.sheet.currencies |= currencies(unit)
         self.sheet.units |= {field.name: unit} if unit else {}
         if header and not stated and field.unit == SHARE and factor != 1:
             self._check_per_cent(field, header)
-        if units.is_board_feet(unit):
-            self.sheet.warn(f"{field.name} is converted from {unit} at the nominal {units.M3_PER_MBF} m³ per MBF.")
+        if is_board_feet(unit):
+            self.sheet.warn(f"{field.name} is converted from {unit} at the nominal {M3_PER_MBF} m³ per MBF.")
         elif factor != 1 and not stated:
             self.sheet.warn(f"{field.name} is converted from {unit}, as its header says.")
         return factor
@@ -239,7 +190,7 @@ class FieldReader:
             or (plain(name) in map(plain, [field.name, *field.aliases]) and "%" not in name)
         ):
             return bracketed
-        unit, sure = units.unit_among(header, field.unit)
+        unit, sure = unit_among(header, field.unit)
         if unit and not sure:
             self.sheet.warn(
                 f'the header {header} seems to name a unit ("{unit}") that is not applied, so {field.name} is read '

@@ -6,10 +6,10 @@ from numbers import Real
 import numpy as np
 import pandas as pd
 
-from spatialforest.errors import StudyError
-from spatialforest.inputs.codes import as_whole
-from spatialforest.inputs.numbers import DECIMAL_CURE, Parsed, parse_numbers
-from spatialforest.inputs.sheet import as_text
+from spatialforest.core import StudyError
+from spatialforest.inputs.cells.codes import as_whole
+from spatialforest.inputs.cells.numbers import DECIMAL_CURE, Parsed, parse_numbers
+from spatialforest.inputs.cells.sheet import as_text
 
 
 def matches(cells: pd.Series, condition: object, parse: Callable[[pd.Series], Parsed] = parse_numbers) -> pd.Series:

@@ -4,31 +4,16 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
-from numpy.typing import NDArray
 from pyproj import CRS
-from pyproj.exceptions import CRSError
 from shapely import GeometryType
 
-from spatialforest.arrays import Floats
-from spatialforest.inputs.degrees import angle
-from spatialforest.inputs.fields import FieldReader, find_column
-from spatialforest.inputs.numbers import parse_numbers
-from spatialforest.inputs.sheet import Sheet, as_text
-from spatialforest.inputs.source import Source
-from spatialforest.inputs.wkt import shapes_from_wkt
-from spatialforest.schema import Layer
-from spatialforest.wording import counted
+from spatialforest.core import LONLAT, Layer, counted
+from spatialforest.inputs.cells.coordinates import ALIASES, DEGREES, map_crs, read_coordinate
+from spatialforest.inputs.cells.fields import FieldReader
+from spatialforest.inputs.cells.sheet import Sheet, as_text
+from spatialforest.inputs.cells.wkt import shapes_from_wkt
 
-LONLAT = CRS.from_epsg(4326)
 AREA = Layer(name="area", title="Area", meaning="", noun="shape", order=0, geometry="area", fields={})  # bare shapes
-ALIASES = {
-    "x": ["lon", "longitude", "long", "lng", "easting", "pituusaste", "долгота"],
-    "y": ["lat", "latitude", "northing", "leveysaste", "широта"],
-    "geometry": ["wkt", "geom"],
-}
-_FLAT = {"x": ["x", "easting"], "y": ["y", "northing"]}
-_DEGREES = {axis: [name for name in ALIASES[axis] if name not in _FLAT[axis]] for axis in "xy"}
-_SAME_PLACE = 0.01  # degrees
 _POINTS = [GeometryType.POINT, GeometryType.MULTIPOINT]
 _LINES = [GeometryType.LINESTRING, GeometryType.MULTILINESTRING]
 _POLYGONS = [GeometryType.POLYGON, GeometryType.MULTIPOLYGON]
@@ -37,71 +22,6 @@ _ACCEPTED = {
     "line": ("lines", _LINES),
     "area": ("polygons or points", _POINTS + _POLYGONS),
 }
-
-
-def middle_longitude(longitudes: Floats) -> float:
-    """The meridian opposite the widest stretch of the globe that holds none of `longitudes`."""
-    degrees = np.flatnonzero(np.bincount(np.floor(longitudes[np.isfinite(longitudes)]).astype(np.intp) % 360))
-    if not len(degrees):
-        return 0.0
-    gaps = np.diff(degrees, append=degrees[0] + 360)
-    return float((degrees[gaps.argmax()] + gaps.max() / 2 + 0.5) % 360 - 180)
-
-
-def wrapped(shapes: NDArray[np.object_], middle: float) -> NDArray[np.object_]:
-    """`shapes`, with their longitudes within 180° of `middle`."""
-    if not (np.abs(shapely.bounds(shapes)[:, ::2] - middle) >= 180).any():
-        return shapes
-    return np.asarray(shapely.transform(shapes, lambda xy: xy - [360, 0] * np.floor((xy[:, :1] - middle) / 360 + 0.5)))
-
-
-def find_coordinates(sheet: Sheet, source: Source) -> dict[str, str]:
-    """The headers of the columns that hold `geometry`, or else `x` and `y`."""
-    if isinstance(sheet.cells, gpd.GeoDataFrame) and "x" not in source.columns:
-        return {}
-    wkt = find_column(sheet, source, "geometry", ALIASES["geometry"])
-    if wkt and "x" not in source.columns and sheet.cells[wkt].notna().any():
-        return {"geometry": wkt}
-    if not {"x", "y"} & set(source.columns) and (pair := _of_two_pairs(sheet, source)):
-        return pair
-    # A lone X is more often a row number than a longitude.
-    paired = sheet.headers_like("x") and sheet.headers_like("y")
-    lone = {} if paired else {axis: found[0] for axis in "xy" if (found := sheet.headers_like(*ALIASES[axis]))}
-    source = source.model_copy(update={"columns": lone | source.columns})
-    x, y = (find_column(sheet, source, axis, ALIASES[axis]) for axis in "xy")
-    return {"x": x, "y": y} if x and y else {}
-
-
-def _of_two_pairs(sheet: Sheet, source: Source) -> dict[str, str]:
-    """Of X and Y beside longitude and latitude, the pair that fits the source's `crs`, or else that is in degrees."""
-    flat, degrees = (
-        {axis: found[0] for axis in "xy" if (found := sheet.headers_like(*names[axis]))} for names in (_FLAT, _DEGREES)
-    )
-    if len(flat) + len(degrees) < 4:
-        return {}
-    first, second = (
-        np.array([parse_numbers(sheet.cells[header], source.decimal, ".").values for header in pair.values()])
-        for pair in (flat, degrees)
-    )
-    stated = _map_crs(source.crs)
-    if stated is not None and stated.is_projected:
-        return flat
-    if (np.abs(first) > 360).sum() > np.isfinite(first).sum() / 4 or np.isnan(first).all():
-        return degrees
-    if (np.abs(first - second) > _SAME_PLACE).any():
-        sheet.warn(
-            f"{' and '.join(flat.values())} are read as the place, although {' and '.join(degrees.values())} say "
-            f'otherwise. Choose one pair, as with columns = {{ x = "{degrees["x"]}", y = "{degrees["y"]}" }}.'
-        )
-    return flat
-
-
-def _map_crs(written: object) -> CRS | None:
-    try:
-        crs = CRS.from_user_input(written)
-    except CRSError:
-        return None
-    return crs if crs.is_geographic or crs.is_projected else None
 
 
 def read_geometry(reader: FieldReader, *, needed: bool) -> gpd.GeoSeries:
@@ -129,7 +49,7 @@ def read_geometry(reader: FieldReader, *, needed: bool) -> gpd.GeoSeries:
 def _shapes(reader: FieldReader) -> gpd.GeoSeries | None:
     sheet, headers = reader.sheet, reader.headers
     if "x" in headers:
-        x, y = (_coordinate(reader, axis) for axis in "xy")
+        x, y = (read_coordinate(reader, axis) for axis in "xy")
         return gpd.GeoSeries.from_xy(x, y).mask(x.isna() | y.isna(), None)
     if "geometry" in headers:
         text = as_text(sheet.cells[headers["geometry"]])
@@ -142,32 +62,13 @@ def _shapes(reader: FieldReader) -> gpd.GeoSeries | None:
     return sheet.cells.geometry if isinstance(sheet.cells, gpd.GeoDataFrame) else None
 
 
-def _coordinate(reader: FieldReader, axis: str) -> pd.Series:
-    """A column of plain numbers, or of degrees, minutes and seconds."""
-    header = reader.headers[axis]
-    cells, stated = reader.sheet.cells[header], _map_crs(reader.source.crs)
-    worded = as_text(cells[reader.parsed(cells).unreadable])
-    if worded.empty or (stated is not None and stated.is_projected):
-        return reader.numbers(header, cells)[0]
-    angles = pd.DataFrame(map(angle, worded), worded.index, ["degrees", "axis"])
-    reader.sheet.refuse(
-        angles["degrees"].isna(),
-        lambda row: f'{header} is "{cells[row]}", which is not a number. Write degrees as 62.1 or as 62°06′00″N.',
-    )
-    reader.sheet.refuse(
-        ~angles["axis"].isin(["", axis]),
-        lambda row: f'{header} is "{cells[row]}", so longitude and latitude seem to be swapped. Swap them back.',
-    )
-    return reader.numbers(header, cells.mask(cells.index.isin(worded.index)))[0].fillna(angles["degrees"])
-
-
 def _crs(reader: FieldReader, shapes: gpd.GeoSeries) -> CRS | None:
     sheet, source = reader.sheet, reader.source
     own: CRS | None = shapes.crs
     if own is not None and (not (own.is_geographic or own.is_projected) or own.name.startswith("Undefined")):
         own = None
     if source.crs is not None:
-        stated = _map_crs(source.crs)
+        stated = map_crs(source.crs)
         if stated is None:
             sheet.problem(f'crs is "{source.crs}", which is no map CRS. Give its code, as in crs = "EPSG:3005".')
             return None
@@ -178,7 +79,7 @@ def _crs(reader: FieldReader, shapes: gpd.GeoSeries) -> CRS | None:
         return own.to_2d()
     x, y = np.abs(shapely.get_coordinates(shapes.array)).T
     if len(x) and np.median(np.maximum(x, y)) > 360:
-        others = [found[0] for axis in "xy" if (found := sheet.headers_like(*_DEGREES[axis]))]
+        others = [found[0] for axis in "xy" if (found := sheet.headers_like(*DEGREES[axis]))]
         cure = (
             f' Or use columns = {{ x = "{others[0]}", y = "{others[1]}" }}.'
             if len(others) == 2 and "geometry" in reader.headers

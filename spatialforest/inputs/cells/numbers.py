@@ -9,7 +9,7 @@ from numbers import Real
 import numpy as np
 import pandas as pd
 
-from spatialforest.inputs.sheet import as_text
+from spatialforest.inputs.cells.sheet import as_text
 
 BLANKS = {"na", "n/a", "#n/a", "nan", "null", "none", "-", "–", "—", ".."}
 SHEET_ERRORS = {"#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!"}  # of a spreadsheet

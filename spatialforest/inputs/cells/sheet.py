@@ -9,8 +9,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from spatialforest.errors import Located, Place, Report
-from spatialforest.wording import bare, listing
+from spatialforest.core import Located, Place, Report, bare, listing
 
 SHOWN = 20  # faulty rows of one kind that a message spells out
 

@@ -36,7 +36,7 @@ _UNIT_WORD = re.compile(
     r"daily|day|monthly|month|weekly|week|shift|hour|miles?|cents?|%",
     re.IGNORECASE,
 )
-EXAMPLES = {
+UNIT_EXAMPLES = {
     "m³/year": "m3, 1000 m3, million m3, ft3, MBF, MMBF",
     "m³ or t/year": "m3, 1000 m3, million m3, t, 1000 t, million t",
     "m³": "m3, 1000 m3, million m3",
@@ -50,12 +50,12 @@ EXAMPLES = {
 }
 
 
-def factor(theirs: str, ours: str) -> float | None:
+def unit_factor(theirs: str, ours: str) -> float | None:
     """What to multiply a number in `theirs` by to have it in `ours`. None if the two do not measure the same."""
     if theirs == ours:
         return 1.0
     if _EITHER in ours:
-        return factor(theirs, ours.replace(_EITHER, "m³")) or factor(theirs, ours.replace(_EITHER, "t"))
+        return unit_factor(theirs, ours.replace(_EITHER, "m³")) or unit_factor(theirs, ours.replace(_EITHER, "t"))
     given, wanted = _measured(theirs), _measured(ours)
     if given is None or wanted is None or given[0] != wanted[0]:
         return None
@@ -72,7 +72,11 @@ def unit_among(header: str, ours: str) -> tuple[str, bool]:
         for first in range(len(words) - size + 1):
             unit, rest = " ".join(words[first : first + size]), words[:first] + words[first + size :]
             named_mill = words[first].lower() == "mill"  # and no million
-            if not named_mill and not re.fullmatch("[A-Z]{3}(?<!MBF)(?<!PCT)", unit) and factor(unit, ours) is not None:
+            if (
+                not named_mill
+                and not re.fullmatch("[A-Z]{3}(?<!MBF)(?<!PCT)", unit)
+                and unit_factor(unit, ours) is not None
+            ):
                 doubtful = [word for word in rest if _UNIT_WORD.fullmatch(word.rstrip("."))]
                 return " ".join([*doubtful, _respelt(unit)]), not doubtful
     return " ".join(word for word in words if _UNIT_WORD.fullmatch(word.rstrip("."))), False

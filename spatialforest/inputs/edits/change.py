@@ -1,11 +1,17 @@
-"""A change to one checked table, with its rows already picked and its values already checked. It cannot fail."""
+"""A change to one checked table. Its rows are picked and its values checked, so that it cannot fail."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import pandas as pd
 
+from spatialforest.core import Layer, Report, StudyError, suggestion
+from spatialforest.inputs.cells import FieldReader, Sheet
+from spatialforest.inputs.edits.scenarios import Edit
+from spatialforest.inputs.edits.selection import some
 from spatialforest.inputs.layers import Tables
+from spatialforest.inputs.source import Source
 
 
 @dataclass(frozen=True)
@@ -34,3 +40,53 @@ class Change:
         for name, factor in self.factors.items():
             table.loc[picked, name] = (table[name] * factor).reindex(table.index)[picked]
         return {**tables, self.layer: table}
+
+
+def altering(
+    layer: Layer, edit: Edit, year: int, rows: pd.DataFrame, tables: Tables, report: Report
+) -> tuple[Change, str]:
+    """The change that sets and scales `rows`, and what it does in words."""
+    values, factors = dict(edit.set or {}), dict(edit.scale or {})
+    for name in [*values, *factors]:
+        if name not in layer.fields:
+            raise StudyError(f"{layer.name} has no field {name}. {suggestion(name, layer.fields)}")
+        field = layer.fields[name]
+        if name in ("id", *layer.key) or (name in factors and field.type != "number"):
+            raise StudyError(f"{name} cannot be {'scaled' if name in factors else 'set'}.")
+        other = field.overridden_by or layer.overridden_by
+        if other in tables and _overrides(tables[other], layer, name, rows):
+            report.warn(f"An edit changes the {name} of {layer.name} that the layer {other} overrides. Edit that too.")
+    words = [f"set {name} to {value}" for name, value in values.items()]
+    words += [f"scaled {name} by {factor:g}" for name, factor in factors.items()]
+
+    values = {name: _checked(layer, name, pd.Series([value], dtype=object)).iloc[0] for name, value in values.items()}
+    values |= {twin: 1.0 for name in values if (twin := layer.fields[name].scaled_by)}
+    factors = {layer.fields[name].scaled_by or name: factor for name, factor in factors.items()}
+    for name, factor in factors.items():
+        before = rows.assign(**values).reindex(columns=[name])[name]
+        if before.isna().all():
+            raise StudyError(f"{name} is blank in these rows, so it cannot be scaled. Give it a value with set.")
+        if before.isna().any():
+            report.warn(f"An edit scales {name}, which is blank and stays so in {some(layer, rows[before.isna()])}.")
+        _checked(layer, name, before.dropna().drop_duplicates() * factor)
+    return Change(layer.name, year, rows.index, values, factors), f"{' and '.join(words)} in {some(layer, rows)}"
+
+
+def _overrides(other: pd.DataFrame, layer: Layer, name: str, rows: pd.DataFrame) -> bool:
+    """`other` has a row for each field that it sets, or else a column."""
+    if "field" in other:
+        return bool(((other["layer"] == layer.name) & (other["field"] == name)).any())
+    return bool(rows["id"].isin(other.dropna(subset=name)[layer.noun]).any())
+
+
+def _checked(layer: Layer, name: str, values: pd.Series) -> "pd.Series[Any]":
+    """`values` as a file's column of that field would be read."""
+    if not values.map(pd.api.types.is_scalar).all():
+        raise StudyError(f"{name} takes one value. For another in a later year, add an edit with from_year.")
+    report, field = Report(), layer.fields[name]
+    field = field.model_copy(update={"need": "required"}) if field.need == "essential" else field
+    reader = FieldReader(Sheet("", values.to_frame(name), report), Source(columns={name: name}), layer, {name: name})
+    read = reader.read(field)
+    if report.problems:
+        raise StudyError(report.problems[0].split(": ", 1)[1].split(" Say what each")[0].split(" If that ")[0])
+    return read

@@ -10,16 +10,12 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from spatialforest.errors import Report, StudyError
-from spatialforest.inputs.areas import covered_share, read_area
-from spatialforest.inputs.changes import Change
-from spatialforest.inputs.edits import Edit, inline_rows
-from spatialforest.inputs.geometry import LONLAT
+from spatialforest.core import LONLAT, SHARE, Layer, Report, StudyError, figure, listing, suggestion
+from spatialforest.inputs.edits.change import Change, altering
+from spatialforest.inputs.edits.scenarios import Edit, inline_rows
+from spatialforest.inputs.edits.selection import covered_share, picked, read_area, some
 from spatialforest.inputs.layers import Tables, read_rows
 from spatialforest.inputs.references import matched
-from spatialforest.inputs.rows import altering, picked, some
-from spatialforest.schema import SHARE, Layer
-from spatialforest.wording import figure, listing, suggestion
 
 
 @dataclass(frozen=True)

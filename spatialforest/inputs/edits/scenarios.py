@@ -3,13 +3,12 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, Self, TypeVar
 
+import geopandas as gpd
 import pandas as pd
+import shapely
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
 
-from spatialforest.errors import Report, StudyError
-from spatialforest.inputs.areas import as_source
-from spatialforest.settings import reason
-from spatialforest.wording import listing, suggestion
+from spatialforest.core import LONLAT, Report, StudyError, listing, reason, suggestion
 
 
 class _Written(BaseModel):
@@ -169,3 +168,13 @@ def lineage(scenarios: Mapping[str, Scenario], name: str, heirs: tuple[str, ...]
         raise StudyError(f"{f'scenario {heirs[-1]}: ' if heirs else ''}There is no scenario {name}. {cure}")
     earlier = [each for base in scenarios[name].based_on for each in lineage(scenarios, base, (*heirs, name))]
     return [*dict.fromkeys(earlier), name]
+
+
+def as_source(given: object) -> object:
+    """A GeoSeries, a shapely geometry or a box as a frame. The last two are in degrees. Anything else is a source."""
+    if isinstance(given, list | tuple) and len(given) == 4 and all(isinstance(edge, int | float) for edge in given):
+        west, south, east, north = given
+        given = shapely.box(west, south, east if east > west else east + 360, north).segmentize(1)
+    if isinstance(given, shapely.Geometry):
+        given = gpd.GeoSeries([given], crs=LONLAT)
+    return gpd.GeoDataFrame(geometry=given.reset_index(drop=True)) if isinstance(given, gpd.GeoSeries) else given

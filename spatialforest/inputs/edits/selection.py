@@ -1,21 +1,31 @@
-"""The rows that an edit picks, and the checked values that it gives them."""
+"""The rows that an edit picks: by their ids, their values, or the area that they lie in."""
 
+from pathlib import Path
 from typing import Any
 
+import geopandas as gpd
+import numpy as np
 import pandas as pd
+import shapely
 
-from spatialforest.errors import Report, StudyError
-from spatialforest.inputs.areas import inside
-from spatialforest.inputs.changes import Change
-from spatialforest.inputs.edits import Edit
-from spatialforest.inputs.fields import FieldReader
-from spatialforest.inputs.layers import Tables
+from spatialforest.core import (
+    LONLAT,
+    Bools,
+    Floats,
+    Layer,
+    Report,
+    StudyError,
+    counted,
+    listing,
+    middle_longitude,
+    ratio,
+    suggestion,
+    wrapped,
+)
+from spatialforest.inputs.cells import AREA, Sheet, as_text, matches
+from spatialforest.inputs.edits.scenarios import Edit, as_source
+from spatialforest.inputs.layers import read_rows
 from spatialforest.inputs.references import matched, rival_ids
-from spatialforest.inputs.sheet import Sheet, as_text
-from spatialforest.inputs.source import Source
-from spatialforest.inputs.where import matches
-from spatialforest.schema import Layer
-from spatialforest.wording import counted, listing, suggestion
 
 
 def picked(layer: Layer, edit: Edit, table: pd.DataFrame, report: Report) -> pd.DataFrame:
@@ -64,57 +74,50 @@ def _where(layer: Layer, name: str, condition: object, table: pd.DataFrame) -> p
     return found
 
 
-def altering(
-    layer: Layer, edit: Edit, year: int, rows: pd.DataFrame, tables: Tables, report: Report
-) -> tuple[Change, str]:
-    """The change that sets and scales `rows`, and what it does in words."""
-    values, factors = dict(edit.set or {}), dict(edit.scale or {})
-    for name in [*values, *factors]:
-        if name not in layer.fields:
-            raise StudyError(f"{layer.name} has no field {name}. {suggestion(name, layer.fields)}")
-        field = layer.fields[name]
-        if name in ("id", *layer.key) or (name in factors and field.type != "number"):
-            raise StudyError(f"{name} cannot be {'scaled' if name in factors else 'set'}.")
-        other = field.overridden_by or layer.overridden_by
-        if other in tables and _overrides(tables[other], layer, name, rows):
-            report.warn(f"An edit changes the {name} of {layer.name} that the layer {other} overrides. Edit that too.")
-    words = [f"set {name} to {value}" for name, value in values.items()]
-    words += [f"scaled {name} by {factor:g}" for name, factor in factors.items()]
-
-    values = {name: _checked(layer, name, pd.Series([value], dtype=object)).iloc[0] for name, value in values.items()}
-    values |= {twin: 1.0 for name in values if (twin := layer.fields[name].scaled_by)}
-    factors = {layer.fields[name].scaled_by or name: factor for name, factor in factors.items()}
-    for name, factor in factors.items():
-        before = rows.assign(**values).reindex(columns=[name])[name]
-        if before.isna().all():
-            raise StudyError(f"{name} is blank in these rows, so it cannot be scaled. Give it a value with set.")
-        if before.isna().any():
-            report.warn(f"An edit scales {name}, which is blank and stays so in {some(layer, rows[before.isna()])}.")
-        _checked(layer, name, before.dropna().drop_duplicates() * factor)
-    return Change(layer.name, year, rows.index, values, factors), f"{' and '.join(words)} in {some(layer, rows)}"
-
-
-def _overrides(other: pd.DataFrame, layer: Layer, name: str, rows: pd.DataFrame) -> bool:
-    """`other` has a row for each field that it sets, or else a column."""
-    if "field" in other:
-        return bool(((other["layer"] == layer.name) & (other["field"] == name)).any())
-    return bool(rows["id"].isin(other.dropna(subset=name)[layer.noun]).any())
-
-
-def _checked(layer: Layer, name: str, values: pd.Series) -> "pd.Series[Any]":
-    """`values` as a file's column of that field would be read."""
-    if not values.map(pd.api.types.is_scalar).all():
-        raise StudyError(f"{name} takes one value. For another in a later year, add an edit with from_year.")
-    report, field = Report(), layer.fields[name]
-    field = field.model_copy(update={"need": "required"}) if field.need == "essential" else field
-    reader = FieldReader(Sheet("", values.to_frame(name), report), Source(columns={name: name}), layer, {name: name})
-    read = reader.read(field)
-    if report.problems:
-        raise StudyError(report.problems[0].split(": ", 1)[1].split(" Say what each")[0].split(" If that ")[0])
-    return read
-
-
 def some(layer: Layer, rows: pd.DataFrame) -> str:
     """`2 mills (Bratsk, Kansk)`."""
     names = rows.get("name", rows["id"]).fillna(rows["id"]).unique() if "id" in rows and len(rows) <= 6 else []
     return counted(len(rows), layer.noun) + (f" ({listing(names)})" if len(names) else "")
+
+
+def read_area(given: object, folder: Path, report: Report) -> gpd.GeoDataFrame:
+    """The polygons that an edit names."""
+    area = gpd.GeoDataFrame(read_rows(AREA, as_source(given), folder, report, placed=True)[["geometry"]])
+    if (shapely.get_dimensions(area.geometry.array) < 2).any():
+        raise StudyError("its area has points in it. Give polygons, or a box as [west, south, east, north].")
+    return area
+
+
+def inside(shapes: gpd.GeoSeries, area: gpd.GeoDataFrame) -> Bools:
+    """Which shapes lie in `area`: a point that is in it, a line that enters it, a polygon whose middle is in it."""
+    flat, outline = _on_equal_areas(shapes, area.geometry)
+    polygons = shapely.get_dimensions(flat) == 2
+    flat[polygons] = shapely.point_on_surface(flat[polygons])
+    return np.asarray(shapely.intersects(outline, flat))
+
+
+def covered_share(units: gpd.GeoSeries, area: gpd.GeoDataFrame, earlier: list[gpd.GeoDataFrame]) -> Floats:
+    """The share of each unit that `area` covers, of the part that the `earlier` areas left. A point is in or out."""
+    flat, outline, *before = _on_equal_areas(units, area.geometry, *(each.geometry for each in earlier))
+    touched = shapely.intersects(outline, flat)
+    rest = shapely.difference(flat[touched], shapely.union_all(before)) if before else flat[touched]
+    share = np.zeros(len(flat))
+    share[touched] = ratio(shapely.area(shapely.intersection(rest, outline)), shapely.area(rest), 1.0)
+    return share.round(9)
+
+
+def _on_equal_areas(shapes: gpd.GeoSeries, *areas: gpd.GeoSeries) -> list[np.ndarray]:
+    """`shapes`, and then each of `areas` as one geometry, in Lambert's cylindrical projection about their middle."""
+    middle = middle_longitude(shapely.get_coordinates(shapes.to_crs(LONLAT).array)[:, 0])
+
+    def projected(layer: gpd.GeoSeries) -> np.ndarray:
+        # Long edges are cut up first, so that they keep the course that they have in their own CRS.
+        if layer.crs.is_projected:
+            layer = layer.segmentize(5000 / layer.crs.axis_info[0].unit_conversion_factor)
+        lonlat = shapely.segmentize(wrapped(np.asarray(layer.to_crs(LONLAT).array), middle), 0.05)
+        flat = gpd.GeoSeries(lonlat, crs=LONLAT).to_crs(f"+proj=cea +lon_0={middle} +datum=WGS84")
+        return np.array(flat.make_valid().array)
+
+    outlines = [shapely.union_all(projected(area)) for area in areas]
+    shapely.prepare(outlines)
+    return [projected(shapes), *outlines]

@@ -8,9 +8,9 @@ from itertools import islice
 
 import numpy as np
 
-from spatialforest.errors import StudyError
+from spatialforest.core import StudyError
 from spatialforest.inputs.formats.header import HEADER_WITHIN, header_at, header_score
-from spatialforest.inputs.formats.reading import Cells, Request, check_bytes
+from spatialforest.inputs.formats.request import Cells, Request, check_bytes
 from spatialforest.inputs.formats.table import table_of
 from spatialforest.inputs.formats.text import blocks, decoded, doubts, encoding_of
 

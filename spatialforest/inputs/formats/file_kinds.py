@@ -9,15 +9,14 @@ from lzma import LZMAError
 from pathlib import Path
 from zipfile import BadZipFile, ZipFile
 
-from spatialforest.errors import StudyError
-from spatialforest.inputs.formats import gdal
+from spatialforest.core import StudyError, listing
 from spatialforest.inputs.formats.delimited import read_delimited
+from spatialforest.inputs.formats.gdal import GDAL_SUFFIXES, layer_names, read_gdal
 from spatialforest.inputs.formats.osm import read_osm
 from spatialforest.inputs.formats.parquet import read_parquet
-from spatialforest.inputs.formats.reading import Cells, Request, check_bytes
+from spatialforest.inputs.formats.request import Cells, Request, check_bytes
 from spatialforest.inputs.formats.text import guessed
-from spatialforest.inputs.formats.workbook import read_workbook, sheet_names
-from spatialforest.wording import listing
+from spatialforest.inputs.formats.workbooks import read_workbook, sheet_names
 
 OSM = (".osm", ".pbf", ".osm.gz", ".osm.bz2")
 _WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
@@ -37,7 +36,7 @@ def _read_zip(request: Request) -> Cells:
 
 
 _READERS: dict[str, Callable[[Request], Cells]] = {
-    **dict.fromkeys(gdal.SUFFIXES, gdal.read_gdal),
+    **dict.fromkeys(GDAL_SUFFIXES, read_gdal),
     **dict.fromkeys((".parquet", ".geoparquet"), read_parquet),
     **dict.fromkeys((".csv", ".tsv", ".txt"), read_delimited),
     **dict.fromkeys(_WORKBOOKS, read_workbook),
@@ -65,8 +64,8 @@ def layers_in(path: Path) -> list[str | None]:
             names = list(inside)
     elif suffix in _WORKBOOKS:
         names = sheet_names(path)
-    elif suffix in gdal.SUFFIXES:
-        names = gdal.layer_names(path)
+    elif suffix in GDAL_SUFFIXES:
+        names = layer_names(path)
     return list(names) if len(names) > 1 else [None]
 
 

@@ -6,10 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from spatialforest.inputs import units
-from spatialforest.inputs.formats.survey import Span
-from spatialforest.inputs.numbers import BLANKS, readings
-from spatialforest.inputs.sheet import as_text, plain, split_unit
+from spatialforest.inputs.cells import BLANKS, UNIT_EXAMPLES, as_text, plain, readings, split_unit, unit_factor
+from spatialforest.inputs.formats.sheet_survey import Span
 
 HEADER_WITHIN = 30  # rows of title and notes that may stand above the header
 _MOST_ROWS = 3  # of one header: a group, a name and a unit
@@ -85,7 +83,7 @@ def _measures(text: str) -> bool:
     bare = _unbracketed(text)
     if not bare or is_number(bare) or (len(text) == 3 and text.isalpha() and text.isupper() and text != "MBF"):
         return False
-    return any(units.factor(bare, ours) is not None for ours in units.EXAMPLES)
+    return any(unit_factor(bare, ours) is not None for ours in UNIT_EXAMPLES)
 
 
 def _is_unit(text: str) -> bool:

@@ -5,8 +5,8 @@ import pandas as pd
 from pyproj.exceptions import CRSError
 from shapely.errors import ShapelyError
 
-from spatialforest.errors import StudyError
-from spatialforest.inputs.formats.reading import Cells, Request, check_columns
+from spatialforest.core import StudyError
+from spatialforest.inputs.formats.request import Cells, Request, check_columns
 
 
 def read_parquet(request: Request) -> Cells:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from pyproj import CRS
 
-from spatialforest.errors import StudyError
+from spatialforest.core import StudyError
 
 SERVERS = "SPATIALFOREST_SERVERS"
 _SERVER = re.compile(r"(?i)(?://[?.]/|/\?\?/)(?![a-z]:)(?:unc/)?([^/]*)|//+(?![?.]/)([^/]+)")

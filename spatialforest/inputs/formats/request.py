@@ -6,8 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from spatialforest.errors import StudyError
-from spatialforest.wording import listing, suggestion
+from spatialforest.core import StudyError, listing, suggestion
 
 MOST_ROWS = 10_000_000  # in any file
 MOST_COLUMNS = 1_000  # a GeoPackage holds 2,000, ours included

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from spatialforest.errors import StudyError
+from spatialforest.core import StudyError
 
 MOST_CELLS = 100_000_000  # in the rectangle that a sheet's values span, all of which is held in memory
 NO_VALUE = "a formula with no value"

@@ -8,11 +8,11 @@ from math import isclose
 
 import pandas as pd
 
-from spatialforest.errors import StudyError
+from spatialforest.core import StudyError
+from spatialforest.inputs.cells import parse_numbers
 from spatialforest.inputs.formats.header import Header, Row, is_number
-from spatialforest.inputs.formats.reading import Cells, check_columns
-from spatialforest.inputs.formats.survey import Span
-from spatialforest.inputs.numbers import parse_numbers
+from spatialforest.inputs.formats.request import Cells, check_columns
+from spatialforest.inputs.formats.sheet_survey import Span
 
 _TOTAL = re.compile(r"(?:(grand )?totals?|sum|yhteensä|summa|totalt|summe|(ins)?gesamt|итого|всего)\b", re.IGNORECASE)
 _NOTE = re.compile(r"\*.*|(sources?|notes?|lähde|källa|quelle|источник|примечание)\b.*", re.IGNORECASE | re.DOTALL)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
-from spatialforest.errors import StudyError
+from spatialforest.core import StudyError
 
 NAME_IT = 'Save it as UTF-8, or name its encoding, as in encoding = "cp1250".'
 _MARKS = {

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from spatialforest.wording import bare
+from spatialforest.core import bare
 
 # The FAO's and the World Bank's names that differ from those of GeoNames by more than what follows a comma.
 _OTHER_NAMES = {

@@ -5,11 +5,10 @@ import re
 import numpy as np
 import pandas as pd
 
-from spatialforest.errors import StudyError
-from spatialforest.inputs.faostat_names import as_products, groups_among, item_code
-from spatialforest.inputs.sheet import plain, split_unit
-from spatialforest.inputs.undeclared import Loose
-from spatialforest.wording import counted, listing
+from spatialforest.core import StudyError, counted, listing
+from spatialforest.inputs.cells import plain, split_unit
+from spatialforest.inputs.loose_tables import Loose
+from spatialforest.inputs.publishers.faostat_names import as_products, groups_among, item_code
 
 HEADERS = ["Area", "Country", "Item", "Element", "Year", "Unit", "Value"]
 QUANTITIES = ["production", "imports", "exports"]

@@ -9,14 +9,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from spatialforest.errors import StudyError
-from spatialforest.inputs.bundle import Workbook
-from spatialforest.inputs.countries import places_of
-from spatialforest.inputs.formats.worksheets import opened
-from spatialforest.inputs.gfpm_changes import outlook_of
-from spatialforest.inputs.gfpm_sheets import Book, columns_of, kinds_of, refuse_cell
-from spatialforest.products import FUELWOOD, MOST_FIBRE, ROUNDWOOD, STANDARD, WOOD, standard_code
-from spatialforest.wording import listing
+from spatialforest.core import StudyError, listing
+from spatialforest.inputs.formats import opened
+from spatialforest.inputs.layer_book import Workbook
+from spatialforest.inputs.publishers.countries import places_of
+from spatialforest.inputs.publishers.gfpm_outlook import outlook_of
+from spatialforest.inputs.publishers.gfpm_sheets import Book, columns_of, kinds_of, refuse_cell
+from spatialforest.inputs.publishers.product_codes import FUELWOOD, MOST_FIBRE, ROUNDWOOD, STANDARD, WOOD, standard_code
 
 POOL, DISCREPANCY = "zz", "zy"
 _THOUSAND = 1e3

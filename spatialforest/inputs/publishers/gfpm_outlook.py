@@ -6,8 +6,8 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pandas as pd
 
-from spatialforest.errors import StudyError
-from spatialforest.inputs.gfpm_sheets import Book, columns_of, kinds_of, with_process
+from spatialforest.core import StudyError
+from spatialforest.inputs.publishers.gfpm_sheets import Book, columns_of, kinds_of, with_process
 
 _SHEETS = ("ExogChange", "ExogChange2")
 _KINDS = "DSFMPBTNLCEKW"

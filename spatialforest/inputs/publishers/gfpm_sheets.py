@@ -6,11 +6,9 @@ from string import ascii_uppercase
 import numpy as np
 import pandas as pd
 
-from spatialforest.errors import StudyError
-from spatialforest.inputs.formats.survey import NO_VALUE
-from spatialforest.inputs.formats.worksheets import Worksheet, Worksheets
-from spatialforest.inputs.sheet import as_text
-from spatialforest.wording import listing
+from spatialforest.core import StudyError, listing
+from spatialforest.inputs.cells import as_text
+from spatialforest.inputs.formats import NO_VALUE, Worksheet, Worksheets
 
 _LETTERS = list(ascii_uppercase[:18])
 _REGIONS, _PRODUCTS = {"id", "region", "origin", "destination"}, {"product", "output"}
@@ -124,7 +122,7 @@ def columns_of(rows: pd.DataFrame, letters: dict[str, str]) -> pd.DataFrame:
             refuse_cell(rows, letter, faulty, "which is no region's code")
             continue
         numbers = pd.to_numeric(rows[letter], errors="coerce").astype(float)
-        refuse_cell(rows, letter, ~np.isfinite(numbers) & rows[letter].notna(), "which is not a number")
+        refuse_cell(rows, letter, rows[letter].notna() & ~np.isfinite(numbers), "which is not a number")
         table[name] = numbers.fillna(0)
         if name in _WHOLE:
             faulty = (table[name] % 1 != 0) | (table[name].abs() > 1e9) | (numbers.isna() & (name in _PRODUCTS))

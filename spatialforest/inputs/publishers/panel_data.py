@@ -7,14 +7,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from spatialforest.arrays import Floats
-from spatialforest.errors import Report, StudyError
-from spatialforest.inputs.faostat_names import groups_among
+from spatialforest.core import Floats, Report, StudyError, StudySettings, counted, listing, load_schema
 from spatialforest.inputs.layers import read_rows
-from spatialforest.inputs.undeclared import Loose
-from spatialforest.schema import load_schema
-from spatialforest.settings import StudySettings
-from spatialforest.wording import counted, listing
+from spatialforest.inputs.loose_tables import Loose
+from spatialforest.inputs.publishers.faostat_names import groups_among
 
 DEMAND = load_schema(("demand",), StudySettings)
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from spatialforest.wording import bare
+from spatialforest.core import bare
 
 FUELWOOD, ROUNDWOOD, OTHER_ROUNDWOOD, WASTE_PAPER = "80", "81", "82", "90"
 WOOD = (FUELWOOD, ROUNDWOOD, OTHER_ROUNDWOOD)

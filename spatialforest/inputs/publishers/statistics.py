@@ -5,16 +5,13 @@ from pathlib import Path
 
 import pandas as pd
 
-from spatialforest.errors import Report, StudyError
-from spatialforest.inputs import faostat
-from spatialforest.inputs.faostat import QUANTITIES
-from spatialforest.inputs.faostat_names import groups_among
+from spatialforest.core import Report, StudyError, StudySettings, listing, load_schema, suggestion
 from spatialforest.inputs.layers import read_rows
-from spatialforest.inputs.undeclared import Loose
-from spatialforest.products import CALIBRATED, STANDARD, standard_code
-from spatialforest.schema import load_schema
-from spatialforest.settings import StudySettings
-from spatialforest.wording import listing, suggestion
+from spatialforest.inputs.loose_tables import Loose
+from spatialforest.inputs.publishers import faostat
+from spatialforest.inputs.publishers.faostat import QUANTITIES
+from spatialforest.inputs.publishers.faostat_names import groups_among
+from spatialforest.inputs.publishers.product_codes import CALIBRATED, STANDARD, standard_code
 
 CALIBRATION = load_schema(("calibration",), StudySettings)
 LIMITS = ("total", "cost", "recovery")  # what a row of bounds may have in place of an input

@@ -11,7 +11,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from spatialforest.arrays import Floats
+from spatialforest.core import Floats
 
 Keys = NDArray[np.uint64]
 _TRUNCATION = 2.0  # standard deviations

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from spatialforest.allocation.draws import Draws
-from spatialforest.allocation.problem import Allocation, Contracts, Problem
-from spatialforest.allocation.tender import Tender, Terms, terms_of
-from spatialforest.arrays import Bools, Floats, Ints, given_or, ratio, starts, total_by
+from spatialforest.core import Bools, Floats, Ints, given_or, ratio, starts, total_by
+from spatialforest.markets.auction.draws import Draws
+from spatialforest.markets.auction.tender import Tender, Terms, terms_of
+from spatialforest.markets.problem import Allocation, Contracts, Problem
 
 MOST_CONTRACTS = 500_000  # in one auction; past this they are not listed
 _SPENT = 1e-12  # the share of a limit that only rounding leaves
@@ -44,7 +44,7 @@ class _Woodlots:
         return np.asarray(lumber * share)
 
 
-def allocate(problem: Problem, tender: Tender) -> Allocation:
+def hold_auction(problem: Problem, tender: Tender) -> Allocation:
     """Hold one year's tenders. The arrays of a round cover only the mills and markets that are still in it."""
     terms, lots, limit = terms_of(problem, tender), _Woodlots(problem), problem.buyers.limit
     mill, spare, unmet = np.arange(len(lots.cost)), problem.sellers.capacity.copy(), limit.copy()

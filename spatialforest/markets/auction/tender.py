@@ -5,10 +5,10 @@ from typing import Self
 
 import numpy as np
 
-from spatialforest.allocation.draws import Draws, Keys
-from spatialforest.allocation.problem import Problem
-from spatialforest.allocation.settings import Auction
-from spatialforest.arrays import Bools, Floats, Ints, given_or, ratio
+from spatialforest.core import Bools, Floats, Ints, given_or, ratio
+from spatialforest.markets.auction.draws import Draws, Keys
+from spatialforest.markets.problem import Problem
+from spatialforest.markets.settings import Auction
 
 
 @dataclass(frozen=True)

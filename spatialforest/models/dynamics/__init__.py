@@ -1,7 +1,10 @@
-"""The dynamics model (Lönnstedt 1983): a national sector against its competitors, with delays and feedback."""
+"""The dynamics model (Lönnstedt 1983): a national sector against its competitors, with delays and feedback.
 
-from spatialforest.models.dynamics.rows import check
-from spatialforest.models.dynamics.run import inspect, run, survey
+`calculation.py` runs it from end to end. It may import the folders below `models`, and no other model.
+"""
+
+from spatialforest.models.dynamics.calculation import inspect, run, survey
+from spatialforest.models.dynamics.sector_inputs import check
 from spatialforest.models.dynamics.settings import DynamicsSettings
 from spatialforest.models.model import Model
 

@@ -6,17 +6,14 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from spatialforest.arrays import Floats, ratio
-from spatialforest.errors import InfeasibleError, Report, StudyError
-from spatialforest.inputs.changes import Change
-from spatialforest.inputs.layers import Tables
+from spatialforest.core import Floats, InfeasibleError, Report, StudyError, figure, ratio
+from spatialforest.inputs import Change, Tables
 from spatialforest.models.dynamics.moment import Flows, advance, cleared
-from spatialforest.models.dynamics.rows import BOTH, SUMMED, rows_of, rules_of
 from spatialforest.models.dynamics.sector import Factors, Sector
+from spatialforest.models.dynamics.sector_inputs import BOTH, SUMMED, rows_of, rules_of
 from spatialforest.models.dynamics.settings import DynamicsSettings
 from spatialforest.models.dynamics.start import given_of, started
 from spatialforest.models.model import Case, Findings
-from spatialforest.wording import figure
 
 Study = Case[DynamicsSettings]
 _OF_THE_START = {"name", "demand", "imports", "wood_imports"}

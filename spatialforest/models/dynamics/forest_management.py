@@ -1,6 +1,6 @@
 """The owners, and their capacity to log (Lönnstedt 1983, section 6). Money is the sector's own."""
 
-from spatialforest.models.dynamics.curves import share
+from spatialforest.models.dynamics.responses import share
 from spatialforest.models.dynamics.settings import Forestry
 
 

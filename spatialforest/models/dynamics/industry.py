@@ -1,6 +1,6 @@
 """The mills (Lönnstedt 1983, section 4). Money is the sector's own."""
 
-from spatialforest.models.dynamics.curves import exp, share
+from spatialforest.models.dynamics.responses import exp, share
 from spatialforest.models.dynamics.settings import Industry, Trade
 
 

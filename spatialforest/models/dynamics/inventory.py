@@ -1,6 +1,6 @@
 """The standing volume (Lönnstedt 1983, section 7). Densities are in m³/ha."""
 
-from spatialforest.models.dynamics.curves import exp
+from spatialforest.models.dynamics.responses import exp
 from spatialforest.models.dynamics.settings import Inventory
 
 

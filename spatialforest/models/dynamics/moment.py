@@ -12,7 +12,7 @@ from spatialforest.models.dynamics import (
     regulation,
     roundwood_market,
 )
-from spatialforest.models.dynamics.curves import share
+from spatialforest.models.dynamics.responses import share
 from spatialforest.models.dynamics.sector import Sector
 
 

@@ -1,6 +1,6 @@
 """The market for the product (Lönnstedt 1983, section 3). Money is the study's."""
 
-from spatialforest.models.dynamics.curves import exp, s_curve
+from spatialforest.models.dynamics.responses import exp, s_curve
 from spatialforest.models.dynamics.settings import Price, Trade
 
 

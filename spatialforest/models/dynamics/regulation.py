@@ -1,6 +1,6 @@
 """The authorities (Lönnstedt 1983, section 9)."""
 
-from spatialforest.models.dynamics.curves import share
+from spatialforest.models.dynamics.responses import share
 from spatialforest.models.dynamics.settings import Industry, Regulation
 
 

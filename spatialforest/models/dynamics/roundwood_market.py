@@ -1,6 +1,6 @@
 """The market for wood (Lönnstedt 1983, section 5)."""
 
-from spatialforest.models.dynamics.curves import s_curve, share
+from spatialforest.models.dynamics.responses import s_curve, share
 from spatialforest.models.dynamics.settings import Industry, Roundwood, Trade
 
 

@@ -6,11 +6,9 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from spatialforest.errors import Report, StudyError
-from spatialforest.inputs.layers import Tables
+from spatialforest.core import Report, StudyError, listing, load_schema, suggestion
+from spatialforest.inputs import Tables
 from spatialforest.models.dynamics.settings import DynamicsSettings
-from spatialforest.schema import load_schema
-from spatialforest.wording import listing, suggestion
 
 Row = dict[str, Any]
 BOTH = "both"  # the drivers that hold for each sector

@@ -1,6 +1,6 @@
 """All the settings of a dynamics study. The numbers in brackets are the equations of Lönnstedt (1983)."""
 
-from spatialforest.settings import ASSUMED, Settings, StudySettings, setting
+from spatialforest.core import ASSUMED, Settings, StudySettings, setting
 
 PAPER = "Lönnstedt 1983"
 

@@ -3,13 +3,13 @@
 import math
 from dataclasses import replace
 
-from spatialforest.errors import InfeasibleError, Report, StudyError
+from spatialforest.core import InfeasibleError, Report, StudyError
 from spatialforest.models.dynamics import forest_management, industry
 from spatialforest.models.dynamics.construction import Capital
-from spatialforest.models.dynamics.curves import share
 from spatialforest.models.dynamics.moment import Flows, cleared, earnings, signals
-from spatialforest.models.dynamics.rows import Row, rules_of
+from spatialforest.models.dynamics.responses import share
 from spatialforest.models.dynamics.sector import Given, Memory, Sector
+from spatialforest.models.dynamics.sector_inputs import Row, rules_of
 from spatialforest.models.dynamics.settings import DynamicsSettings
 
 _MOST_ROUNDS, _SETTLED = 2000, 1e-10

@@ -1,9 +1,12 @@
-"""The equilibrium model (Fedorov et al. 1984; Buongiorno and Zhu 2015): many products in many regions."""
+"""The equilibrium model (Fedorov et al. 1984; Buongiorno and Zhu 2015): many products in many regions.
 
-from spatialforest.inputs.gfpm import read_gfpm
+`calculation.py` runs it from end to end. It may import the folders below `models`, and no other model.
+"""
+
+from spatialforest.inputs import read_gfpm
+from spatialforest.models.equilibrium.calculation import inspect, run, survey
 from spatialforest.models.equilibrium.checks import check
 from spatialforest.models.equilibrium.freight import graph, routes
-from spatialforest.models.equilibrium.run import inspect, run, survey
 from spatialforest.models.equilibrium.settings import EquilibriumSettings
 from spatialforest.models.model import Model
 

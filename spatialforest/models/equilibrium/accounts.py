@@ -5,12 +5,12 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from spatialforest.arrays import Bools, Floats, floats, ratio
+from spatialforest.core import Bools, Floats, floats, ratio
+from spatialforest.markets import typical
 from spatialforest.models.equilibrium.activities import penalties, weights
-from spatialforest.models.equilibrium.conditions import typical
 from spatialforest.models.equilibrium.open_prices import open_prices
-from spatialforest.models.equilibrium.planned import plan_values
-from spatialforest.models.equilibrium.solving import Solved
+from spatialforest.models.equilibrium.planned_regions import plan_values
+from spatialforest.models.equilibrium.solution import Solved
 
 _DUST = 1e-7  # of a market's turnover: what an interior point leaves where there is nothing
 _SPECK = 1e-9  # of the usual turnover

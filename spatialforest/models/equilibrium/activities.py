@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from spatialforest.arrays import Bools, Floats, floats, given_or, ratio
-from spatialforest.inputs.layers import Tables
-from spatialforest.models.equilibrium.catalogue import Catalogue
+from spatialforest.core import Bools, Floats, floats, given_or, ratio
+from spatialforest.inputs import Tables
+from spatialforest.markets import Catalogue, recipe_items
 
 # The columns of a table of activities. `row` is its place in the table of its `kind`.
 COLUMNS = ["kind", "row", "cost", "anchor", "power", "lower", "upper", "tariff"]
@@ -119,9 +119,8 @@ def shipping(trade: pd.DataFrame) -> pd.DataFrame:
 
 def recipe_rows(tables: Tables) -> pd.DataFrame:
     """The `product` and `amount` of each `row` of processes. A region's own amount goes over the general one."""
-    processes = tables["processes"][["region", "process"]].assign(row=np.arange(len(tables["processes"])))
-    recipes = tables["recipes"][["region", "process", "product", "amount"]]
-    general = recipes["region"].isna()
-    both = [processes.merge(recipes[~general]), processes.merge(recipes[general].drop(columns="region"))]
-    rows = pd.concat(both).drop_duplicates(["row", "product"])
+    processes, recipes = tables["processes"], tables["recipes"]
+    items = recipe_items(processes, recipes, "region")
+    rows = pd.concat([processes[["region", "process"]].iloc[items["row"]].reset_index(drop=True), items], axis=1)
+    rows["amount"] = floats(recipes["amount"])[items["recipe"]]
     return rows[rows["amount"] != 0]

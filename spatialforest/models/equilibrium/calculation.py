@@ -6,22 +6,20 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from spatialforest.errors import InfeasibleError, Report
-from spatialforest.inputs.layers import Tables
+from spatialforest.core import InfeasibleError, Report, figure, listing, tracked
+from spatialforest.inputs import Tables
+from spatialforest.markets import Catalogue
 from spatialforest.models.equilibrium.accounts import placed, year_tables
-from spatialforest.models.equilibrium.catalogue import Catalogue
 from spatialforest.models.equilibrium.freight import routed, with_freight
-from spatialforest.models.equilibrium.planned import with_regressions
+from spatialforest.models.equilibrium.planned_regions import with_regressions
 from spatialforest.models.equilibrium.settings import EquilibriumSettings
-from spatialforest.models.equilibrium.solving import Solved, solve
+from spatialforest.models.equilibrium.solution import Solved, solve
 from spatialforest.models.equilibrium.start import starting_tables
 from spatialforest.models.equilibrium.world import World
 from spatialforest.models.equilibrium.years import following_stock, next_tables, with_memory, with_outlook
 from spatialforest.models.inspection import with_network
 from spatialforest.models.model import Case, Findings
-from spatialforest.progress import tracked
-from spatialforest.transport.routing import Routing
-from spatialforest.wording import figure, listing
+from spatialforest.transport import Routing
 
 Study = Case[EquilibriumSettings]
 

@@ -2,18 +2,15 @@
 
 import pandas as pd
 
-from spatialforest.errors import Report
-from spatialforest.inputs.layers import Tables
+from spatialforest.core import Report, listing, spelt_alike, suggestion
+from spatialforest.inputs import STANDARD, Tables, standard_code
+from spatialforest.markets import Catalogue, check_unused_recipes
 from spatialforest.models.equilibrium.activities import penalties, recipe_rows
-from spatialforest.models.equilibrium.catalogue import Catalogue
 from spatialforest.models.equilibrium.settings import EquilibriumSettings
 from spatialforest.models.equilibrium.start import INPUTS, starting_tables
 from spatialforest.models.equilibrium.technical_change import ERRORS, main_outputs
 from spatialforest.models.equilibrium.years import outlook_rows, with_outlook
-from spatialforest.models.tables import check_unused_recipes
-from spatialforest.products import STANDARD, standard_code
-from spatialforest.transport.modes import check_modes
-from spatialforest.wording import listing, spelt_alike, suggestion
+from spatialforest.transport import check_modes
 
 _KEYS = ["id", "region", "origin", "destination", "process", "product"]
 _CHECKED_TOGETHER = (  # the fields whose values depend on those of others

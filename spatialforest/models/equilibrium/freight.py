@@ -6,14 +6,11 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from spatialforest.arrays import Floats
-from spatialforest.cache import Cache
-from spatialforest.inputs.layers import Tables
+from spatialforest.core import Cache, Floats
+from spatialforest.inputs import Tables
 from spatialforest.models.equilibrium.settings import EquilibriumSettings
 from spatialforest.models.model import Case
-from spatialforest.transport.graph import Rates, build_graph
-from spatialforest.transport.network import Network
-from spatialforest.transport.routing import Routing
+from spatialforest.transport import Network, Rates, Routing, build_graph
 
 if TYPE_CHECKING:
     import networkx as nx

@@ -3,10 +3,9 @@
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from spatialforest.arrays import Bools, total_by
-from spatialforest.models.equilibrium.clearing import TOLERANCE
-from spatialforest.models.equilibrium.conditions import turnover_and_reach
-from spatialforest.models.equilibrium.solving import Solved
+from spatialforest.core import Bools, total_by
+from spatialforest.markets import TOLERANCE, turnover_and_reach
+from spatialforest.models.equilibrium.solution import Solved
 
 
 def open_prices(solved: Solved) -> tuple[Bools, Bools]:

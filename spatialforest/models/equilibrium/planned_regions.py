@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import coo_array
 
-from spatialforest.arrays import Floats, floats
-from spatialforest.inputs.layers import Tables
+from spatialforest.core import Floats, floats
+from spatialforest.inputs import Tables
 from spatialforest.models.equilibrium.activities import COLUMNS, penalties, weights
 
 # Table 3: output for each m³ of fellings is a + b t + c max(t − 15, 0), with t in years from 1960.

@@ -2,8 +2,8 @@
 
 from typing import Literal
 
-from spatialforest.settings import StudySettings, setting
-from spatialforest.transport.settings import Transport
+from spatialforest.core import StudySettings, setting
+from spatialforest.transport import Transport
 
 
 class EquilibriumSettings(StudySettings):

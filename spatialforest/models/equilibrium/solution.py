@@ -4,15 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spatialforest.arrays import Floats, ratio, total_by
-from spatialforest.errors import InfeasibleError, Report
+from spatialforest.core import Floats, InfeasibleError, Report, figure, least_shortfall, listing, ratio, total_by
+from spatialforest.markets import TOLERANCE, Cleared, clear, typical, without_waste
 from spatialforest.models.equilibrium.activities import penalties
-from spatialforest.models.equilibrium.clearing import TOLERANCE, Cleared, clear
-from spatialforest.models.equilibrium.conditions import typical
-from spatialforest.models.equilibrium.waste import without_waste
 from spatialforest.models.equilibrium.world import World
-from spatialforest.solver import least_shortfall
-from spatialforest.wording import figure, listing
 
 _NOISE = 1e-7  # of the figures in a row
 

@@ -2,11 +2,12 @@
 
 import pandas as pd
 
-from spatialforest.inputs.layers import Tables
+from spatialforest.core import load_schema
+from spatialforest.inputs import Tables
+from spatialforest.markets import of_the_start
 from spatialforest.models.equilibrium.settings import EquilibriumSettings
 from spatialforest.models.equilibrium.years import with_memory
-from spatialforest.models.tables import of_the_start, stand_in
-from spatialforest.schema import load_schema
+from spatialforest.models.model import stand_in
 
 INPUTS = load_schema(("equilibrium",), EquilibriumSettings).inputs
 

@@ -3,10 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from spatialforest.arrays import Floats, floats, given_or, ratio
-from spatialforest.inputs.layers import Tables
-from spatialforest.models.equilibrium.catalogue import Catalogue
-from spatialforest.products import MOST_FIBRE, ROUNDWOOD, STANDARD
+from spatialforest.core import Floats, floats, given_or, ratio
+from spatialforest.inputs import MOST_FIBRE, ROUNDWOOD, STANDARD, Tables
+from spatialforest.markets import Catalogue
 
 ERRORS = {"low": -1, "average": 0, "high": 1}  # standard errors from the mean
 # Table 2: the yearly change in an input for each unit of an output, and its standard error.

@@ -7,12 +7,11 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import coo_array, csc_array, vstack
 
-from spatialforest.arrays import Bools, Floats, Ints, floats
-from spatialforest.inputs.layers import Tables
+from spatialforest.core import Bools, Floats, Ints, floats
+from spatialforest.inputs import Tables
+from spatialforest.markets import Catalogue, Curves, Economy
 from spatialforest.models.equilibrium import activities
-from spatialforest.models.equilibrium.catalogue import Catalogue
-from spatialforest.models.equilibrium.economy import Curves, Economy
-from spatialforest.models.equilibrium.planned import Limits, limits_of
+from spatialforest.models.equilibrium.planned_regions import Limits, limits_of
 
 
 @dataclass(frozen=True)

@@ -3,12 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from spatialforest.arrays import Floats, floats, given_or, ratio
-from spatialforest.errors import Report
-from spatialforest.inputs.layers import Tables
-from spatialforest.models.equilibrium.solving import Solved
+from spatialforest.core import Floats, Report, floats, given_or, listing, ratio
+from spatialforest.inputs import Tables
+from spatialforest.models.equilibrium.solution import Solved
 from spatialforest.models.equilibrium.technical_change import changed_technology
-from spatialforest.wording import listing
 
 _SELECTORS = ("region", "destination", "product", "process")
 _STEPPED = ["quantity", "weight", "capacity", "cost", "amount", "stock", "income", "export_floor", "import_budget"]

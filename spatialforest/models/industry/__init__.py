@@ -1,7 +1,10 @@
-"""The industry model (Obersteiner 1998): which mill serves which market, from which forest, at what cost."""
+"""The industry model (Obersteiner 1998): which mill serves which market, from which forest, at what cost.
 
+`calculation.py` runs it from end to end. It may import the folders below `models`, and no other model.
+"""
+
+from spatialforest.models.industry.calculation import run
 from spatialforest.models.industry.checks import check
-from spatialforest.models.industry.run import run
 from spatialforest.models.industry.settings import IndustrySettings
 from spatialforest.models.industry.views import graph, inspect, routes, survey
 from spatialforest.models.model import Model

@@ -2,20 +2,18 @@
 
 import pandas as pd
 
-from spatialforest.errors import Report
-from spatialforest.models.industry.accounts import site_tables
+from spatialforest.core import Report, tracked
 from spatialforest.models.industry.equations import with_slopes
 from spatialforest.models.industry.investment import Plan, next_mills, plan_capacity
 from spatialforest.models.industry.memory import with_memory
 from spatialforest.models.industry.prices import next_markets
 from spatialforest.models.industry.reach import find_reach, reach_settings
+from spatialforest.models.industry.results import shipping_tables, site_tables
 from spatialforest.models.industry.settings import IndustrySettings
-from spatialforest.models.industry.shipping import shipping_tables
 from spatialforest.models.industry.sites import Sites
-from spatialforest.models.industry.stranded import report_stranded
-from spatialforest.models.industry.year import Year, trade_year
+from spatialforest.models.industry.stranded_sites import report_stranded
+from spatialforest.models.industry.trade import Year, trade_year
 from spatialforest.models.model import Case
-from spatialforest.progress import tracked
 
 
 def run(case: Case[IndustrySettings], report: Report) -> dict[str, pd.DataFrame]:

@@ -3,17 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from spatialforest.arrays import floats
-from spatialforest.costs.harvesting import stem_m3
-from spatialforest.costs.sawmilling import sawing_costs
-from spatialforest.errors import Report
-from spatialforest.inputs.layers import Tables
+from spatialforest.core import Report, figure, floats, listing
+from spatialforest.costs import sawing_costs, stem_m3
+from spatialforest.inputs import Tables
 from spatialforest.models.industry.demand import own_demand
 from spatialforest.models.industry.equations import check_equations
 from spatialforest.models.industry.settings import IndustrySettings
 from spatialforest.models.industry.sites import about, named
-from spatialforest.transport.modes import check_modes
-from spatialforest.wording import figure, listing
+from spatialforest.transport import check_modes
 
 MOST_PAIRS = 20_000_000  # each table of them takes 160 MB
 MOST_SITE_YEARS = 10_000_000

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from spatialforest.allocation.problem import Buyers
-from spatialforest.arrays import Floats, floats, given_or
+from spatialforest.core import Floats, floats, given_or
+from spatialforest.markets import Buyers
 from spatialforest.models.industry.equations import answered
 from spatialforest.models.industry.memory import INCOME_INDEX, LAST_PRICE
 

@@ -3,12 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from spatialforest.arrays import Floats, floats, given_or
-from spatialforest.errors import Report
-from spatialforest.inputs.layers import Tables
+from spatialforest.core import Floats, Report, floats, given_or, listing, suggestion
+from spatialforest.inputs import Tables
 from spatialforest.models.industry.memory import BASE_INCOME, INCOME_INDEX, LAST_PRICE
 from spatialforest.models.industry.sites import about, named
-from spatialforest.wording import listing, suggestion
 
 # The slopes of ln GNP per head and of the price, from Tables 3.1, 3.2 and 3.6 to 3.8.
 PRESETS = {

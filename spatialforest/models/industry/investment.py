@@ -6,15 +6,14 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from spatialforest.allocation import highs
-from spatialforest.allocation.problem import Problem
-from spatialforest.arrays import Floats, floats, given_or, ratio
-from spatialforest.costs.sawmilling import plant_price
+from spatialforest.core import Floats, floats, given_or, ratio
+from spatialforest.costs import plant_price
+from spatialforest.markets import Problem, best_allocation
 from spatialforest.models.industry.demand import buyers_in
 from spatialforest.models.industry.memory import FIRST_SIZE, FUNDS, IS_SITE, NEW_SHARE
 from spatialforest.models.industry.production import production
-from spatialforest.models.industry.trading import solver_for
-from spatialforest.models.industry.year import Year
+from spatialforest.models.industry.solver_choice import solver_for
+from spatialforest.models.industry.trade import Year
 
 _NOISE = 1e-7  # a gap of this share of a mill's target is rounding
 
@@ -117,7 +116,7 @@ def _outside_capital(year: Year, target: Floats, gap: Floats, unaided: Floats) -
         # Capacity that has no wood or no route supplies nobody, so ask what could in fact be supplied.
         problem = _problem(year, unaided, 1)
         problem = replace(problem, sellers=replace(problem.sellers, fixed_cost=np.zeros(len(gap))))
-        supply = highs.allocate(problem, year.settings.allocation).volume.sum(axis=0)
+        supply = best_allocation(problem, year.settings.allocation).volume.sum(axis=0)
         bounded = np.isfinite(problem.buyers.demand)
         short = np.where(bounded & (supply < problem.buyers.limit * (1 - _NOISE)), problem.buyers.limit - supply, 0)
         lack = np.minimum(short, np.maximum(target.sum(axis=0) - supply, 0))

@@ -9,8 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from spatialforest.inputs.changes import Change
-from spatialforest.inputs.layers import Tables
+from spatialforest.inputs import Change, Tables
 
 # A study's further columns are dropped before these are added, so none can clash.
 NEW_SHARE, FUNDS, FIRST_SIZE, IS_SITE = "new_share", "funds", "first_size", "is_site"

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from spatialforest.arrays import Floats, floats, ratio
+from spatialforest.core import Floats, floats, ratio
 from spatialforest.models.industry.demand import buyers_in, next_demand
 from spatialforest.models.industry.investment import Plan
 from spatialforest.models.industry.memory import BUYER_DOUBT, SELLER_DOUBT, STEP_FACTOR
-from spatialforest.models.industry.year import Year
+from spatialforest.models.industry.trade import Year
 
 
 def price_filter(pressure: Floats, c1: float, c2: float, c3: float, c4: float) -> Floats:

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from spatialforest.allocation.problem import Sellers, Wood
-from spatialforest.arrays import Floats, Ints, floats
-from spatialforest.costs.harvesting import Logs, Stands, catchment_km, log_costs
-from spatialforest.costs.sawmilling import Sawing, sawing_costs
+from spatialforest.core import Floats, Ints, floats
+from spatialforest.costs import Logs, Sawing, Stands, catchment_km, log_costs, sawing_costs
+from spatialforest.markets import Sellers, Wood
 from spatialforest.models.industry.reach import Hauls
 from spatialforest.models.industry.settings import IndustrySettings
 from spatialforest.models.industry.sites import Sites

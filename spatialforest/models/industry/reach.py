@@ -5,16 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from spatialforest.arrays import Bools, Floats, Ints, floats
-from spatialforest.cache import Cache
-from spatialforest.inputs.layers import Tables
+from spatialforest.core import Bools, Cache, Floats, Ints, floats
+from spatialforest.inputs import Tables
 from spatialforest.models.industry.settings import IndustrySettings
 from spatialforest.models.industry.sites import Sites
-from spatialforest.transport.graph import Rates
-from spatialforest.transport.network import Network
-from spatialforest.transport.routes import Routes
-from spatialforest.transport.routing import Routing, home_areas
-from spatialforest.transport.settings import ROAD
+from spatialforest.transport import ROAD, Network, Rates, Routes, Routing, home_areas
 
 
 @dataclass(frozen=True)

@@ -4,10 +4,10 @@ from typing import Literal, Self
 
 from pydantic import field_validator, model_validator
 
-from spatialforest.allocation.settings import Auction, Solving
-from spatialforest.costs.settings import Costs, Harvesting, Sawmilling
-from spatialforest.settings import ASSUMED, PAPER, Settings, StudySettings, setting
-from spatialforest.transport.settings import Transport
+from spatialforest.core import ASSUMED, PAPER, Settings, StudySettings, setting
+from spatialforest.costs import Costs, Harvesting, Sawmilling
+from spatialforest.markets import Auction, Solving
+from spatialforest.transport import Transport
 
 
 class WoodSupply(Settings):

@@ -8,9 +8,8 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from spatialforest.errors import Located, Place
-from spatialforest.inputs.layers import Tables
-from spatialforest.wording import listing
+from spatialforest.core import Located, Place, listing
+from spatialforest.inputs import Tables
 
 
 @dataclass(frozen=True)

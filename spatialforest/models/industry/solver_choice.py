@@ -7,11 +7,8 @@ from typing import assert_never
 import numpy as np
 import pandas as pd
 
-from spatialforest.allocation import auction, highs
-from spatialforest.allocation.draws import Draws, keys_of
-from spatialforest.allocation.problem import Allocation, Problem
-from spatialforest.allocation.tender import Tender
-from spatialforest.arrays import floats
+from spatialforest.core import floats
+from spatialforest.markets import Allocation, Draws, Problem, Tender, best_allocation, hold_auction, keys_of
 from spatialforest.models.industry.memory import BUYER_DOUBT, NEW_SHARE, SELLER_DOUBT, STEP_FACTOR
 from spatialforest.models.industry.settings import IndustrySettings
 
@@ -24,9 +21,9 @@ def solver_for(
     """How `sellers`, which are mills or forest units, trade with `markets`. A `target` is the investors' forecast."""
     match settings.allocation.solver:
         case "highs":
-            return partial(highs.allocate, settings=settings.allocation)
+            return partial(best_allocation, settings=settings.allocation)
         case "auction":
-            return partial(auction.allocate, tender=_tender(sellers, markets, settings, year, target=target))
+            return partial(hold_auction, tender=_tender(sellers, markets, settings, year, target=target))
         case other:
             assert_never(other)
 

@@ -4,15 +4,11 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from spatialforest.arrays import Floats, floats
-from spatialforest.errors import Report, StudyError
-from spatialforest.inputs.geometry import LONLAT
+from spatialforest.core import LONLAT, Floats, Report, StudyError, counted, figure, floats
 from spatialforest.models.industry.reach import Reach
 from spatialforest.models.industry.settings import IndustrySettings
 from spatialforest.models.industry.sites import Sites, about, named
-from spatialforest.transport.routing import Routing
-from spatialforest.transport.settings import ROAD
-from spatialforest.wording import counted, figure
+from spatialforest.transport import ROAD, Routing
 
 
 def report_stranded(reach: Reach, sites: Sites, settings: IndustrySettings, report: Report, *, at_start: bool) -> None:

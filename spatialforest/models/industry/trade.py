@@ -6,17 +6,15 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from spatialforest.allocation import highs
-from spatialforest.allocation.problem import Allocation, Problem, Sellers, Wood
-from spatialforest.arrays import Floats, floats, given_or, ratio, total_by
-from spatialforest.costs.harvesting import log_costs
-from spatialforest.errors import Report
+from spatialforest.core import Floats, Report, floats, given_or, ratio, total_by
+from spatialforest.costs import log_costs
+from spatialforest.markets import Allocation, Problem, Sellers, Wood, best_allocation
 from spatialforest.models.industry.demand import buyers_in
 from spatialforest.models.industry.production import Production, production, stands_of
 from spatialforest.models.industry.reach import Reach
 from spatialforest.models.industry.settings import IndustrySettings
 from spatialforest.models.industry.sites import Sites
-from spatialforest.models.industry.trading import solver_for
+from spatialforest.models.industry.solver_choice import solver_for
 
 
 @dataclass(frozen=True)
@@ -102,7 +100,7 @@ def trade_year(
     if may_open:
         problem = replace(problem, candidates=(sites.mills["status"] == "candidate").to_numpy())
     lumber = Trade(problem, solver_for(sites.mills, sites.markets, settings, year)(problem))
-    best = lumber.sales if optimal else highs.allocate(problem, settings.allocation)
+    best = lumber.sales if optimal else best_allocation(problem, settings.allocation)
     surplus, most = (problem.surplus(sales.volume, sales.logs) for sales in (lumber.sales, best))
 
     roundwood = None

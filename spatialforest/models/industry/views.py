@@ -4,18 +4,16 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from spatialforest.errors import Report, StudyError
+from spatialforest.core import Report, StudyError, figure
 from spatialforest.models.industry.checks import totals
 from spatialforest.models.industry.reach import find_reach, freight_rates, lumber_freight, routing_of
+from spatialforest.models.industry.results import freight_routes
 from spatialforest.models.industry.settings import IndustrySettings
-from spatialforest.models.industry.shipping import freight_routes
 from spatialforest.models.industry.sites import Sites
-from spatialforest.models.industry.stranded import report_stranded
+from spatialforest.models.industry.stranded_sites import report_stranded
 from spatialforest.models.inspection import with_network
 from spatialforest.models.model import Case, Findings
-from spatialforest.transport.graph import build_graph
-from spatialforest.transport.settings import ROAD
-from spatialforest.wording import figure
+from spatialforest.transport import ROAD, build_graph
 
 if TYPE_CHECKING:
     import networkx as nx

@@ -5,7 +5,7 @@ from typing import Self
 
 from scipy.sparse import csr_array
 
-from spatialforest.arrays import Floats
+from spatialforest.core import Floats
 from spatialforest.models.plan.endings import State, add_repeat, add_shares, add_target, states_of
 from spatialforest.models.plan.estate import Estate
 from spatialforest.models.plan.finance import Books, Terms, add_books

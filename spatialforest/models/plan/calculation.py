@@ -5,23 +5,28 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from spatialforest.arrays import Floats
-from spatialforest.errors import InfeasibleError, Located, Place, Report, StudyError
+from spatialforest.core import (
+    Floats,
+    InfeasibleError,
+    Located,
+    Place,
+    Report,
+    StudyError,
+    counted,
+    figure,
+    listing,
+    tracked,
+)
 from spatialforest.models.inspection import with_network
 from spatialforest.models.model import Case, Findings
-from spatialforest.models.plan.books import books_table, summary_table
+from spatialforest.models.plan.assembly import Plan, Sector
 from spatialforest.models.plan.estate import Estate
-from spatialforest.models.plan.forest_accounts import forest_tables
 from spatialforest.models.plan.hauls import Roads, freight_of, graph_of, roads_of
-from spatialforest.models.plan.industry_accounts import industry_tables
-from spatialforest.models.plan.map_layers import placed, traced
 from spatialforest.models.plan.periods import Periods
-from spatialforest.models.plan.programme import Plan, Sector
+from spatialforest.models.plan.results import books_table, forest_tables, industry_tables, placed, summary_table, traced
 from spatialforest.models.plan.settings import OBJECTIVES, PlanSettings
-from spatialforest.models.plan.solving import Solved, solve, weights_of
-from spatialforest.progress import tracked
-from spatialforest.transport.routing import Routing
-from spatialforest.wording import counted, figure, listing
+from spatialforest.models.plan.solution import Solved, solve, weights_of
+from spatialforest.transport import Routing
 
 if TYPE_CHECKING:
     import networkx as nx

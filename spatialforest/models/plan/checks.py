@@ -4,15 +4,14 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from spatialforest.errors import Report
-from spatialforest.inputs.layers import Tables
+from spatialforest.core import Report, figure, listing, suggestion
+from spatialforest.inputs import Tables
+from spatialforest.markets import check_unused_recipes
 from spatialforest.models.plan.estate import species_of, stands_of
 from spatialforest.models.plan.periods import OWNED, completed
 from spatialforest.models.plan.settings import PlanSettings
 from spatialforest.models.plan.works import LOGGING, MARKET_KEY, PLANT_FIELDS, PLANTING, with_plants, wood_of
-from spatialforest.models.tables import check_unused_recipes
-from spatialforest.transport.modes import check_modes
-from spatialforest.wording import figure, listing, suggestion
+from spatialforest.transport import check_modes
 
 MOST_COLUMNS = 20_000_000
 

@@ -10,9 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import coo_array, csc_array, csr_array, eye_array, hstack, vstack
 
-from spatialforest.arrays import Bools, Floats, Ints, starts
-from spatialforest.errors import InfeasibleError
-from spatialforest.solver import TIE, Programme, Solution
+from spatialforest.core import TIE, Bools, Floats, InfeasibleError, Ints, Programme, Solution, starts
 
 GAP = 1e-4  # of the gain: the most that may be left unfound
 _SMOOTHING = 0.7  # how far prices are drawn to the best so far, since they swing (Wentges 1997)

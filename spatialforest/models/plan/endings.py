@@ -6,14 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from spatialforest.arrays import Floats, Ints
+from spatialforest.core import Floats, Ints, figure
 from spatialforest.models.plan.estate import Estate
 from spatialforest.models.plan.forest import Forest
 from spatialforest.models.plan.industry import Industry
 from spatialforest.models.plan.matrix import Matrix
 from spatialforest.models.plan.periods import Periods
 from spatialforest.models.plan.works import Works
-from spatialforest.wording import figure
 
 
 @dataclass(frozen=True)

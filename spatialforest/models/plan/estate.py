@@ -6,9 +6,8 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from spatialforest.arrays import Bools, Floats, Ints, floats, given_or
-from spatialforest.errors import StudyError
-from spatialforest.inputs.layers import Tables
+from spatialforest.core import Bools, Floats, Ints, StudyError, floats, given_or
+from spatialforest.inputs import Tables
 from spatialforest.models.plan.periods import INPUTS, Periods
 
 ASSORTMENTS = ["logs", "pulpwood"]

@@ -5,11 +5,10 @@ from typing import Self
 
 import numpy as np
 
-from spatialforest.arrays import Floats, Ints, floats, given_or
+from spatialforest.core import Floats, Ints, figure, floats, given_or
 from spatialforest.models.plan.ledger import OWNERS, Ledger
 from spatialforest.models.plan.matrix import ONE
 from spatialforest.models.plan.periods import Periods
-from spatialforest.wording import figure
 
 _INCOME = {"sales": 1, "sold": 1, "costs": -1, "wages": -1, "stumpage": -1, "bought": -1}
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from spatialforest.arrays import Floats, Ints, ratio
+from spatialforest.core import Floats, Ints, ratio
 from spatialforest.models.plan.estate import ASSORTMENTS, Estate
 from spatialforest.models.plan.ledger import OWNERS, Ledger
 from spatialforest.models.plan.periods import Periods

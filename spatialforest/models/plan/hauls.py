@@ -5,15 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from spatialforest.arrays import Floats
-from spatialforest.cache import Cache
-from spatialforest.inputs.layers import Tables
+from spatialforest.core import Cache, Floats
+from spatialforest.inputs import Tables
 from spatialforest.models.plan.periods import Periods
-from spatialforest.transport.graph import Rates, build_graph
-from spatialforest.transport.network import Network
-from spatialforest.transport.routes import Routes
-from spatialforest.transport.routing import Routing
-from spatialforest.transport.settings import Transport
+from spatialforest.transport import Network, Rates, Routes, Routing, Transport, build_graph
 
 if TYPE_CHECKING:
     import networkx as nx

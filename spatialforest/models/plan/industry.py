@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spatialforest.arrays import Bools, Floats, Ints
+from spatialforest.core import Bools, Floats, Ints
 from spatialforest.models.plan.ledger import Ledger
 from spatialforest.models.plan.periods import Periods
 from spatialforest.models.plan.works import Works

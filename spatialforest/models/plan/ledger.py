@@ -5,11 +5,10 @@ from typing import Self
 
 import numpy as np
 
-from spatialforest.arrays import Floats, Ints
+from spatialforest.core import Floats, Ints, figure
 from spatialforest.models.plan.matrix import Matrix
 from spatialforest.models.plan.periods import Periods
 from spatialforest.models.plan.works import Resources
-from spatialforest.wording import figure
 
 OWNERS = -1  # the forest owners' place, after the firms
 # `costs` are those that leave the sector. `abroad` is the net inflow of foreign money.

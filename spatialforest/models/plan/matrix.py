@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import coo_array, csr_array
 
-from spatialforest.arrays import Floats, Ints
+from spatialforest.core import Floats, Ints
 
 ONE = 0  # the column that is fixed at 1, for constants
 Shape = tuple[int, ...]

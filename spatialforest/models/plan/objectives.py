@@ -4,12 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spatialforest.arrays import Floats, Ints, given_or
+from spatialforest.core import Floats, Ints, figure, given_or
 from spatialforest.models.plan.finance import Books, Terms
 from spatialforest.models.plan.ledger import OWNERS, Ledger
 from spatialforest.models.plan.periods import Periods
 from spatialforest.models.plan.settings import OBJECTIVES
-from spatialforest.wording import figure
 
 
 @dataclass(frozen=True)

@@ -9,14 +9,11 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from spatialforest.arrays import Bools, Floats, Ints, floats, given_or
-from spatialforest.errors import Report, StudyError
-from spatialforest.inputs.changes import Change
-from spatialforest.inputs.layers import Tables
-from spatialforest.models.model import Case
+from spatialforest.core import Bools, Floats, Ints, Report, StudyError, floats, given_or, load_schema
+from spatialforest.inputs import Change, Tables
+from spatialforest.markets import of_the_start
+from spatialforest.models.model import Case, stand_in
 from spatialforest.models.plan.settings import PlanSettings
-from spatialforest.models.tables import of_the_start, stand_in
-from spatialforest.schema import load_schema
 
 INPUTS = load_schema(("plan",), PlanSettings).inputs
 OWNED = {"stands": "forest", "processes": "mill", "inventories": "mill", "mills": "firm"}  # and by which field

@@ -2,8 +2,8 @@
 
 from typing import Literal, get_args
 
-from spatialforest.settings import ASSUMED, Settings, StudySettings, setting
-from spatialforest.transport.settings import Transport
+from spatialforest.core import ASSUMED, Settings, StudySettings, setting
+from spatialforest.transport import Transport
 
 PAPER = "Kallio et al. 1985"
 Objective = Literal["profit", "gnp", "balance", "jobs", "wages", "stumpage"]

@@ -6,13 +6,20 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csc_array, eye_array, hstack
 
-from spatialforest.arrays import Floats, Ints
-from spatialforest.errors import InfeasibleError, StudyError
+from spatialforest.core import (
+    Floats,
+    InfeasibleError,
+    Ints,
+    Programme,
+    Solution,
+    StoppedError,
+    StudyError,
+    UnboundedError,
+    figure,
+)
+from spatialforest.models.plan.assembly import Plan
 from spatialforest.models.plan.decomposition import Decomposed
-from spatialforest.models.plan.programme import Plan
 from spatialforest.models.plan.settings import OBJECTIVES, PlanSettings
-from spatialforest.solver import Programme, Solution, StoppedError, UnboundedError
-from spatialforest.wording import figure
 
 MANY_UNITS = 30  # past which it pays to solve each unit by itself
 _GROUPS = 60  # of neighbouring units. More would take fewer rounds, but longer ones

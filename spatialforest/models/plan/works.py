@@ -6,8 +6,9 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from spatialforest.arrays import Bools, Floats, Ints, floats, given_or
-from spatialforest.inputs.layers import Tables
+from spatialforest.core import Bools, Floats, Ints, floats, given_or
+from spatialforest.inputs import Tables
+from spatialforest.markets import recipe_items
 from spatialforest.models.plan.estate import ASSORTMENTS, species_of
 from spatialforest.models.plan.periods import Periods
 
@@ -50,12 +51,9 @@ class Processes:
     def of(cls, periods: Periods, products: pd.Index) -> Self:
         """From checked tables."""
         rows, recipes, years = periods.rows["processes"], periods.rows["recipes"], periods.elapsed
-        items = rows[["mill", "process"]].assign(number=np.arange(len(rows)))
-        items = items.merge(recipes[["process", "product"]].assign(own=recipes["mill"], row=np.arange(len(recipes))))
-        items = items[items["own"].isna() | (items["own"] == items["mill"])]
-        items = items.sort_values("own", kind="stable").drop_duplicates(["number", "product"])
+        items = recipe_items(rows, recipes, "mill").sort_values("own", kind="stable")
         first, change, lowest, highest = (
-            periods.values("recipes", name)[:, items["row"]] for name in ("amount", "change", "lowest", "highest")
+            periods.values("recipes", name)[:, items["recipe"]] for name in ("amount", "change", "lowest", "highest")
         )
         amount = np.fmin(np.fmax(first + change * years, lowest), highest)
         is_output = (first > 0) | ((first == 0) & (highest > 0))
@@ -68,7 +66,7 @@ class Processes:
             present=periods.present("processes"),
             cost=np.maximum(cost + step * years, 0) * (1 + growth) ** years * periods.inflation,
             foreign=foreign,
-            process=items["number"].to_numpy(np.intp),
+            process=items["row"].to_numpy(np.intp),
             product=products.get_indexer(pd.Index(items["product"])),
             amount=np.where(is_output, np.maximum(amount, 0), np.minimum(np.nan_to_num(amount), 0)) * ~np.isnan(first),
         )

@@ -14,15 +14,12 @@ import pyogrio
 from pyogrio.errors import DataLayerError, DataSourceError
 from pyproj.exceptions import CRSError
 
-from spatialforest.errors import StudyError
-from spatialforest.gdal_paths import for_gdal
-from spatialforest.inputs.formats.drivers import binary_file
-from spatialforest.inputs.formats.remote import check_crs
+from spatialforest.core import Layer, StudyError, Style, for_gdal
+from spatialforest.inputs import binary_file, check_crs
 from spatialforest.output.contents import Contents, typed
-from spatialforest.output.ownership import MARK
-from spatialforest.output.qgis_style import qml
-from spatialforest.output.record import Record
-from spatialforest.schema import Layer, Style
+from spatialforest.output.files.ownership import MARK
+from spatialforest.output.files.record import Record
+from spatialforest.output.styles import qml
 from spatialforest.version import RESULT_FORMAT
 
 _TYPES = {"point": "Point", "line": "LineString", "area": "Polygon"}

@@ -4,8 +4,7 @@ import json
 import re
 from pathlib import Path
 
-from spatialforest.errors import StudyError
-from spatialforest.links import is_link
+from spatialforest.core import StudyError, is_link
 
 JOURNAL = "moves.json"
 _OF_OURS = re.compile(r"results\.gpkg|study-layers\.gpkg|study\.toml|(map|fit)\.html|\w+\.csv", re.ASCII)

@@ -3,9 +3,7 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from spatialforest.errors import StudyError
-from spatialforest.links import refuse_links
-from spatialforest.wording import listing
+from spatialforest.core import StudyError, listing, refuse_links
 
 
 def write_new(folder: Path, files: Mapping[str, bytes]) -> None:

@@ -6,8 +6,7 @@ from contextlib import closing
 from pathlib import Path
 from urllib.parse import quote
 
-from spatialforest.errors import StudyError
-from spatialforest.links import refuse_links
+from spatialforest.core import StudyError, refuse_links
 
 MARK = "Written by spatialforest"  # describes each table of a GeoPackage, and stands in the head of a page
 GEOPACKAGE = "results.gpkg"

@@ -5,9 +5,8 @@ from typing import BinaryIO
 
 import pandas as pd
 
+from spatialforest.core import SHARE, flattened
 from spatialforest.output.contents import Contents
-from spatialforest.schema import SHARE
-from spatialforest.settings import flattened
 
 MOST_ROWS = 1_048_575  # under a header, on one sheet of Excel's
 

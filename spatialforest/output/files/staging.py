@@ -12,10 +12,8 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from spatialforest.errors import StudyError
-from spatialforest.links import refuse_links
-from spatialforest.output.journal import JOURNAL, moves_in
-from spatialforest.progress import tracked
+from spatialforest.core import StudyError, refuse_links, tracked
+from spatialforest.output.files.journal import JOURNAL, moves_in
 
 Writer = Callable[[Path], object]
 _LOCK, _STAGING = ".spatialforest.lock", ".spatialforest-writing-"

@@ -12,10 +12,8 @@ from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from spatialforest.arrays import Floats
+from spatialforest.core import LARGE, Chart, Floats, Layer
 from spatialforest.output.contents import Contents
-from spatialforest.schema import Chart, Layer
-from spatialforest.wording import LARGE
 
 GREEN, BLUE, GREY = "#5c9a5f", "#3b6fb0", "#d5d9de"
 LINES = [BLUE, "#c8553d", "#2f7d4a", "#e9963e", "#7b4fa3", "#2b9fc4"]

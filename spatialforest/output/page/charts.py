@@ -8,12 +8,11 @@ import pandas as pd
 from matplotlib import colormaps
 from matplotlib.collections import LineCollection, PolyCollection
 
-from spatialforest.arrays import Floats, floats
-from spatialforest.output import fit_charts, spread_charts
+from spatialforest.core import Floats, figure, floats
 from spatialforest.output.contents import Contents, for_reading, names_of, shown
-from spatialforest.output.drawing import BLUE, GREEN, GREY, LINES, MOST_BARS, Drawn, Sheet, Subject, drawn, short
-from spatialforest.output.symbols import FLAG
-from spatialforest.wording import figure
+from spatialforest.output.page import fit_charts, spread_charts
+from spatialforest.output.page.canvas import BLUE, GREEN, GREY, LINES, MOST_BARS, Drawn, Sheet, Subject, drawn, short
+from spatialforest.output.styles import FLAG
 
 _PARTS = ["#2f5d3a", GREEN, "#a9cf94", "#c8553d", "#e9963e", "#f3d27a", "#a8adb5", "#8a6a4f", BLUE]
 _GROUPS = [*LINES, "#8a6a4f", "#a8adb5"]

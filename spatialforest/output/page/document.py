@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from jinja2 import Environment, StrictUndefined
 
-from spatialforest.output.charts import charts
 from spatialforest.output.contents import Contents, shown
-from spatialforest.output.webmap import asset, figure_of, folium_map, libraries
+from spatialforest.output.page.charts import charts
+from spatialforest.output.page.webmap import asset, figure_of, folium_map, libraries
 
 _MOST_LISTED = 100
 

@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.ticker import MaxNLocator, NullLocator
 
-from spatialforest.output.drawing import BLUE, LINES, Sheet, Subject, short
+from spatialforest.output.page.canvas import BLUE, LINES, Sheet, Subject, short
 
 _MOST_DOTS = 3000  # more would swell the page
 _WIDE = 300  # a ratio of largest to smallest past which the axes are logarithmic

@@ -10,12 +10,9 @@ import pandas as pd
 import shapely
 from numpy.typing import NDArray
 
-from spatialforest.arrays import floats
-from spatialforest.inputs.geometry import LONLAT, middle_longitude, wrapped
+from spatialforest.core import LONLAT, Layer, Style, floats, middle_longitude, rounded, wrapped
 from spatialforest.output.contents import Contents, facets_of, names_of, shown
-from spatialforest.output.symbols import BLANK, FLAG, NO_VALUE, OUTLINE, classes_of, plain_size, sizes_of
-from spatialforest.schema import Layer, Style
-from spatialforest.wording import rounded
+from spatialforest.output.styles import BLANK, FLAG, NO_VALUE, OUTLINE, classes_of, plain_size, sizes_of
 
 Shapes = NDArray[np.object_]
 _ZERO, _NO_VALUE = -2, -1  # places in a palette
@@ -157,7 +154,7 @@ def _coordinates(shapes: Shapes) -> list[Any]:
 
 def _land(west: float, south: float, east: float, north: float) -> list[Any]:
     """The countries in and around the study's extent."""
-    stored = gzip.decompress((files("spatialforest.output") / "assets" / "countries.wkb.gz").read_bytes())
+    stored = gzip.decompress((files("spatialforest.output.page") / "assets" / "countries.wkb.gz").read_bytes())
     world = shapely.get_parts(shapely.from_wkb(stored))
     copies = np.concatenate(
         [shapely.transform(world, lambda xy, turn=turn: np.add(xy, [turn, 0])) for turn in (-360, 0, 360)]

@@ -3,10 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from spatialforest.arrays import floats
+from spatialforest.core import figure, floats
 from spatialforest.output.contents import for_reading, full_names, in_words
-from spatialforest.output.drawing import BLUE, MOST_BARS, Sheet, Subject, short
-from spatialforest.wording import figure
+from spatialforest.output.page.canvas import BLUE, MOST_BARS, Sheet, Subject, short
 
 _LESS, _MORE = "#c8553d", BLUE
 _MOST_LEVELS = 12  # a key with more values than this was drawn from a range

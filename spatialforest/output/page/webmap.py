@@ -9,12 +9,12 @@ from jinja2.utils import htmlsafe_json_dumps
 from xstatic.pkg import leaflet
 
 from spatialforest.output.contents import Contents
-from spatialforest.output.map_data import map_data
+from spatialforest.output.page.map_data import map_data
 
 
 def asset(name: str) -> str:
     """One of the files in `assets/`."""
-    return (files("spatialforest.output") / "assets" / name).read_text(encoding="utf-8")
+    return (files("spatialforest.output.page") / "assets" / name).read_text(encoding="utf-8")
 
 
 class _Verbatim(Element):

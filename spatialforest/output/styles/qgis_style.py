@@ -6,9 +6,18 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 
 import pandas as pd
 
+from spatialforest.core import Layer, Style
 from spatialforest.output.contents import Contents, facets_of
-from spatialforest.output.symbols import BLANK, FLAG, NO_VALUE, OUTLINE, Classes, classes_of, plain_size, sizes_of
-from spatialforest.schema import Layer, Style
+from spatialforest.output.styles.symbols import (
+    BLANK,
+    FLAG,
+    NO_VALUE,
+    OUTLINE,
+    Classes,
+    classes_of,
+    plain_size,
+    sizes_of,
+)
 
 _MM_PER_PIXEL = 25.4 / 96
 _SYMBOLS = {"point": ("marker", "SimpleMarker"), "line": ("line", "SimpleLine"), "area": ("fill", "SimpleFill")}

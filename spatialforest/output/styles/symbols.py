@@ -6,9 +6,8 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from spatialforest.arrays import Floats, Ints, floats
+from spatialforest.core import Field, Floats, Ints, Layer, Style, floats
 from spatialforest.output.contents import for_reading
-from spatialforest.schema import Field, Layer, Style
 
 NO_VALUE = "#b9bcc2"
 BLANK = "#ffffff"

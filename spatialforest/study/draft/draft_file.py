@@ -4,19 +4,12 @@ import json
 from collections.abc import Iterator
 from pathlib import Path
 
-from spatialforest.drafting.guessing import Found, Guess, guesses
-from spatialforest.errors import Report, StudyError
-from spatialforest.inputs.formats.readers import OSM, layers_in, readable_files
-from spatialforest.inputs.layers import open_sheet
-from spatialforest.inputs.sheet import as_text
-from spatialforest.inputs.source import Source
-from spatialforest.output.ownership import is_ours
-from spatialforest.output.staging import write_file
-from spatialforest.progress import tracked
-from spatialforest.schema import Layer
-from spatialforest.study_setup import model_of
+from spatialforest.core import Layer, Report, StudyError, counted, listing, tracked
+from spatialforest.inputs import OSM, Source, as_text, layers_in, open_sheet, readable_files
+from spatialforest.output import is_ours, write_file
+from spatialforest.study.draft.guesses import Found, Guess, guesses
+from spatialforest.study.setup import model_of
 from spatialforest.version import STUDY_FORMAT
-from spatialforest.wording import counted, listing
 
 _DEPTH = 2  # folders below the study's
 

@@ -8,14 +8,20 @@ from pathlib import Path
 import geopandas as gpd
 import pandas as pd
 
-from spatialforest.errors import Report
-from spatialforest.inputs import units
-from spatialforest.inputs.fields import FieldReader, find_fields
-from spatialforest.inputs.geometry import find_coordinates, read_geometry
-from spatialforest.inputs.numbers import parse_numbers
-from spatialforest.inputs.sheet import Sheet, as_text, split_unit
-from spatialforest.inputs.source import Source
-from spatialforest.schema import Field, Layer
+from spatialforest.core import Field, Layer, Report
+from spatialforest.inputs import (
+    FieldReader,
+    Sheet,
+    Source,
+    as_text,
+    find_coordinates,
+    find_fields,
+    parse_numbers,
+    read_geometry,
+    split_unit,
+    unit_among,
+    unit_factor,
+)
 
 _FITS = {"point": {"point", "area"}, "area": {"point", "area"}, "line": {"line"}, "none": {""}}
 _MODES = {"rail": "rail|rata|järnväg|bahn|желез|жд", "water": "water|river|sea|ferr|ship|vesi|реки"}
@@ -147,8 +153,8 @@ def _holds_numbers(cells: pd.Series) -> bool:
 
 def _unit(ours: Field, header: str) -> dict[str, str]:
     """A unit in the column's name. One in brackets is read with no help."""
-    unit, sure = units.unit_among(header, ours.unit)
-    return {ours.name: unit} if sure and not split_unit(header)[1] and units.factor(unit, ours.unit) != 1 else {}
+    unit, sure = unit_among(header, ours.unit)
+    return {ours.name: unit} if sure and not split_unit(header)[1] and unit_factor(unit, ours.unit) != 1 else {}
 
 
 def _mode(guess: Guess, name: str) -> dict[str, tuple[str, str]]:

@@ -9,16 +9,12 @@ from pathlib import Path
 
 from pydantic import TypeAdapter
 
-from spatialforest.cache import digest
-from spatialforest.errors import Report, StudyError
-from spatialforest.links import refuse_links
-from spatialforest.output.contents import Contents
-from spatialforest.output.staging import writing_to
-from spatialforest.progress import tracked
-from spatialforest.study_setup import Setup
-from spatialforest.sweep.plan import BASE, SCENARIO, Run
-from spatialforest.sweep.tables import sweep_contents
-from spatialforest.sweep.workers import Outcome, Setups, outcomes, setup_for
+from spatialforest.core import Report, StudyError, digest, refuse_links, tracked
+from spatialforest.output import Contents, writing_to
+from spatialforest.study.setup import Setup
+from spatialforest.study.sweep.runs import BASE, SCENARIO, Run
+from spatialforest.study.sweep.spread import sweep_contents
+from spatialforest.study.sweep.workers import Outcome, Setups, outcomes, setup_for
 from spatialforest.version import VERSION
 
 PARTS = ".sweep-runs"  # in the output folder, until every run is done
@@ -26,7 +22,7 @@ PARTS = ".sweep-runs"  # in the output folder, until every run is done
 
 def sweep(setup: Setup, runs: Sequence[Run], jobs: int | None, scheduler: str | None, out: Path | None) -> Contents:
     """Make the runs, and write the result into `out` if there is one."""
-    from spatialforest.output.folder import reserved
+    from spatialforest.output import reserved
 
     if jobs is not None and jobs < 1:
         raise StudyError("The number of jobs must be at least 1.")
@@ -35,7 +31,7 @@ def sweep(setup: Setup, runs: Sequence[Run], jobs: int | None, scheduler: str | 
 
 
 def _swept(setup: Setup, runs: Sequence[Run], jobs: int | None, scheduler: str | None, out: Path | None) -> Contents:
-    from spatialforest.output.folder import write_result
+    from spatialforest.output import write_result
 
     names = dict.fromkeys(run.scenario for run in runs)
     plain = SCENARIO not in runs[0].varied or BASE not in setup.scenarios

@@ -8,9 +8,7 @@ from numbers import Real
 
 import numpy as np
 
-from spatialforest.errors import Report, StudyError
-from spatialforest.settings import StudySettings, describe, parse_value
-from spatialforest.wording import listing
+from spatialforest.core import Report, StudyError, StudySettings, describe, listing, parse_value
 
 SCENARIO, BASE = "scenario", "base"  # the key that varies the scenario, and its value for none
 MOST_RUNS = 100_000

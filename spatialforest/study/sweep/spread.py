@@ -6,14 +6,11 @@ from collections.abc import Sequence
 import geopandas as gpd
 import pandas as pd
 
-from spatialforest.errors import StudyError
-from spatialforest.output.contents import Contents, finished
-from spatialforest.output.derived import QUANTILES, layers_for
-from spatialforest.schema import Layer, Schema
-from spatialforest.sweep.plan import Run
-from spatialforest.sweep.workers import Outcome, Setups
+from spatialforest.core import Layer, Schema, StudyError, counted, figure, listing
+from spatialforest.output import QUANTILES, Contents, finished, layers_for
+from spatialforest.study.sweep.runs import Run
+from spatialforest.study.sweep.workers import Outcome, Setups
 from spatialforest.version import VERSION
-from spatialforest.wording import counted, figure, listing
 
 
 def sweep_contents(setups: Setups, done: Sequence[tuple[Run, Outcome]]) -> Contents:

@@ -5,10 +5,9 @@ from concurrent.futures import as_completed
 from dataclasses import dataclass, field
 from typing import Any
 
-from spatialforest import progress
-from spatialforest.errors import InfeasibleError, StudyError
-from spatialforest.study_setup import Setup
-from spatialforest.sweep.plan import SCENARIO, Run
+from spatialforest.core import InfeasibleError, StudyError, reported_to
+from spatialforest.study.setup import Setup
+from spatialforest.study.sweep.runs import SCENARIO, Run
 
 Setups = Mapping[str, Setup]  # by scenario
 
@@ -31,7 +30,7 @@ def setup_for(setups: Setups, run: Run) -> Setup:
 def make_run(setups: Setups, run: Run) -> Outcome:
     """One run. Its failure, whatever it is, is its outcome, so that the other runs go on."""
     try:
-        with progress.reported_to(lambda *_: None):
+        with reported_to(lambda *_: None):
             result = setup_for(setups, run).run()
     except (StudyError, InfeasibleError) as error:
         return Outcome(error=" ".join(str(error).split()))

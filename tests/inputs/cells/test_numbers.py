@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from spatialforest.inputs import units
-from spatialforest.inputs.numbers import parse_numbers
+from spatialforest.inputs.cells.numbers import parse_numbers
+from spatialforest.inputs.cells.units import unit_factor
 
 
 def parsed(*cells, **options):
@@ -56,4 +56,4 @@ def test_any_number_reads_back_in_any_style(number, marks):
     ],
 )
 def test_units(theirs, ours, factor):
-    assert units.factor(theirs, ours) == pytest.approx(factor, rel=1e-6)
+    assert unit_factor(theirs, ours) == pytest.approx(factor, rel=1e-6)

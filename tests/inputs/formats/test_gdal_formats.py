@@ -13,9 +13,9 @@ import pytest
 import shapely
 
 import spatialforest as sf
-from spatialforest.inputs.formats.readers import read_file
-from spatialforest.inputs.formats.reading import Request
-from spatialforest.inputs.sheet import as_text
+from spatialforest.inputs.cells.sheet import as_text
+from spatialforest.inputs.formats.file_kinds import read_file
+from spatialforest.inputs.formats.request import Request
 from tests.studies import layer, points, problems
 
 

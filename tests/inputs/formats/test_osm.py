@@ -7,7 +7,7 @@ import osmium
 import pytest
 
 import spatialforest as sf
-from spatialforest.inputs.formats.osm_tags import stops_lorries, uses
+from spatialforest.inputs.formats.osm.tags import stops_lorries, uses
 from tests.studies import PUBLIC_DATA, needs_public_data, problems
 
 # A square of 0.01° on the equator, so that each side is 1.11 km. Its ways stand before its nodes, as from Overpass.

@@ -9,8 +9,8 @@ import osmium
 import pytest
 
 import spatialforest as sf
-from spatialforest.inputs.formats.osm import read_osm
-from spatialforest.inputs.formats.reading import Request
+from spatialforest.inputs.formats.osm.extract import read_osm
+from spatialforest.inputs.formats.request import Request
 from tests.studies import problems
 
 THROUGH, ROUND = (pytest.approx(freight, abs=0.0005) for freight in (4.458, 17.216))  # 55.7 km and 215.2 km
@@ -66,8 +66,8 @@ def freight(built):
 @pytest.fixture(params=["sorted", "streamed in small parts"])
 def _either_reading(request, monkeypatch):
     if request.param != "sorted":
-        monkeypatch.setattr("spatialforest.inputs.formats.osm.SORTED_UP_TO", 0)
-        monkeypatch.setattr("spatialforest.inputs.formats.osm_parts.PART_BYTES", 100)
+        monkeypatch.setattr("spatialforest.inputs.formats.osm.extract.SORTED_UP_TO", 0)
+        monkeypatch.setattr("spatialforest.inputs.formats.osm.parts.PART_BYTES", 100)
 
 
 @pytest.mark.parametrize(

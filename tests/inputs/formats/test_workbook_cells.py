@@ -5,8 +5,8 @@ import pytest
 import xlsxwriter
 
 import spatialforest as sf
-from spatialforest.inputs.formats.readers import read_file
-from spatialforest.inputs.formats.reading import Request
+from spatialforest.inputs.formats.file_kinds import read_file
+from spatialforest.inputs.formats.request import Request
 from tests.inputs.workbooks import WRITERS, ods_cell, raw_ods, raw_xlsx
 from tests.studies import problems
 

@@ -2,8 +2,8 @@ import pandas as pd
 import pytest
 
 import spatialforest as sf
-from spatialforest.errors import Report
-from spatialforest.inputs.statistics import read_statistics
+from spatialforest.core.errors import Report
+from spatialforest.inputs.publishers.statistics import read_statistics
 from tests.studies import PUBLIC_DATA, needs_public_data, problems
 
 ELEMENTS = {"Production": "m3", "Import Quantity": "m3", "Export Quantity": "m3", "Export Value": "1000 US$"}

@@ -3,7 +3,7 @@
 import openpyxl
 import pytest
 
-from spatialforest.inputs.gfpm import read_gfpm
+from spatialforest.inputs.publishers.gfpm import read_gfpm
 from tests.models.equilibrium.test_workbook import small
 from tests.studies import problems
 

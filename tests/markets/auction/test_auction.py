@@ -7,11 +7,12 @@ from hypothesis import given
 from scipy import stats
 
 import spatialforest as sf
-from spatialforest.allocation import auction, highs
-from spatialforest.allocation.draws import Draws, keys_of
-from spatialforest.allocation.settings import Auction, Solving
-from spatialforest.allocation.tender import Tender, terms_of
-from tests.allocation.problems import random_problem
+from spatialforest.markets.auction.draws import Draws, keys_of
+from spatialforest.markets.auction.rounds import hold_auction
+from spatialforest.markets.auction.tender import Tender, terms_of
+from spatialforest.markets.optimum import best_allocation
+from spatialforest.markets.settings import Auction, Solving
+from tests.markets.problems import random_problem
 from tests.studies import boxes, lines, points, random_layers, seeds, tabled
 
 
@@ -153,7 +154,7 @@ def test_calls_that_never_reach_a_cost_are_said():
 
 
 def test_too_many_contracts_are_left_out_aloud(monkeypatch):
-    monkeypatch.setattr(auction, "MOST_CONTRACTS", 3)
+    monkeypatch.setattr("spatialforest.markets.auction.rounds.MOST_CONTRACTS", 3)
     result = worked_example(2)
     assert (len(result.contracts), "leaves it out" in result.warnings[0]) == (0, True)
     assert result.summary["output"][0] == printed(1264.2513)
@@ -190,7 +191,7 @@ def test_whatever_is_drawn_no_limit_is_exceeded_and_nobody_sells_at_a_loss(seed)
         "min_contract": random.choice([0, 0.05]) * sellers.capacity.max(),
     }
     tender = tender_for(problem, Auction(**widths, **terms, cost_spread=0.3, price_link=0.5, scale_weight=1), seed)
-    found = auction.allocate(problem, tender)
+    found = hold_auction(problem, tender)
     output, slightly = found.volume.sum(axis=1), 1 + 1e-9
     assert (found.volume >= 0).all()
     assert (output <= sellers.capacity * slightly).all()
@@ -206,7 +207,7 @@ def test_whatever_is_drawn_no_limit_is_exceeded_and_nobody_sells_at_a_loss(seed)
     assert (kept > problem.marginal_cost()[signed.mill] * drawn[pair]).all()
     spent = sellers.cost * output + np.bincount(wood.mill, found.logs * wood.cost, len(output))
     assert (np.bincount(signed.mill, kept * signed.volume, len(output)) * slightly >= spent * drawn[:, 0]).all()
-    best = highs.allocate(problem, Solving())
+    best = best_allocation(problem, Solving())
     assert problem.surplus(found.volume, found.logs) <= problem.surplus(best.volume, best.logs) * slightly + 1e-6
 
 

@@ -6,13 +6,13 @@ import shapely
 from hypothesis import assume, given
 
 import spatialforest as sf
-from spatialforest import bundled
+from spatialforest.core.package_data import package_folder
+from spatialforest.core.settings import describe
 from spatialforest.models.dynamics.settings import DynamicsSettings
-from spatialforest.settings import describe
 from tests.studies import boxes, points, problems, seeds
 
 EXAMPLE = sf.example("two-sectors")
-SECTORS = pd.read_csv(bundled.folder("sample_data") / "two-sectors" / "sectors.csv")
+SECTORS = pd.read_csv(package_folder("sample_data") / "two-sectors" / "sectors.csv")
 FIGURES = ["demand", "output", "capacity", "share", "price", "cost", "margin", "imports", "exports", "wood_price"]
 FIGURES += ["harvest", "allowable_cut", "stock"]
 

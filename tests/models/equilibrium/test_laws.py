@@ -4,8 +4,8 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from spatialforest.models.equilibrium import solving
-from spatialforest.models.equilibrium.conditions import violations
+from spatialforest.markets.conditions import violations
+from spatialforest.models.equilibrium import solution
 from tests.models.equilibrium.worlds import balance, frame, random_world, world
 
 SEEDS = st.integers(0, 10**6)
@@ -58,8 +58,8 @@ def test_neither_the_order_of_rows_nor_the_unit_of_money_matters(seed):
 
 
 def test_the_check_sees_a_wrong_price_and_a_wrong_quantity(monkeypatch):
-    seen, clear = [], solving.clear
-    monkeypatch.setattr(solving, "clear", lambda *given: seen.append((given[0], clear(*given))) or seen[-1][1])
+    seen, clear = [], solution.clear
+    monkeypatch.setattr(solution, "clear", lambda *given: seen.append((given[0], clear(*given))) or seen[-1][1])
     world(**random_world(3)).run()
     economy, cleared = seen[0]
     assert violations(economy, cleared.levels, cleared.duals * 1.001).residual > 1e-4

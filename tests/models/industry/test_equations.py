@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import spatialforest as sf
-from spatialforest import bundled
+from spatialforest.core.package_data import package_folder
 from tests.studies import problems, tabled
 
 STILL = {"investment": {"reserve": 100}}
@@ -86,7 +86,7 @@ def test_faults(market, equations, words):
 
 @pytest.mark.parametrize("solver", ["highs", "auction"])
 def test_a_fit_goes_straight_into_a_study(solver, tmp_path):
-    towns = bundled.folder("sample_data") / "towns"
+    towns = package_folder("sample_data") / "towns"
     names = {"y": "lumber", "x": ["income", "price"], "log": ["lumber", "income", "price"]}
     fit = sf.demand(towns / "panel.csv", **names, unit="market", time="year", forecast=towns / "future.csv")
     fit.save(tmp_path)

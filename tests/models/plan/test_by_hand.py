@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import spatialforest as sf
-from spatialforest.models.plan.solving import solve
+from spatialforest.models.plan.solution import solve
 from tests.models.plan.plans import FREE, UNTAXED, plan, sawmill, table
 from tests.studies import lines, points
 
@@ -313,7 +313,7 @@ def test_a_pile_that_the_stationary_state_has_no_use_for_is_not_asked_of_the_pla
             solved.values[programme.industry.inventory] += 1e9
         return solved
 
-    monkeypatch.setattr(import_module("spatialforest.models.plan.run"), "solve", solve_with_a_pile)
+    monkeypatch.setattr(import_module("spatialforest.models.plan.calculation"), "solve", solve_with_a_pile)
     end = plan(**FOREST_ALONE, years=100, end={"condition": "stationary"}).run().ages.query("year == 101")
     assert dict(zip(end["age"], end["area"], strict=True)) == pytest.approx({0: 300, 10: 300, 20: 300, 30: 300})
 

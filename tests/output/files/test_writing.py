@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import spatialforest as sf
-from spatialforest.output.staging import claimed
+from spatialforest.output.files.staging import claimed
 from tests.studies import points, problems
 
 FILES = ["map.html", "results.gpkg", "summary.csv"]

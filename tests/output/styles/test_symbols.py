@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from spatialforest.models import MODELS
-from spatialforest.output.symbols import classes_of
+from spatialforest.output.styles.symbols import classes_of
 
 MILLS = MODELS["industry"].schema.results["mills"]
 

@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 
 import spatialforest as sf
-from spatialforest.settings import StudySettings
-from spatialforest.sweep import workers
-from spatialforest.sweep.plan import plan_runs
+from spatialforest.core.settings import StudySettings
+from spatialforest.study.sweep import workers
+from spatialforest.study.sweep.runs import plan_runs
 from tests.studies import problems
 
 VARY = {"costs.wage": [700, 7000], "auction.eta": {"min": 1, "max": 4}}

@@ -7,8 +7,7 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from urllib.parse import quote
 
-from spatialforest.errors import StudyError
-from spatialforest.links import is_link
+from spatialforest.core import StudyError, is_link
 
 _AGAIN = "Ask its sender for a GeoPackage of plain layers."
 _ORDINARY = re.compile(r"(?i)CREATE\s+(TABLE|VIEW|TRIGGER|(UNIQUE\s+)?INDEX)\b")

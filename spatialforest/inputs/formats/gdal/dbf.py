@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from spatialforest.errors import StudyError
+from spatialforest.core import StudyError
 
 _ENTRY = 32  # bytes in the file's head, and in the description of each field
 _NUMBER_OR_BLANK = r"^ *([-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?|\**) *$"

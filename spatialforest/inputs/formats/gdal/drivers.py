@@ -13,9 +13,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from spatialforest.errors import StudyError
-from spatialforest.gdal_paths import for_gdal
-from spatialforest.inputs.formats.database import check_database
+from spatialforest.core import StudyError, for_gdal
+from spatialforest.inputs.formats.gdal.database import check_database
 
 TITLES = {
     ".gpkg": "GeoPackage",

@@ -11,10 +11,10 @@ import pyogrio
 from pyproj import CRS
 from pyproj.exceptions import CRSError
 
-from spatialforest.errors import StudyError
-from spatialforest.inputs.formats.drivers import json_text, misnamed
-from spatialforest.inputs.formats.reading import Cells, Request
+from spatialforest.core import StudyError
+from spatialforest.inputs.formats.gdal.drivers import json_text, misnamed
 from spatialforest.inputs.formats.remote import check_crs
+from spatialforest.inputs.formats.request import Cells, Request
 from spatialforest.inputs.formats.text import decoded, doubts, encoding_of
 
 EXACT = 2**53  # from here on, a float cannot hold every whole number

@@ -8,9 +8,9 @@ from pathlib import Path
 import pandas as pd
 import pyogrio
 
-from spatialforest.errors import StudyError
-from spatialforest.inputs.formats import dbf
-from spatialforest.inputs.formats.reading import Cells, Request
+from spatialforest.core import StudyError
+from spatialforest.inputs.formats.gdal import dbf
+from spatialforest.inputs.formats.request import Cells, Request
 from spatialforest.inputs.formats.text import NAME_IT, Encoding, decoded, doubts, guessed
 
 _RAW = "ISO-8859-1"  # gives each byte a letter of its own, so that nothing is lost before we decode it

@@ -12,15 +12,15 @@ import pyogrio
 from pyogrio.errors import DataLayerError, DataSourceError
 from pyproj.exceptions import CRSError
 
-from spatialforest.errors import StudyError
-from spatialforest.inputs.formats import database, drivers, shapefile
-from spatialforest.inputs.formats.geojson import EXACT, read_geojson
-from spatialforest.inputs.formats.reading import Cells, Request, check_bytes, check_columns
+from spatialforest.core import StudyError
+from spatialforest.inputs.cells import plain
+from spatialforest.inputs.formats.gdal import database, drivers, shapefile
+from spatialforest.inputs.formats.gdal.geojson import EXACT, read_geojson
 from spatialforest.inputs.formats.remote import check_crs
+from spatialforest.inputs.formats.request import Cells, Request, check_bytes, check_columns
 from spatialforest.inputs.formats.text import Encoding, blocks, decoded, doubts, encoding_of
-from spatialforest.inputs.sheet import plain
 
-SUFFIXES = tuple(drivers.TITLES)
+GDAL_SUFFIXES = tuple(drivers.TITLES)
 _JSON = (".geojson", ".json")
 _OF_KML = ["timestamp", "begin", "end", "altitudeMode", "tessellate", "extrude", "visibility", "drawOrder", "icon"]
 _UNREMARKABLE = "Measured (M)|Several features with id|Non-conformant content|user_version|as JSON; leaving as string"
@@ -99,7 +99,7 @@ def plain_layer(request: Request) -> str | None:
     QGIS opens such a file with whichever driver claims it, and takes what follows a `|` in a name for options or SQL.
     """
     path, suffix = request.path, request.path.suffix.lower()
-    if suffix not in SUFFIXES or suffix == ".kml":
+    if suffix not in GDAL_SUFFIXES or suffix == ".kml":
         return None
     try:
         with _explained(path):

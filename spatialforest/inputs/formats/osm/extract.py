@@ -10,12 +10,11 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from spatialforest.errors import StudyError
-from spatialforest.inputs.formats.osm_lines import Vertices, lines_of
-from spatialforest.inputs.formats.osm_parts import DRAFT, parts, unreadable
-from spatialforest.inputs.formats.osm_tags import ROADS, stops_lorries, untagged_crossing, uses
-from spatialforest.inputs.formats.reading import Cells, Request, check_bytes
-from spatialforest.wording import counted
+from spatialforest.core import StudyError, counted
+from spatialforest.inputs.formats.osm.lines import Vertices, lines_of
+from spatialforest.inputs.formats.osm.parts import DRAFT, parts, unreadable
+from spatialforest.inputs.formats.osm.tags import ROADS, stops_lorries, untagged_crossing, uses
+from spatialforest.inputs.formats.request import Cells, Request, check_bytes
 
 if TYPE_CHECKING:
     import osmium

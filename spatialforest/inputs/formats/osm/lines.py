@@ -12,7 +12,7 @@ import pandas as pd
 import shapely
 from numpy.typing import NDArray
 
-from spatialforest.arrays import Bools, Floats, Ints, starts
+from spatialforest.core import Bools, Floats, Ints, starts
 
 _CUT_BACK = 1e-8  # degrees, a tenth of the grid that nodes lie on
 _TWIN_STEP = np.array([1e-10, np.pi * 1e-10])  # degrees, at a slope that leads to no other point of the grid

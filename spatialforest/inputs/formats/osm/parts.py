@@ -14,8 +14,8 @@ from contextlib import ExitStack
 from functools import partial
 from io import BufferedIOBase
 
-from spatialforest.errors import StudyError
-from spatialforest.inputs.formats.reading import Request, check_bytes
+from spatialforest.core import StudyError
+from spatialforest.inputs.formats.request import Request, check_bytes
 from spatialforest.inputs.formats.text import NAME_IT, encoding_of
 
 PART_BYTES = 1 << 22

@@ -3,8 +3,8 @@
 import re
 from zipfile import ZipFile
 
-from spatialforest.inputs.formats.office_zip import Attributes, elements, local, new_parser, parse
-from spatialforest.inputs.formats.survey import NO_VALUE, UNNAMED_ERROR, Span, Survey
+from spatialforest.inputs.formats.sheet_survey import NO_VALUE, UNNAMED_ERROR, Span, Survey
+from spatialforest.inputs.formats.workbooks.office_zip import Attributes, elements, local, new_parser, parse
 
 _CELLS = {"table-cell", "covered-table-cell"}
 _VALUES = {"value", "string-value", "boolean-value", "date-value", "time-value"}

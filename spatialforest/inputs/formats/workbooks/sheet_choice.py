@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
-from spatialforest.errors import StudyError
+from spatialforest.core import StudyError
 from spatialforest.inputs.formats.header import HEADER_WITHIN, header_at, header_score
-from spatialforest.inputs.formats.reading import Cells, Request
+from spatialforest.inputs.formats.request import Cells, Request
 from spatialforest.inputs.formats.table import table_of
-from spatialforest.inputs.formats.worksheets import opened
+from spatialforest.inputs.formats.workbooks.worksheets import opened
 
 
 def sheet_names(path: Path) -> list[str]:

@@ -14,14 +14,14 @@ from typing import Any
 from xml.parsers.expat import ExpatError
 from zipfile import BadZipFile, ZipFile
 
-from spatialforest.errors import StudyError
-from spatialforest.inputs.formats import ods
-from spatialforest.inputs.formats.office_zip import main_part
-from spatialforest.inputs.formats.reading import check_bytes
-from spatialforest.inputs.formats.survey import Span, Survey
-from spatialforest.inputs.formats.xls import survey_xls
-from spatialforest.inputs.formats.xlsb import survey_xlsb
-from spatialforest.inputs.formats.xlsx import survey_xlsx
+from spatialforest.core import StudyError
+from spatialforest.inputs.formats.request import check_bytes
+from spatialforest.inputs.formats.sheet_survey import Span, Survey
+from spatialforest.inputs.formats.workbooks import ods
+from spatialforest.inputs.formats.workbooks.office_zip import main_part
+from spatialforest.inputs.formats.workbooks.xls import survey_xls
+from spatialforest.inputs.formats.workbooks.xlsb import survey_xlsb
+from spatialforest.inputs.formats.workbooks.xlsx import survey_xlsx
 
 _PASSWORD = "it has a password. Save a copy that has none."  # noqa: S105 - a message
 _DAMAGE = (BadZipFile, ExpatError, zlib.error, struct.error, EOFError, LookupError, RuntimeError, ValueError)
@@ -60,7 +60,7 @@ class Worksheets:
             survey = self._survey(name)
             survey.check_extent(name)
             stored = self._book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-        rows = [[_cell(value) for value in row] for row in stored]
+        rows = [[value if type(value) is float or value == "" else _cell(value) for value in row] for row in stored]
         _write_faults(rows, survey)
         return Worksheet(rows, _uncover(rows, survey.merged))
 

@@ -3,7 +3,7 @@
 import io
 from pathlib import Path
 
-from spatialforest.inputs.formats.survey import ERRORS, UNNAMED_ERROR, Span, Survey
+from spatialforest.inputs.formats.sheet_survey import ERRORS, UNNAMED_ERROR, Span, Survey
 
 
 def survey_xls(path: Path, name: str) -> Survey:

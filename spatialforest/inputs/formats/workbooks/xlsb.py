@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from struct import unpack_from
 from zipfile import ZipFile
 
-from spatialforest.inputs.formats.office_zip import linked_parts
-from spatialforest.inputs.formats.survey import ERRORS, UNNAMED_ERROR, Span, Survey
+from spatialforest.inputs.formats.sheet_survey import ERRORS, UNNAMED_ERROR, Span, Survey
+from spatialforest.inputs.formats.workbooks.office_zip import linked_parts
 
 _ROW, _SHEET, _MERGED = 0, 156, 176  # BrtRowHdr, BrtBundleSh, BrtMergeCell
 _VALUES = range(2, 12)  # BrtCellRk to BrtFmlaError, each of which starts with its column and style

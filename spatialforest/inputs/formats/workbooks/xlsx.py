@@ -4,8 +4,15 @@ from functools import lru_cache
 from string import digits
 from zipfile import ZipFile
 
-from spatialforest.inputs.formats.office_zip import Attributes, elements, linked_parts, local, new_parser, parse
-from spatialforest.inputs.formats.survey import MOST_CELLS, NO_VALUE, UNNAMED_ERROR, Span, Survey
+from spatialforest.inputs.formats.sheet_survey import MOST_CELLS, NO_VALUE, UNNAMED_ERROR, Span, Survey
+from spatialforest.inputs.formats.workbooks.office_zip import (
+    Attributes,
+    elements,
+    linked_parts,
+    local,
+    new_parser,
+    parse,
+)
 
 _LARGE = 4 * 2**20  # bytes of XML, which take a third of a second to survey
 # No formula, error or merged cell can be written without one of these, but in UTF-16, which has the last.

@@ -10,17 +10,16 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from spatialforest.allocation.problem import Contracts
-from spatialforest.arrays import Floats, floats, ratio
-from spatialforest.inputs.geometry import LONLAT
+from spatialforest.core import LONLAT, Floats, floats, ratio
+from spatialforest.markets import Contracts
 from spatialforest.models.industry.demand import buyers_in
-from spatialforest.models.industry.forest_accounts import forest_rows, wood_flow_rows
 from spatialforest.models.industry.investment import Plan
-from spatialforest.models.industry.mill_accounts import mill_rows
-from spatialforest.models.industry.shipping import Shipping
-from spatialforest.models.industry.woodsheds import woodshed_rows
-from spatialforest.models.industry.year import Trade, Year
-from spatialforest.transport.plane import Plane
+from spatialforest.models.industry.results.forest_accounts import forest_rows, wood_flow_rows
+from spatialforest.models.industry.results.mill_accounts import mill_rows
+from spatialforest.models.industry.results.shipping import Shipping
+from spatialforest.models.industry.results.woodsheds import woodshed_rows
+from spatialforest.models.industry.trade import Trade, Year
+from spatialforest.transport import Plane
 
 KG_PER_TONNE = 1000
 _LONLAT = ["lon", "lat"]

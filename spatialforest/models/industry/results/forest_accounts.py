@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from spatialforest.arrays import Floats, least_by, ratio
-from spatialforest.models.industry.year import Year
+from spatialforest.core import Floats, least_by, ratio
+from spatialforest.models.industry.trade import Year
 
 
 def forest_rows(year: Year) -> pd.DataFrame:

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from spatialforest.arrays import Floats, floats, least_by, ratio, total_by
+from spatialforest.core import Floats, floats, least_by, ratio, total_by
 from spatialforest.models.industry.investment import Plan
 from spatialforest.models.industry.memory import IS_SITE
-from spatialforest.models.industry.year import Year
+from spatialforest.models.industry.trade import Year
 
 
 def mill_rows(year: Year, plan: Plan) -> pd.DataFrame:

@@ -8,13 +8,10 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from spatialforest.arrays import Floats, Ints
-from spatialforest.inputs.geometry import LONLAT
+from spatialforest.core import LONLAT, Floats, Ints
 from spatialforest.models.industry.reach import Freight
-from spatialforest.models.industry.year import Year
-from spatialforest.transport.network import Network
-from spatialforest.transport.routes import Paths, Routes
-from spatialforest.transport.traffic import Load, link_traffic
+from spatialforest.models.industry.trade import Year
+from spatialforest.transport import Load, Network, Paths, Routes, link_traffic
 
 
 @dataclass

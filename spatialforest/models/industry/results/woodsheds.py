@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from spatialforest.arrays import Floats, total_by
-from spatialforest.models.industry.year import Year
+from spatialforest.core import Floats, total_by
+from spatialforest.models.industry.trade import Year
 
 _KM_PER_DEGREE = 111.2
 _TURNS = np.linspace(0, 2 * np.pi, 16, endpoint=False)

@@ -5,11 +5,11 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from spatialforest.arrays import Floats, floats
+from spatialforest.core import Floats, floats
+from spatialforest.models.plan.assembly import Plan
 from spatialforest.models.plan.ledger import OWNERS
-from spatialforest.models.plan.programme import Plan
 from spatialforest.models.plan.settings import OBJECTIVES
-from spatialforest.models.plan.solving import Solved
+from spatialforest.models.plan.solution import Solved
 
 
 def books_table(plan: Plan, solved: Solved) -> pd.DataFrame:

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from spatialforest.arrays import Floats, ratio, summed
+from spatialforest.core import Floats, ratio, summed
+from spatialforest.models.plan.assembly import Plan
 from spatialforest.models.plan.estate import ASSORTMENTS, Estate
 from spatialforest.models.plan.forest import retained
-from spatialforest.models.plan.programme import Plan
-from spatialforest.models.plan.solving import Solved
+from spatialforest.models.plan.solution import Solved
 
 
 def forest_tables(plan: Plan, solved: Solved) -> dict[str, pd.DataFrame]:

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from spatialforest.arrays import Floats, Ints, summed
+from spatialforest.core import Floats, Ints, summed
+from spatialforest.models.plan.assembly import Plan
 from spatialforest.models.plan.industry import lasting_in_the_yard
-from spatialforest.models.plan.programme import Plan
-from spatialforest.models.plan.solving import Solved
+from spatialforest.models.plan.solution import Solved
 
 
 def industry_tables(plan: Plan, solved: Solved) -> dict[str, pd.DataFrame]:

@@ -8,14 +8,12 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from spatialforest.arrays import Floats, Ints, summed
-from spatialforest.inputs.geometry import LONLAT
+from spatialforest.core import LONLAT, Floats, Ints, summed
+from spatialforest.models.plan.assembly import Plan
 from spatialforest.models.plan.hauls import Roads
 from spatialforest.models.plan.periods import Periods
-from spatialforest.models.plan.programme import Plan
-from spatialforest.models.plan.solving import Solved
-from spatialforest.transport.routes import Paths
-from spatialforest.transport.traffic import Load, link_traffic
+from spatialforest.models.plan.solution import Solved
+from spatialforest.transport import Load, Paths, link_traffic
 
 
 def _shapes(periods: Periods, layer: str) -> gpd.GeoSeries:

@@ -6,18 +6,16 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from spatialforest.arrays import Floats, Ints
-from spatialforest.errors import Report, StudyError
+from spatialforest.core import Floats, Ints, Report, StudyError, counted, listing, suggestion
 from spatialforest.estimation.equation import Equation
-from spatialforest.inputs.panel_data import Panel
-from spatialforest.wording import counted, listing, suggestion
+from spatialforest.inputs import Panel
 
 LEVEL = 0.95
 _SIDES = {"demand": 0, "lower": -1, "upper": 1}
 _AT_ONCE = 200  # rows, each of which takes a dense column of all the effects
 
 
-def forecast(equation: Equation, future: Panel, report: Report) -> pd.DataFrame:
+def projected(equation: Equation, future: Panel, report: Report) -> pd.DataFrame:
     """`market`, `year`, `demand`, `lower` and `upper`."""
     layout, fit, rho = equation.layout, equation.fit, equation.rho
     unit = equation.markets.get_indexer(pd.Index(future.rows["market"]))

@@ -1,0 +1,162 @@
+"""One source's part of a layer: its cells, read into our fields."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from spatialforest.core import Layer, Place, Report, StudyError, counted, figure, listing
+from spatialforest.inputs.cells import (
+    ALIASES,
+    FieldReader,
+    Sheet,
+    as_text,
+    doubt_merged,
+    find_coordinates,
+    find_fields,
+    matches,
+    read_geometry,
+)
+from spatialforest.inputs.loader import read_sheet
+from spatialforest.inputs.readings import reading_of
+from spatialforest.inputs.site_grid import grid_points
+from spatialforest.inputs.source import Source, parse_sources
+
+
+@dataclass(frozen=True)
+class Part:
+    """What one source gave."""
+
+    sheet: Sheet
+    rows: pd.DataFrame
+    kept: pd.Series
+    count: int  # rows in the file, before `where`
+    numbered: pd.Series  # whether each row has its number for an id, which the user has not asked for
+
+
+def open_sheet(layer: Layer, source: Source, folder: Path, report: Report) -> Sheet:
+    """The cells of one of the layer's sources."""
+    known = [word for name, declared in layer.fields.items() for word in (name, *declared.aliases)]
+    known += [word for name, aliases in ALIASES.items() for word in (name, *aliases)]
+    return read_sheet(layer, source, folder, [*known, *source.where, *filter(None, source.columns.values())], report)
+
+
+def read_parts(
+    layer: Layer, given: object, folder: Path, report: Report, *, placed: bool, numbered: bool = True
+) -> list[Part] | None:
+    """Each source of a layer, or None if any is faulty. Rows with no id are `numbered` on from source to source."""
+    sources = parse_sources(layer, given, report)
+    if sources is None:
+        return None
+    parts: list[Part] = []
+    for number, source in enumerate(sources):
+        with report.gathering():
+            sheet = open_sheet(layer, source, folder, report)
+            sheet.origin = Place(layer.name, source=number if numbered else None)
+            parts.append(
+                _read_part(layer, source, sheet, sum(part.count for part in parts) if numbered else None, placed=placed)
+            )
+    return parts if len(parts) == len(sources) else None
+
+
+def _read_part(layer: Layer, source: Source, sheet: Sheet, rows_before: int | None, *, placed: bool) -> Part:
+    if sheet.cells.empty:
+        raise StudyError(f"{sheet.label}: it has no rows. Add some, or take {layer.name} out of the study.")
+    if source.grid_km is not None:
+        keep_where(FieldReader(sheet, source, layer, {}))
+        sheet.cells = grid_points(sheet, source, source.grid_km)
+        source = source.model_copy(update={"where": {}, "crs": None})
+    numbers = pd.Series(np.arange(len(sheet.cells)) + (rows_before or 0) + 1, index=sheet.cells.index)
+    headers = find_fields(sheet, source, layer)
+    if layer.geometry != "none":
+        headers |= find_coordinates(sheet, source)
+    if naming := headers.get("name") or headers.get("id"):
+        sheet.names = as_text(sheet.cells[naming])
+    reader = FieldReader(sheet, source, layer, headers)
+    keep_where(reader)
+    check_count(layer, sheet.label, len(sheet.cells))
+
+    doubt_merged(sheet, layer, headers)
+    wanted = {*headers, *source.defaults, *source.units, *source.scale}
+    rows = pd.DataFrame(
+        {
+            name: reader.read(declared)
+            for name, declared in layer.fields.items()
+            if name in wanted or not declared.setting
+        },
+        index=sheet.cells.index,
+    )
+    numbered = rows.reindex(columns=["id"])["id"].isna() & (source.columns.get("id") is not False)
+    if "id" in rows and rows_before is not None:
+        rows["id"] = rows["id"].fillna(numbers.astype("str"))
+    further = {
+        f"input_{each}" if each.lower() in layer.fields else each: as_typed(sheet.cells[each])
+        for each in reader.further
+    }
+    rows = pd.concat([rows, pd.DataFrame(further, index=rows.index)], axis=1)
+    kept = rows[[name for name, declared in layer.fields.items() if declared.need == "essential"]].notna().all(axis=1)
+    if layer.geometry != "none":
+        rows = gpd.GeoDataFrame(rows, geometry=read_geometry(reader, needed=placed))
+        if placed:
+            kept &= ~_reported_placeless(layer, sheet, rows)
+    sheet.report.readings.append(reading_of(reader, rows, kept, len(numbers)))
+    return Part(sheet, rows, kept, len(numbers), numbered)
+
+
+def check_count(layer: Layer, label: str, count: int) -> None:
+    """Refuse more rows than the layer may have."""
+    if count > layer.most_rows:
+        raise StudyError(
+            f"{label}: {counted(count, layer.noun)}, and the limit is {layer.most_rows:,}. Keep fewer with where."
+        )
+
+
+def keep_where(reader: FieldReader) -> None:
+    """Cut the sheet to the rows that the source's `where` asks for."""
+    sheet, source, headers = reader.sheet, reader.source, reader.headers
+    for name, condition in source.where.items():
+        header = next(iter(sheet.headers_like(name)), headers.get(name))
+        if header is None:
+            raise StudyError(f"{sheet.label}: where names {name}, but there is no such column. {sheet.it_has()}")
+        try:
+            chosen = matches(sheet.cells[header], condition, reader.parsed)
+        except StudyError as error:
+            raise StudyError(f"{sheet.label}: in where, {error}") from error
+        if not chosen.any():
+            held = listing(as_text(sheet.cells[header]).dropna().unique(), 15)
+            raise StudyError(
+                f"{sheet.label}: where keeps no row with {name} = {condition!r}. That column holds: {held}."
+            )
+        for value in condition if isinstance(condition, list) else []:
+            if not matches(sheet.cells[header], value, reader.parsed).any():
+                sheet.warn(f"where names {name} = {value!r}, which no row has.")
+        sheet.cells = sheet.cells[chosen]
+
+
+def as_typed(cells: pd.Series) -> pd.Series:
+    """A further column: as numbers if they would be written back the same, so that `007` stays text."""
+    if pd.api.types.is_float_dtype(cells):
+        return cells.astype(float)
+    if pd.api.types.is_integer_dtype(cells) or pd.api.types.is_bool_dtype(cells):
+        return cells
+    text = as_text(cells)
+    plainly_numbers = (
+        text.notna().any() and text.dropna().str.fullmatch(r"-?(0|[1-9][0-9]{0,14})(\.[0-9]*[1-9])?").all()
+    )
+    return pd.to_numeric(text) if plainly_numbers else text
+
+
+def _reported_placeless(layer: Layer, sheet: Sheet, rows: gpd.GeoDataFrame) -> pd.Series:
+    placeless: pd.Series = rows.geometry.isna()
+    if placeless.any():
+        lost = "".join(
+            f", and {figure(rows.loc[placeless, volume.name].sum())} {volume.unit} of {volume.title.lower()}"
+            for volume in layer.volumes
+        )
+        sheet.warn(
+            f"left out {counted(int(placeless.sum()), layer.noun)} with no coordinates{lost}: {sheet.rows(placeless)}.",
+            placeless,
+        )
+    return placeless

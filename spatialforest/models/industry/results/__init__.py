@@ -1,0 +1,9 @@
+"""The industry model's result tables, from its years once they are allocated.
+
+Nothing here changes an allocation. It may import the rest of the model, and what the model may.
+"""
+
+from spatialforest.models.industry.results.accounts import site_tables
+from spatialforest.models.industry.results.shipping import freight_routes, shipping_tables
+
+__all__ = ["freight_routes", "shipping_tables", "site_tables"]

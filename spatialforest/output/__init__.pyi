@@ -1,0 +1,49 @@
+from .comparison import compared
+from .contents import PAGE, Contents, empty, finished
+from .derived_layers import QUANTILES, layers_for
+from .files import (
+    GEOPACKAGE,
+    check_not_input,
+    check_replaceable,
+    is_ours,
+    read_geopackage,
+    write_csv,
+    write_file,
+    write_layers,
+    write_new,
+    write_table,
+    write_together,
+    write_workbook,
+    writing_to,
+)
+from .page import folium_map, notebook_card
+from .result_folder import reserved, write_result
+from .styles import calendar_shift
+
+__all__ = [
+    "GEOPACKAGE",
+    "PAGE",
+    "QUANTILES",
+    "Contents",
+    "calendar_shift",
+    "check_not_input",
+    "check_replaceable",
+    "compared",
+    "empty",
+    "finished",
+    "folium_map",
+    "is_ours",
+    "layers_for",
+    "notebook_card",
+    "read_geopackage",
+    "reserved",
+    "write_csv",
+    "write_file",
+    "write_layers",
+    "write_new",
+    "write_result",
+    "write_table",
+    "write_together",
+    "write_workbook",
+    "writing_to",
+]
