@@ -21,7 +21,7 @@ from .links import is_link, refuse_links
 from .longitudes import LONLAT, middle_longitude, wrapped
 from .package_data import package_folder
 from .progress import reported_to, tracked
-from .quadratic_solver import Effort, minimise
+from .quadratic_solver import Effort, least_squares, minimise
 from .schema import SHARE, Chart, Field, Layer, Schema, Style, load_schema
 from .settings import (
     ASSUMED,
@@ -86,6 +86,7 @@ __all__ = [
     "is_link",
     "least_by",
     "least_shortfall",
+    "least_squares",
     "listing",
     "load_schema",
     "middle_longitude",

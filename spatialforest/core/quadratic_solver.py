@@ -3,9 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import csc_array, csc_matrix, diags
+from scipy.sparse import csc_array, csc_matrix, csr_array, diags
 
-from spatialforest.core.arrays import Floats
+from spatialforest.core.arrays import Bools, Floats
+
+_SPECK, _ROUNDING = 1e-9, 1e-10  # shares of a typical value
+_MOST_REPAIRS = 10
 
 
 @dataclass(frozen=True)
@@ -51,3 +54,56 @@ def minimise(
     duals = np.zeros(len(floor))
     duals[limited] = solver.result.z_l[:count]
     return Point(np.array(solver.result.x), duals, status == piqp.PIQP_PRIMAL_INFEASIBLE)
+
+
+def least_squares(matrix: csc_array, lower: Floats, upper: Floats, known: Floats) -> Floats:
+    """The `x ≥ 0` with the least sum of squares, given some `known` point that fits.
+
+    Each row of `matrix · x` is at most `upper`, and equal to it where `lower` is.
+    """
+    import piqp
+
+    rows = (abs(matrix).sum(axis=1) > 0) & np.isfinite(upper)
+    entries, limit, exact = csr_array(matrix)[rows], upper[rows], (lower == upper)[rows]
+    unit = float(np.sqrt(np.mean(known[known > 0] ** 2))) if known.any() else 1.0
+    binding = ~exact & (limit < abs(entries).sum(axis=1) * np.linalg.norm(known))  # no other can be reached
+    solver = piqp.SparseSolver()
+    solver.settings.eps_abs = solver.settings.eps_rel = 1e-11
+    solver.settings.eps_duality_gap_abs = solver.settings.eps_duality_gap_rel = 1e-13
+    solver.settings.max_iter = 100
+    given: dict[str, object] = {}
+    if exact.any():
+        given |= {"A": csc_matrix(entries[exact]), "b": limit[exact] / unit}
+    if binding.any():
+        given |= {"G": csc_matrix(entries[binding]), "h_u": limit[binding] / unit}
+    nothing = np.zeros(len(known))
+    solver.setup(csc_matrix(diags(nothing + 1)), nothing, x_l=nothing, **given)
+    solver.solve()
+    near = np.array(solver.result.x)
+    exact[binding] = np.array(solver.result.z_u)[: binding.sum()] > limit[binding] / unit - entries[binding] @ near
+    polished = _polished(entries, limit, exact, near > np.array(solver.result.z_bl))
+    if polished is None:
+        polished = _polished(entries, limit, exact, (near > _SPECK) | (known > 0), near * unit)
+    return known if polished is None else polished
+
+
+def _polished(matrix: csr_array, limit: Floats, full: Bools, used: Bools, start: Floats | None = None) -> Floats | None:
+    """The exact point, nearest to `start`, that has these rows full and these columns in use. None if there is none.
+
+    PIQP comes near to 0 and to the limits, but never on to them, and a speck of a flow would show as a sale.
+    """
+    from scipy.sparse.linalg import splu
+
+    for _ in range(_MOST_REPAIRS):
+        point, rows = np.zeros(len(used)) if start is None else start * used, matrix[full][:, used]
+        # The rows depend on one another, so their system is damped, and solved again for what that leaves.
+        if full.any():
+            normal = splu(csc_matrix(rows @ rows.T + diags(np.full(rows.shape[0], 1e-9))), "MMD_AT_PLUS_A")
+            for _ in range(4):
+                point[used] += rows.T @ normal.solve(limit[full] - rows @ point[used])
+        noise = _ROUNDING * (abs(matrix) @ np.abs(point) + _ROUNDING * np.abs(point).max())
+        over, gone = matrix @ point - limit > noise, used & (point <= _ROUNDING * point.max() / 100)
+        if not ((over & ~full).any() or gone.any()):
+            return point if (np.abs(matrix @ point - limit) <= noise)[full].all() else None
+        full, used = full | over, used & ~gone
+    return None

@@ -5,12 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from spatialforest.core import TIE, Bools, Floats, Ints, Programme, Solution, figure, starts, total_by
-from spatialforest.markets.problem import Allocation, Problem
+from spatialforest.core import TIE, Bools, Floats, Ints, Programme, Solution, figure, total_by
+from spatialforest.markets.problem import Allocation, Buyers, Problem
 from spatialforest.markets.settings import Solving
-
-WHOLE_UP_TO = 2000  # columns; a bigger programme starts from each site's best few, and adds pairs until none pays
-_FEW = 4
+from spatialforest.markets.ties import EQUAL, Flows, evenest, least_duals
 
 
 @dataclass(frozen=True)
@@ -23,12 +21,11 @@ class _Columns:
     mill: Ints  # of each sale
     market: Ints
     link: Ints  # the item of `Wood` of each wood flow
-    gain: Floats
-    matrix: sparse.csc_array
-    lower: Floats
-    upper: Floats
+    flows: Flows
     promise: Floats  # a first guess at each column's worth
-    ends: tuple[Ints, Ints]  # the two rows that stand for each column's seller and buyer
+
+    def solve(self) -> Solution:
+        return self.flows.solve(self.promise)
 
 
 def best_allocation(problem: Problem, settings: Solving) -> Allocation:
@@ -38,17 +35,17 @@ def best_allocation(problem: Problem, settings: Solving) -> Allocation:
     candidates = np.zeros(len(optional), dtype=bool) if problem.candidates is None else problem.candidates
     choosing = np.unique(columns.mill[(optional | candidates & (settings.max_new != "all"))[columns.mill]])
     if not len(choosing):
-        return replace(_priced(problem, columns, _solve(columns)), gap=0.0)
+        return replace(_priced(problem, columns, columns.solve()), gap=0.0)
 
     def surplus(allocation: Allocation) -> float:
         return problem.surplus(allocation.volume, allocation.logs)
 
     search = _choose_mills(problem, columns, choosing, candidates, settings)
-    closed = [choosing[search.values[len(columns.gain) :] < 0.5]] if len(search.values) else []
+    closed = [choosing[search.values[len(columns.flows.gain) :] < 0.5]] if len(search.values) else []
     bound = search.bound
     if not search.proven:  # then the mills that exist, with no candidate, may do better than what it found
         closed.append(np.flatnonzero(candidates))
-        bound = min(bound, float(columns.gain @ _solve(columns).values))
+        bound = min(bound, float(columns.flows.gain @ columns.solve().values))
     best = max((_without(problem, mills) for mills in closed), key=surplus)
     gap = max(bound - surplus(best), 0)
     warning = (
@@ -62,7 +59,7 @@ def _without(problem: Problem, closed: Ints) -> Allocation:
     capacity = problem.sellers.capacity.copy()
     capacity[closed] = 0
     columns = _columns(replace(problem, sellers=replace(problem.sellers, capacity=capacity)))
-    return _priced(problem, columns, _solve(columns))
+    return _priced(problem, columns, columns.solve())
 
 
 def _columns(problem: Problem) -> _Columns:
@@ -70,7 +67,7 @@ def _columns(problem: Problem) -> _Columns:
     mills, markets = problem.freight.shape
     netback = buyers.net(buyers.price) - problem.freight
     margin = netback - problem.marginal_cost()[:, None]
-    mill, market = np.nonzero((margin > 0) & (sellers.capacity[:, None] > 0) & (buyers.limit > 0))
+    mill, market = np.nonzero((margin > EQUAL) & (sellers.capacity[:, None] > 0) & (buyers.limit > 0))
     link = np.flatnonzero(np.isin(wood.mill, mill) & (wood.allowable_cut[wood.forest] > 0))
 
     sale, flow = np.arange(len(mill)), len(mill) + np.arange(len(link))
@@ -84,39 +81,8 @@ def _columns(problem: Problem) -> _Columns:
     gain = np.concatenate([netback[mill, market] - sellers.cost[mill], -wood.cost[link]])
     matrix = sparse.csc_array((values, (rows, np.concatenate([sale, sale, sale, flow, flow]))), (len(upper), len(gain)))
     promise = np.concatenate([margin[mill, market], -wood.cost[link]])
-    ends = np.concatenate([mill, forest_row]), np.concatenate([market_row, mills + wood.mill[link]])
-    return _Columns(mill, market, link, gain, matrix, lower, upper, promise, ends)
-
-
-def _solve(columns: _Columns) -> Solution:
-    """Solve the linear programme. A big one grows by the columns whose reduced cost pays, until none does."""
-    programme = Programme(columns.lower, columns.upper)
-    everything = np.arange(len(columns.gain))
-    new = everything if len(everything) <= WHOLE_UP_TO else _best_few(columns, everything, columns.promise)
-    present = np.empty(0, dtype=np.intp)
-    while True:
-        programme.add_columns(columns.gain[new], columns.matrix[:, new])
-        present = np.concatenate([present, new])
-        solution = programme.solve()
-        reduced = columns.gain - columns.matrix.T @ solution.duals
-        reduced[present] = 0
-        new = _best_few(columns, np.flatnonzero(reduced > TIE), reduced)
-        if not len(new):
-            values = np.zeros(len(everything))
-            values[present] = solution.values
-            return replace(solution, values=_cleaned(values))
-
-
-def _best_few(columns: _Columns, among: Ints, worth: Floats) -> Ints:
-    """Those of `among` that are one of the best few of their seller or of their buyer."""
-    among = among[np.argsort(-worth[among], kind="stable")]
-    chosen = []
-    for site in columns.ends:
-        small = site[among].astype(np.min_scalar_type(len(columns.upper)))  # which NumPy sorts by radix
-        ranked = among[np.argsort(small, kind="stable")]
-        place = np.arange(len(ranked))
-        chosen.append(ranked[place - np.maximum.accumulate(place * starts(site[ranked])) < _FEW])
-    return np.union1d(*chosen)
+    ends = np.stack([np.concatenate([mill, forest_row]), np.concatenate([market_row, mills + wood.mill[link]])])
+    return _Columns(mill, market, link, Flows(gain, matrix, lower, upper, ends), promise)
 
 
 def _choose_mills(
@@ -129,19 +95,23 @@ def _choose_mills(
     most = np.minimum(sellers.capacity, total_by(columns.mill, limit, mills))
     # A row for each sale is redundant in whole numbers, but makes the relaxation far tighter.
     tied = np.flatnonzero(np.isin(columns.mill, choosing) & (limit < most[columns.mill]))
-    ties = sparse.csc_array((np.ones(len(tied)), (np.arange(len(tied)), tied)), (len(tied) + 1, len(columns.gain)))
+    ties = sparse.csc_array(
+        (np.ones(len(tied)), (np.arange(len(tied)), tied)), (len(tied) + 1, len(columns.flows.gain))
+    )
 
     # The last row counts the candidates that run.
     upper = np.concatenate(
-        [columns.upper, np.zeros(len(tied)), [np.inf if settings.max_new == "all" else settings.max_new]]
+        [columns.flows.upper, np.zeros(len(tied)), [np.inf if settings.max_new == "all" else settings.max_new]]
     )
     upper[choosing] = 0
     programme = Programme(
-        np.concatenate([columns.lower, np.full(len(tied) + 1, -np.inf)]), upper, seconds=settings.time_limit
+        np.concatenate([columns.flows.lower, np.full(len(tied) + 1, -np.inf)]), upper, seconds=settings.time_limit
     )
-    programme.add_columns(columns.gain, sparse.vstack([columns.matrix, ties], format="csc"))
+    programme.add_columns(columns.flows.gain, sparse.vstack([columns.flows.matrix, ties], format="csc"))
     counted = choosing[candidates[choosing]]
-    rows = np.concatenate([choosing, len(columns.upper) + np.arange(len(tied)), np.full(len(counted), len(upper) - 1)])
+    rows = np.concatenate(
+        [choosing, len(columns.flows.upper) + np.arange(len(tied)), np.full(len(counted), len(upper) - 1)]
+    )
     switch = np.searchsorted(choosing, np.concatenate([choosing, columns.mill[tied], counted]))
     allows = np.concatenate([-most[choosing], -limit[tied], np.ones(len(counted))])
     switches = sparse.csc_array((allows, (rows, switch)), (len(upper), len(choosing)))
@@ -150,38 +120,43 @@ def _choose_mills(
     return programme.solve(gap=settings.gap * max(sellers.fixed_cost[choosing].mean(), 1))
 
 
-def _nearest_wood(problem: Problem, columns: _Columns, solution: Solution) -> Floats:
-    """Of all the wood flows that are as good as the solution's, those with the least hauling."""
-    mills, sales = len(problem.sellers.capacity), len(columns.mill)
-    logs, matrix = solution.values[sales:], columns.matrix[:, sales:]
-    as_good = np.flatnonzero((logs > 0) | (columns.gain[sales:] - matrix.T @ solution.duals > -TIE))
-    if len(as_good) == np.count_nonzero(logs):
-        return logs
-    used = matrix @ logs
-    held = solution.duals > TIE  # a unit that earns a rent stays cut in full
-    held[mills : 2 * mills] = True
-    programme = Programme(np.where(held, used, -np.inf), np.where(held, used, np.maximum(columns.upper, used)))
-    programme.add_columns(-problem.wood.km[columns.link[as_good]], matrix[:, as_good])
-    nearest = np.zeros(len(logs))
-    nearest[as_good] = programme.solve().values
-    return _cleaned(nearest)
+def clearing_prices(problem: Problem) -> Floats:
+    """What each market would pay at the optimum, if no mill had a fixed cost."""
+    columns = _columns(problem)
+    return _prices(problem.buyers, _duals(problem, columns, columns.solve())[0])
+
+
+def _duals(problem: Problem, columns: _Columns, solution: Solution) -> list[Floats]:
+    """Those of the markets and of the forest units.
+
+    Where a range of prices would clear the markets, one set is the lowest in every market and every unit at once. It is
+    the cost of the last m³ that is supplied. A market's price falls as its dual rises.
+    """
+    mills, markets = problem.freight.shape
+    weights = np.repeat([0.0, -1.0, 1.0], [2 * mills, markets, len(problem.wood.allowable_cut)])
+    return np.split(_cleaned(least_duals(columns.flows, solution, weights)[2 * mills :]), [markets])
+
+
+def _prices(buyers: Buyers, market_dual: Floats) -> Floats:
+    """Under a quota demand goes unmet, so buyers pay their most, and the quota earns the rest."""
+    short = (buyers.quota < buyers.demand) | (market_dual == 0)
+    return np.where(short, buyers.price, buyers.gross(buyers.net(buyers.price) - market_dual))
 
 
 def _priced(problem: Problem, columns: _Columns, solution: Solution) -> Allocation:
     sellers, buyers, wood = problem.sellers, problem.buyers, problem.wood
     volume, logs = np.zeros(problem.freight.shape), np.zeros(len(wood.mill))
-    volume[columns.mill, columns.market] = solution.values[: len(columns.mill)]
-    logs[columns.link] = _nearest_wood(problem, columns, solution)
+    flows = evenest(columns.flows, solution, np.append(np.zeros(len(columns.mill)), wood.km[columns.link]))
+    volume[columns.mill, columns.market], logs[columns.link] = np.split(flows, [len(columns.mill)])
 
-    market_dual, wood_rent = np.split(np.maximum(solution.duals[2 * len(volume) :], 0), [len(buyers.price)])
-    worth = buyers.net(buyers.price) - market_dual
-    rationed = buyers.quota < buyers.demand  # demand goes unmet, so buyers pay their most and the quota earns the rest
-    price = np.where(rationed | (market_dual == 0), buyers.price, buyers.gross(worth))
+    market_dual, wood_rent = _duals(problem, columns, solution)
+    worth, price = buyers.net(buyers.price) - market_dual, _prices(buyers, market_dual)
+    rationed = buyers.quota < buyers.demand
 
     # A limit of zero has no dual of its own, so work each rent out from the prices around it.
     gate_price = np.fmax.reduce(np.where(buyers.limit > 0, worth - problem.freight, np.nan), axis=1, initial=-np.inf)
     mill_rent = np.maximum(gate_price - problem.marginal_cost(wood_rent), 0)
-    can_pay = np.where(columns.upper[: len(volume)] > 0, gate_price - sellers.cost - mill_rent, -np.inf)
+    can_pay = np.where(columns.flows.upper[: len(volume)] > 0, gate_price - sellers.cost - mill_rent, -np.inf)
     bid = np.zeros(len(wood_rent))
     np.maximum.at(bid, wood.forest, (can_pay / sellers.logs_per_m3)[wood.mill] - wood.cost)
     return Allocation(

@@ -34,7 +34,9 @@ class Auction(Settings):
     step: float | None = setting(
         None, "money/m³", "The rise in price each round. By default, the last round calls `ceiling`.", ge=0
     )
-    ceiling: float = setting(1.25, "", "With no `step`, the last call, over the dearest delivered cost.", ASSUMED, gt=1)
+    ceiling: float = setting(
+        1.25, "", "With no `step`, the last call, over the price that would clear the market.", ASSUMED, gt=1
+    )
     share: float = setting(
         0.1, "share", "The part of the year's demand that is tendered each round.", PAPER, gt=0, le=1
     )

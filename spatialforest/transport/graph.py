@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from spatialforest.core import Floats, Ints, among, distinct, floats, given_or, starts
+from spatialforest.core import Floats, Ints, among, distinct, floats, given_or, starts, total_by
 from spatialforest.transport.access import neighbours, with_lanes
 from spatialforest.transport.network import Network, Transfers
 from spatialforest.transport.polylines import at, drawn
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     import networkx as nx
 
 CONNECTOR = -1  # in place of a mode
+_BIAS_PER_KM = 1e-8
 
 
 @dataclass(frozen=True)
@@ -72,6 +73,7 @@ class Graph:
     km: Floats
     litres: Floats
     mode: Ints
+    bias: Floats  # far less than any cost that matters. A search adds it, to choose between routes of equal cost
 
     def to_networkx(self, origins: Sequence[Any], destinations: Sequence[Any]) -> "nx.MultiDiGraph[Any]":
         """The same graph, with its sites under the given names."""
@@ -150,7 +152,21 @@ def build_graph(network: Network, rates: Rates, origins: Floats, destinations: F
         km=km,
         litres=km * rates.litres_per_km[mode],
         mode=mode,
+        bias=_BIAS_PER_KM * km * (1 + 0.01 * np.append(_marks(network, stretch[:, 0]), np.zeros(len(straight)))),
     )
+
+
+def _marks(network: Network, position: Floats) -> Floats:
+    """For each position, a number from 0 to 1 that follows from the shape of its line alone, and not from its row.
+
+    So of routes of equal cost the shortest is taken, and of those always the same one.
+    """
+    vertices = np.bincount(network.line)
+    middle = (
+        np.column_stack([total_by(network.line, axis, 0) for axis in network.xy.T]) / np.maximum(vertices, 1)[:, None]
+    )
+    line = middle[network.line[position.astype(np.intp)]]
+    return np.asarray(pd.util.hash_array(line[:, 0] + np.pi * line[:, 1]) / 2.0**64)
 
 
 def _access(network: Network, origins: Floats, destinations: Floats, mode: str) -> Hits:

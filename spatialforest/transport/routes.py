@@ -106,9 +106,9 @@ def find_routes(graph: Graph, router: str, stage: str, limit: float = np.inf) ->
     sources, targets = (origins, destinations) if forward else (destinations, origins)
     near, far = (core.tail, core.head) if forward else (core.head, core.tail)
     arcs = csr_array((core.cost, (near.astype(np.int32), far.astype(np.int32))), shape=(len(core.node),) * 2)
-    search = searcher(router, arcs, limit, len(sources))
+    search = searcher(router, arcs, limit * (1 + 1e-6) + 1e-6, len(sources))
 
-    pairs, costs, twigs = [np.empty((3, 0), dtype=np.intp)], [np.empty(0)], [np.empty((3, 0), dtype=np.intp)]
+    pairs, twigs = [np.empty((3, 0), dtype=np.intp)], [np.empty((3, 0), dtype=np.intp)]
     grown = 0
     for number, source in enumerate(tracked(stage, sources.tolist())):
         cost, before = search(source)
@@ -119,27 +119,38 @@ def find_routes(graph: Graph, router: str, stage: str, limit: float = np.inf) ->
         pairs.append(
             np.stack([np.full(len(reached), number), reached, grown + np.searchsorted(nodes, targets[reached])])
         )
-        costs.append(cost[targets[reached]])
         grown += len(nodes)
 
     source_of, target_of, leaf = np.hstack(pairs)
     origin, destination = (source_of, target_of) if forward else (target_of, source_of)
-    order = np.lexsort((destination, origin))
     parent, tail, head = np.hstack(twigs)
-    cost = np.concatenate(costs)[order].round(_DIGITS)
+    step = core.between(tail, head)
+    cost = _from_the_root(parent, shortcuts.cost[step])[leaf].round(_DIGITS)
+    order = np.lexsort((destination, origin))
+    order = order[cost[order] <= limit]
     return Routes(
         graph=graph,
         origins=graph.node_xy[graph.origins],
         destinations=graph.node_xy[graph.destinations],
         origin=origin[order],
         destination=destination[order],
-        cost=cost,
+        cost=cost[order],
         leaf=leaf[order],
         parent=parent,
-        step=core.between(tail, head),
+        step=step,
         shortcuts=shortcuts,
         from_origins=forward,
     )
+
+
+def _from_the_root(parent: Ints, cost: Floats) -> Floats:
+    """Each twig's cost with that of all the twigs before it. Each pass doubles the stretch that a twig has added up."""
+    total, above, climbing = cost.copy(), parent.copy(), np.flatnonzero(parent >= 0)
+    while len(climbing):
+        total[climbing] += total[above[climbing]]
+        above[climbing] = above[above[climbing]]
+        climbing = climbing[above[climbing] >= 0]
+    return total
 
 
 def _found_in(known: Floats, places: Floats) -> Ints:

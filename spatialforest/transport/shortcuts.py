@@ -21,6 +21,7 @@ class Shortcuts:
 
     halves: Ints  # one row a shortcut
     length: Ints  # in arcs, of each arc and shortcut
+    cost: Floats  # likewise, without the bias
 
     def unpacked(self, steps: Ints) -> tuple[Ints, Ints]:
         """The arcs of `steps` in order, and the step that each came from."""
@@ -52,7 +53,7 @@ class Core:
 
 def contract(graph: Graph) -> tuple[Core, Shortcuts]:
     """A small graph with the same least costs between the sites, and what its steps stand for."""
-    tail, head, cost = graph.nodes.ravel(), graph.nodes[:, ::-1].ravel(), graph.cost.ravel()
+    tail, head, cost = graph.nodes.ravel(), graph.nodes[:, ::-1].ravel(), (graph.cost + graph.bias[:, None]).ravel()
     step = np.flatnonzero(np.isfinite(cost) & (tail != head))
     step = step[least_by(tail[step] * len(graph.node_xy) + head[step], cost[step])]
     core = Core(np.arange(len(graph.node_xy)), tail[step], head[step], cost[step], step)
@@ -60,11 +61,12 @@ def contract(graph: Graph) -> tuple[Core, Shortcuts]:
     is_site[graph.origins] = is_site[graph.destinations] = True
 
     halves, length = [np.empty((0, 2), dtype=np.intp)], np.ones(len(tail), dtype=np.intp)
+    paid = graph.cost.ravel()
     while (out := _dispensable(core, is_site[core.node])).sum() > _WORTHWHILE * len(out):
         core, new = _without(core, out, len(length))
         halves.append(new)
-        length = np.append(length, length[new[:, 0]] + length[new[:, 1]])
-    return core, Shortcuts(np.concatenate(halves), length)
+        length, paid = (np.append(each, each[new[:, 0]] + each[new[:, 1]]) for each in (length, paid))
+    return core, Shortcuts(np.concatenate(halves), length, paid)
 
 
 def _dispensable(core: Core, is_site: Bools) -> Bools:

@@ -17,7 +17,9 @@ def tangle(seed, size=120):
     cost = random.choice([0, 1, 2, 3.5, 7, np.inf], (len(inner), 2))
     cost = np.concatenate([cost, [[1, np.inf]] * 6, [[np.inf, 1]] * 10])
     nodes, unused = np.concatenate([inner, access]), np.empty(0)
-    return Graph("", [], origins, destinations, np.zeros((size + 8, 2)), unused, nodes, cost, *[unused] * 4)
+    return Graph(
+        "", [], origins, destinations, np.zeros((size + 8, 2)), unused, nodes, cost, *[unused] * 4, np.zeros(len(cost))
+    )
 
 
 @given(seeds)

@@ -3,12 +3,14 @@
 import numpy as np
 
 from spatialforest.core import Bools, Floats, Ints, given_or, ratio, starts, total_by
+from spatialforest.markets.auction.calls import first_and_last_calls, next_supplier
 from spatialforest.markets.auction.draws import Draws
 from spatialforest.markets.auction.tender import Tender, Terms, terms_of
 from spatialforest.markets.problem import Allocation, Contracts, Problem
 
 MOST_CONTRACTS = 500_000  # in one auction; past this they are not listed
 _SPENT = 1e-12  # the share of a limit that only rounding leaves
+_SPECK = 1e-4  # of a mill's largest offer
 
 
 class _Woodlots:
@@ -49,10 +51,7 @@ def hold_auction(problem: Problem, tender: Tender) -> Allocation:
     terms, lots, limit = terms_of(problem, tender), _Woodlots(problem), problem.buyers.limit
     mill, spare, unmet = np.arange(len(lots.cost)), problem.sellers.capacity.copy(), limit.copy()
     bidding = np.where(spare > 0, lots.cost, np.inf)
-    delivered = problem.buyers.gross(bidding[:, None] + terms.freight)
-    called = given_or(tender.open_price, np.maximum(delivered.min(axis=0), _outbidding(problem, terms, bidding)))
-    called = np.minimum(np.where(np.isfinite(problem.buyers.demand), called, np.inf), problem.buyers.price)
-    last_call = _last_call(terms, delivered, called)
+    called, last_call = first_and_last_calls(problem, terms, tender.open_price, bidding)
     volume, paid = np.zeros(problem.freight.shape), np.zeros(problem.freight.shape)
     signed: list[tuple[Ints, Ints, Ints, Floats, Floats]] = []
     count = 0
@@ -66,7 +65,7 @@ def hold_auction(problem: Problem, tender: Tender) -> Allocation:
             terms, mill = terms.keeping(buying, selling), mill[selling]
         market, cost = terms.market, lots.cost[mill, None]
         if number:
-            last_call[market] = np.maximum(last_call[market], terms.ceiling * _dearest(terms, cost))
+            last_call[market] = np.maximum(last_call[market], terms.ceiling * next_supplier(terms, cost))
             called[market] = _raised(terms, called[market], last_call[market], number)
         price = np.minimum(called[market] * terms.price_draw[number], terms.price)
         margin = np.maximum(price / (1 + terms.tariff) - terms.duty - cost * terms.cost_draw - terms.freight, 0)
@@ -88,49 +87,6 @@ def hold_auction(problem: Problem, tender: Tender) -> Allocation:
             signed.append((np.full(len(sold), number + 1), *pair, sold, price[column]))
 
     return _allocation(problem, volume, paid, lots.logs, Contracts.joined(signed) if count <= MOST_CONTRACTS else None)
-
-
-def _outbidding(problem: Problem, terms: Terms, cost: Floats) -> Floats:
-    """What each market must call to draw enough mills from the markets that have no demand, and so never fill.
-
-    Those open at their whole price, and would take all the capacity while the others were still calling low.
-    """
-    buyers, endless = problem.buyers, np.isinf(problem.buyers.limit)
-    elsewhere = np.max((buyers.net(buyers.price) - terms.freight)[:, endless], axis=1, initial=-np.inf)
-    if not (elsewhere > cost).any():
-        return np.zeros(len(endless))
-    asked = buyers.gross(np.maximum(cost, elsewhere)[:, None] + terms.freight)
-    order = np.argsort(asked, axis=0, kind="stable")
-    capacity = problem.sellers.capacity[order]
-    needed = capacity.cumsum(axis=0) - capacity < buyers.limit[~endless].sum()
-    ranked = np.take_along_axis(asked, order, axis=0)
-    return np.asarray(np.max(ranked, axis=0, where=needed & (ranked <= buyers.price), initial=0))
-
-
-def _last_call(terms: Terms, delivered: Floats, opening: Floats) -> Floats:
-    """What the last round calls where no step is given: a margin above the dearest delivered cost.
-
-    A market that few mills reach, such as an island's, would then rise slowly and lose them all to wider markets,
-    whatever it could pay. So it rises at least as far as any market that has more suppliers and shares one with it.
-    """
-    reached = np.isfinite(delivered)
-    dearest = np.max(delivered, axis=0, where=reached, initial=0)
-    rise = np.where(dearest > 0, terms.ceiling * dearest, terms.price) - opening
-    suppliers = reached.sum(axis=0)
-    wider = (suppliers > suppliers[:, None]) & (reached.T.astype(float) @ reached > 0)
-    return np.asarray(
-        opening + np.maximum(rise, np.max(wider * np.minimum(rise, terms.price - opening), axis=1, initial=0))
-    )
-
-
-def _dearest(terms: Terms, cost: Floats) -> Floats:
-    """The dearest delivered cost as it now is, where that sets the step. It rises as the cheap wood runs out."""
-    if not np.isnan(terms.step).any():
-        return np.zeros(len(terms.step))
-    delivered = cost + terms.freight
-    return np.asarray(
-        (np.max(delivered, axis=0, where=delivered < np.inf, initial=0) + terms.duty) * (1 + terms.tariff)
-    )
 
 
 def _raised(terms: Terms, called: Floats, last_call: Floats, number: int) -> Floats:
@@ -158,10 +114,15 @@ def _offers(terms: Terms, margin: Floats, unmet: Floats, number: int, luck: Draw
 
 
 def _accepted(terms: Terms, offers: Floats, margin: Floats, last_remainder: Bools) -> Floats:
-    """A mill takes its best offer whole, and of each other a part that follows its margin."""
-    offered_margin = margin * (offers > 0)
-    mills, best = np.arange(len(offers)), offered_margin.argmax(axis=1)
-    taken = offers * offered_margin * terms.selectivity * ratio(np.ones(1), offered_margin[mills, best], 0.0)[:, None]
+    """A mill takes its best offer whole, and of each other a part that follows its margin.
+
+    A speck is never the best offer, since a mill would not turn down real ones for it. If it pays more, it is taken too.
+    """
+    real = offers > _SPECK * offers.max(axis=1, keepdims=True)
+    mills, best = np.arange(len(offers)), (margin * real).argmax(axis=1)
+    best_margin = margin[mills, best, None]
+    taken = offers * margin * terms.selectivity * ratio(np.ones(1), best_margin, 0.0)
+    taken = np.where(margin > best_margin, offers, taken)
     if terms.min_contract.any():
         taken *= taken >= terms.min_contract * ~last_remainder
     taken[mills, best] = offers[mills, best]

@@ -20,7 +20,7 @@ class Tender:
     years_gone: int
     # One item a market:
     market_keys: Keys
-    open_price: Floats  # NaN opens at the cheapest delivered cost
+    open_price: Floats  # NaN leaves it to `calls.py`
     step_factor: Floats
     buyer_doubt: Floats  # multiplies the widths of the draws on volume and price
     seller_doubt: Floats

@@ -127,7 +127,8 @@ def _outside_capital(year: Year, target: Floats, gap: Floats, unaided: Floats) -
 
 def _shared_out(total: float, claims: Floats, most: Floats, least: Floats) -> Floats:
     """`total`, in proportion to `claims`, among as many of the largest claims as can each get their `least`."""
-    ranked = np.argsort(-claims, kind="stable")
+    # Claims that differ only by rounding are equal, and go by the order of the mills' places.
+    ranked = np.argsort(-ratio(claims, np.asarray(claims.max()), 0.0).round(9), kind="stable")
     ranked = ranked[(claims[ranked] > 0) & (most[ranked] > 0) & (least[ranked] <= total)]
     shares, enough, too_many = np.zeros(len(claims)), 0, len(ranked) + 1
     while too_many - enough > 1:

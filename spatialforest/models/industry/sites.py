@@ -7,6 +7,7 @@ from typing import Self
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import shapely
 
 from spatialforest.core import Located, Place, listing
 from spatialforest.inputs import Tables
@@ -14,7 +15,10 @@ from spatialforest.inputs import Tables
 
 @dataclass(frozen=True)
 class Sites:
-    """Each layer is sorted by id, so that the order of a file's rows never breaks a tie. The index keeps that order."""
+    """Each layer is sorted by place, so that neither the order of its rows nor its ids break a tie between two places.
+
+    The index keeps the order of the input.
+    """
 
     mills: gpd.GeoDataFrame
     markets: gpd.GeoDataFrame  # for lumber
@@ -24,10 +28,15 @@ class Sites:
     @classmethod
     def of(cls, tables: Tables) -> Self:
         """The sites of a study."""
-        markets = tables["markets"].sort_values("id")
+        markets = _by_place(tables["markets"])
         lumber = markets["product"] == "lumber"
-        forests = _without_bare(tables["forests"]).sort_values("id") if "forests" in tables else None
-        return cls(tables["mills"].sort_values("id"), markets[lumber], markets[~lumber], forests)
+        forests = _by_place(_without_bare(tables["forests"])) if "forests" in tables else None
+        return cls(_by_place(tables["mills"]), markets[lumber], markets[~lumber], forests)
+
+
+def _by_place(sites: pd.DataFrame) -> pd.DataFrame:
+    sites = sites.sort_values("id")
+    return sites.iloc[np.lexsort(shapely.bounds(sites["geometry"].array).T[::-1])]
 
 
 def _without_bare(forests: pd.DataFrame) -> pd.DataFrame:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from spatialforest.core import Floats, Report, floats, given_or, ratio, total_by
-from spatialforest.costs import log_costs
+from spatialforest.costs import Logs, log_costs
 from spatialforest.markets import Allocation, Problem, Sellers, Wood, best_allocation
 from spatialforest.models.industry.demand import buyers_in
 from spatialforest.models.industry.production import Production, production, stands_of
@@ -79,7 +79,13 @@ class Year:
     production: Production
     lumber: Trade
     roundwood: Trade | None  # None if the study has no market or no forest for it
+    roadside: Logs | None  # the engine's figures behind the roundwood, one item a forest unit
     efficiency: float
+
+    @property
+    def trades(self) -> list[Trade]:
+        """In lumber, and in roundwood if there is any."""
+        return [self.lumber, *filter(None, [self.roundwood])]
 
     @cached_property
     def capacity(self) -> Floats:
@@ -103,22 +109,29 @@ def trade_year(
     best = lumber.sales if optimal else best_allocation(problem, settings.allocation)
     surplus, most = (problem.surplus(sales.volume, sales.logs) for sales in (lumber.sales, best))
 
-    roundwood = None
+    roundwood = roadside = None
     if reach.roundwood is not None and sites.forests is not None:
-        sellers, wood = _loggers(sites.forests, lumber.harvest, settings)
+        roadside = _at_roadside(sites.forests, settings)
+        sellers, wood = _loggers(floats(sites.forests["allowable_cut"]), lumber.harvest, roadside.cost)
         logs = Problem(sellers, buyers_in(sites.log_markets, paths, year), wood, reach.roundwood.cost)
         roundwood = Trade(logs, solver_for(sites.forests, sites.log_markets, settings, year)(logs))
     for warning in (*lumber.sales.warnings, *best.warnings):
         report.warn(warning)
     if len(sites.markets) and not lumber.output.any():
         report.warn(_why_nothing_sells(problem, would_pay=bool(best.volume.any())))
-    return Year(year, settings, sites, paths, reach, making, lumber, roundwood, surplus / most if most > 0 else np.nan)
+    efficiency = surplus / most if most > 0 else np.nan
+    return Year(year, settings, sites, paths, reach, making, lumber, roundwood, roadside, efficiency)
 
 
-def _loggers(forests: pd.DataFrame, harvest: Floats, settings: IndustrySettings) -> tuple[Sellers, Wood]:
-    """The forest units as sellers, each of its own wood alone, at the engine's cost with a haul of no length."""
-    cut, unit, none = floats(forests["allowable_cut"]), np.arange(len(forests)), np.zeros(len(forests))
-    cost = log_costs(cut, stands_of(forests, unit), none, settings.harvesting.for_rows(forests), settings.costs).cost
+def _at_roadside(forests: pd.DataFrame, settings: IndustrySettings) -> Logs:
+    """The engine's logs for a firm that cuts each unit's whole allowable cut, with a haul of no length."""
+    stands, harvesting = stands_of(forests, np.arange(len(forests))), settings.harvesting.for_rows(forests)
+    return log_costs(floats(forests["allowable_cut"]), stands, np.zeros(len(forests)), harvesting, settings.costs)
+
+
+def _loggers(cut: Floats, harvest: Floats, cost: Floats) -> tuple[Sellers, Wood]:
+    """The forest units as sellers, each of its own wood alone."""
+    unit, none = np.arange(len(cut)), np.zeros(len(cut))
     left = np.where(harvest < cut * (1 - 1e-9), cut - harvest, 0)
     return Sellers(left, cost, none + 1, none), Wood(unit, unit, none, none, none + np.inf)
 

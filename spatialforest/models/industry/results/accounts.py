@@ -99,12 +99,15 @@ def _contracts(year: Year) -> pd.DataFrame:
 
 def _summary(year: Year, mills: pd.DataFrame, freight_litres: float) -> dict[str, float]:
     trade, sales = year.lumber, year.lumber.sales
-    litres = freight_litres + year.production.logs.litres @ sales.logs
-    paid, freight = (sales.volume * sales.price).sum(), np.nansum(sales.volume * trade.problem.freight)
-    roundwood = year.roundwood.output.sum() if year.roundwood else 0.0
-    totals = mills[
-        ["output", "capacity", "jobs", "revenue", "profit", "investment", "outside_investment", "capacity_lost"]
-    ].sum()
+    litres, jobs, roundwood = freight_litres + year.production.logs.litres @ sales.logs, mills["jobs"].sum(), 0.0
+    if year.roundwood and year.roadside:
+        sold = year.roundwood.output
+        litres, jobs, roundwood = litres + year.roadside.litres @ sold, jobs + year.roadside.workers @ sold, sold.sum()
+    paid = [(each.sales.volume * each.sales.price).sum() for each in year.trades]
+    revenue = [each.revenue.sum() for each in year.trades]
+    spent = sum(each.spent.sum() for each in year.trades)
+    freight = sum(np.nansum(each.sales.volume * each.problem.freight) for each in year.trades)
+    totals = mills[["output", "capacity", "investment", "outside_investment", "capacity_lost"]].sum()
     return {
         "year": year.year,
         **{str(name): total for name, total in totals.items()},
@@ -115,13 +118,17 @@ def _summary(year: Year, mills: pd.DataFrame, freight_litres: float) -> dict[str
         "sawing_mills": (trade.output > 0).sum(),
         "harvest": sales.logs.sum() + roundwood,
         "roundwood": roundwood,
-        "price": float(ratio(paid, sales.volume.sum())),
-        "cost": trade.spent.sum() - freight,
+        "jobs": jobs,
+        "price": float(ratio(paid[0], sales.volume.sum())),
+        "revenue": sum(revenue),
+        "roundwood_revenue": sum(revenue[1:]),
+        "cost": spent - freight,
         "freight": freight,
-        "surplus": trade.problem.surplus(sales.volume, sales.logs),
+        "profit": sum(revenue) - spent,
+        "surplus": sum(each.problem.surplus(each.sales.volume, each.sales.logs) for each in year.trades),
         "gap": sales.gap,
         "efficiency": year.efficiency,
-        "tariff_revenue": (sales.volume * sales.price - trade.revenue).sum(),
+        "tariff_revenue": sum(paid) - sum(revenue),
         "fuel": litres,
         "co2": litres * year.settings.costs.co2_per_litre / KG_PER_TONNE,
     }

@@ -14,15 +14,23 @@ def forest_rows(year: Year) -> pd.DataFrame:
     wood = year.production.wood
     harvest = year.lumber.harvest + (year.roundwood.output if year.roundwood else 0)
     netback, best_mill = _netback(year)
+    rent = year.lumber.sales.wood_rent / year.settings.costs.markup
     table = {
         "year": year.year,
         "allowable_cut": wood.allowable_cut,
         "harvest": harvest,
         "utilisation": ratio(harvest, wood.allowable_cut),
-        "rent": year.lumber.sales.wood_rent / year.settings.costs.markup,
+        "rent": rent,
         "netback": netback,
         "best_mill": year.sites.mills["id"].array.take(best_mill, allow_fill=True),
     }
+    if (logs := year.roundwood) is not None:
+        table |= {
+            "rent": np.maximum(rent, logs.sales.mill_rent),
+            "roundwood": logs.output,
+            "revenue": logs.revenue.sum(axis=1),
+            "profit": (logs.revenue - logs.spent).sum(axis=1),
+        }
     return pd.DataFrame(table, index=_labels(year))
 
 

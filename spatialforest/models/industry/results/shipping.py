@@ -19,7 +19,7 @@ class Shipping:
     """The layers `routes` and `links`, and what other tables need to know of the paths."""
 
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
-    litres: list[float] = field(default_factory=list)  # by year, for lumber
+    litres: list[float] = field(default_factory=list)  # by year, for lumber and roundwood
     roundwood_km: dict[int, Floats] = field(default_factory=dict)  # by year: forest units × markets
 
 
@@ -116,6 +116,9 @@ def _roundwood(years: Sequence[Year], routes: list[gpd.GeoDataFrame], shipping: 
     routes.append(table)
     km = np.full(freight.cost.shape, np.nan)
     km[pair] = paths.total(paths.graph.km)
+    shipping.litres[-len(years) :] = np.add(
+        shipping.litres[-len(years) :], paths.total(paths.graph.litres) @ sold[pair]
+    )
     shipping.roundwood_km |= {year.year: km for year in years}
     return [Load(paths, np.pad(sold[pair], [(0, 0), (len(years), 0)]))]
 
