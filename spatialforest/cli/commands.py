@@ -144,6 +144,30 @@ def compare(
 
 
 @app.command()
+def effect(
+    study: StudyPath,
+    scenario: Annotated[str, typer.Option(metavar="NAME", help="The what-if: one of the study's [scenarios].")],
+    out: OutFolder,
+    seeds: Annotated[int | None, typer.Option(metavar="N", help="How many pairs of runs. By default, 12.")] = None,
+    jobs: Annotated[int | None, typer.Option(metavar="N", help="How many processes. By default, one a core.")] = None,
+    assignments: Assignments = None,
+    progress: ProgressStyle = Progress.AUTO,
+) -> None:
+    """Run a study with and without a scenario, and show which changes stand clear of the noise."""
+    with working(progress):
+        from spatialforest.output import reserved
+        from spatialforest.study import load_changed
+
+        changes = _changes(assignments)
+        base = load_changed(study, changes)
+        what_if = base.scenario(scenario).set({key: changes[key] for key in changes if not key.startswith("layers")})
+        with reserved(out, what_if._setup.paths):  # noqa: SLF001
+            result = base.effect(what_if, seeds, jobs=jobs)
+            result.save(out)
+    _report(result, out, progress)
+
+
+@app.command()
 def sweep(
     study: StudyPath,
     out: OutFolder,

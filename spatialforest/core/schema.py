@@ -120,6 +120,7 @@ class Style(_Declared):
     size_by: str = ""
     size: float  # in pixels: the largest symbol's diameter, or the widest line's width
     zero_label: str = ""  # if given, rows whose `size_by` is 0 are drawn blank under this name
+    blank_label: str = "no value"  # the name of the grey rows, whose `colour_by` is blank
     flag_by: str = ""  # a red outline marks the rows where this field is positive
     flag_label: str = ""
     labelled: bool = False
@@ -144,6 +145,7 @@ class Chart(_Declared):
         "groups",
         "bands",
         "fan",
+        "interval",
         "scatter",
         "forecasts",
     ]

@@ -45,6 +45,14 @@ def _no_findings(_: object) -> Findings:
     return Findings()
 
 
+def _never(_: object) -> bool:
+    return False
+
+
+def _as_they_are(tables: Tables, _: int) -> Tables:
+    return tables
+
+
 def _no_network(_: object) -> NoReturn:
     raise StudyError("This model has no network, and so no routes.")
 
@@ -65,6 +73,8 @@ class Model(Generic[Kind]):
     inspect: Callable[[Case[Kind]], Findings] = _no_findings
     graph: Callable[[Case[Kind]], "nx.MultiDiGraph[Any]"] = _no_network
     routes: Callable[[Case[Kind]], pd.DataFrame] = _no_network
+    noisy: Callable[[Mapping[str, Any]], bool] = _never  # whether, by its record of settings, a run has luck or lumps
+    nudged: Callable[[Tables, int], Tables] = _as_they_are  # the tables, moved a little by the draws of a seed
     workbook: Callable[[Path], Workbook] | None = None  # the reader of `[layers] workbook`, which holds many layers
 
     @property

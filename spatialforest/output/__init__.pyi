@@ -1,6 +1,7 @@
-from .comparison import compared
+from .comparison import CANNOT_TELL, check_comparable, compared
 from .contents import PAGE, Contents, empty, finished
 from .derived_layers import QUANTILES, layers_for
+from .effects import mean_change
 from .files import (
     GEOPACKAGE,
     check_not_input,
@@ -21,11 +22,13 @@ from .result_folder import reserved, write_result
 from .styles import calendar_shift
 
 __all__ = [
+    "CANNOT_TELL",
     "GEOPACKAGE",
     "PAGE",
     "QUANTILES",
     "Contents",
     "calendar_shift",
+    "check_comparable",
     "check_not_input",
     "check_replaceable",
     "compared",
@@ -34,6 +37,7 @@ __all__ = [
     "folium_map",
     "is_ours",
     "layers_for",
+    "mean_change",
     "notebook_card",
     "read_geopackage",
     "reserved",

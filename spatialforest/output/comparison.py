@@ -9,40 +9,45 @@ import numpy as np
 import pandas as pd
 from shapely.ops import substring
 
-from spatialforest.core import Layer, StudyError, StudySettings, describe, flattened, floats, listing, spans
+from spatialforest.core import Layer, StudyError, StudySettings, describe, distinct, flattened, floats, listing, spans
 from spatialforest.output.contents import Contents, empty, typed
 from spatialforest.output.derived_layers import SIDES, is_compared, layers_for
 from spatialforest.version import VERSION
 
 _NOISE = 1e-9  # a change of this share of a figure is rounding
 _NOT_INPUTS = {"name", "description", "credits", "scenarios", "edits"}
+CANNOT_TELL = (
+    "These are two single runs of a study that has random draws or lumps of investment, so this comparison cannot tell "
+    "a change from noise. The command effect repeats the pair of runs, and shows which changes are clear."
+)
 
 
-def compared(a: Contents, b: Contents, kind: type[StudySettings]) -> Contents:
-    """What changes from `a` to `b`, whose settings are of that `kind`."""
-    if any(key in side.settings for side in (a, b) for key in ("compared", "sweep")):
+def check_comparable(a: Mapping[str, Any], b: Mapping[str, Any]) -> None:
+    """Refuse two runs, given by their settings, whose figures do not mean the same."""
+    if any(key in side for side in (a, b) for key in ("compared", "sweep")):
         raise StudyError("A comparison or a sweep cannot be compared. Give the results of two runs.")
     for setting in ("model", "currency"):
-        if a.settings[setting] != b.settings[setting]:
-            raise StudyError(
-                f"The results differ in {setting}: {a.settings[setting]} and {b.settings[setting]}. Make them agree."
-            )
+        if a[setting] != b[setting]:
+            raise StudyError(f"The results differ in {setting}: {a[setting]} and {b[setting]}. Make them agree.")
+
+
+def compared(a: Contents, b: Contents, kind: type[StudySettings], *, noisy: bool = False) -> Contents:
+    """What changes from `a` to `b`, whose settings are of that `kind`. Of `noisy` runs, it says what it cannot tell."""
+    check_comparable(a.settings, b.settings)
     years = sorted(set(a.years) & set(b.years))
     if not years:
         raise StudyError(
             f"The results share no year: a starts in {a.years[0]}, and b in {b.years[0]}. Give them one start_year."
         )
 
-    settings = {**b.settings, "edits": list(_differences(a, b, kind)), "compared": {"a": a.settings, "years": years}}
+    said = [*_differences(a, b, kind), *[CANNOT_TELL] * noisy]
+    settings = {**b.settings, "edits": said, "compared": {"a": a.settings, "years": years}}
     layers = layers_for(b.layers, settings)
     tables = {}
     for name, layer in b.layers.items():
         if name in a.tables or name in b.tables:
-            both = _paired(layer, a.tables.get(name, empty(layer)), b.tables.get(name, empty(layer)), years)
-            tables[name] = typed(
-                layers[name],
-                both[[*layers[name].fields, *both.columns.difference(list(layers[name].fields), sort=False)]],
-            )
+            sides = cut_alike(layer, [side.tables.get(name, empty(layer)) for side in (a, b)])
+            tables[name] = in_order(layers[name], paired(layer, sides[0], sides[1], years))
     sided = [("", w) if w in b.warnings else ("In a: ", w) for w in a.warnings] + [
         ("In b: ", w) for w in b.warnings if w not in a.warnings
     ]
@@ -83,14 +88,19 @@ def _written(value: object) -> str:
     return "not set" if value is None else str(value).removesuffix(".0")
 
 
-def _paired(layer: Layer, a: pd.DataFrame, b: pd.DataFrame, years: list[int]) -> pd.DataFrame:
-    """Every row of either side. A total that one side lacks counts as 0 in the change."""
-    crs = (a if len(a) else b).crs if isinstance(a, gpd.GeoDataFrame) else None
-    if crs is not None:
-        a, b = a.to_crs(crs), b.to_crs(crs)  # type: ignore[operator]
-    if layer.along:
-        a, b = _cut_alike(layer, a, b)
-    key = [name for name in ("year", *layer.key, *layer.along) if name in layer.fields]
+def in_order(layer: Layer, table: pd.DataFrame) -> pd.DataFrame:
+    """With the layer's fields first, in their declared types."""
+    return typed(layer, table[[*layer.fields, *table.columns.difference(list(layer.fields), sort=False)]])
+
+
+def key_of(layer: Layer) -> list[str]:
+    """The fields by which a row of one run finds its twin in another."""
+    return [name for name in ("year", *layer.key, *layer.along) if name in layer.fields]
+
+
+def paired(layer: Layer, a: pd.DataFrame, b: pd.DataFrame, years: list[int]) -> pd.DataFrame:
+    """Every row of either side, once they are cut alike. A total that one side lacks counts as 0 in the change."""
+    crs, key = a.crs if isinstance(a, gpd.GeoDataFrame) else None, key_of(layer)
     rows = (
         pd.DataFrame(a)
         .assign(_order=np.arange(len(a)))
@@ -124,13 +134,18 @@ def _paired(layer: Layer, a: pd.DataFrame, b: pd.DataFrame, years: list[int]) ->
     return pd.DataFrame(table) if crs is None else gpd.GeoDataFrame(table, crs=crs)
 
 
-def _cut_alike(layer: Layer, a: pd.DataFrame, b: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Both sides' stretches of lines, cut at the ends of either's, so that they pair up."""
+def cut_alike(layer: Layer, runs: list[pd.DataFrame]) -> list[pd.DataFrame]:
+    """One layer of several runs, in one CRS. Stretches of lines are cut at the ends of all, so that they pair up."""
+    if isinstance(runs[0], gpd.GeoDataFrame):
+        crs = next((run for run in runs if len(run)), runs[0]).crs
+        runs = [run.to_crs(crs) for run in runs]  # type: ignore[operator]
+    if not layer.along:
+        return runs
     line, start, stop = layer.along
-    both = pd.concat([a, b], ignore_index=True)
+    both = pd.concat(runs, ignore_index=True)
     offset = 2.0 * pd.factorize(both[line])[0]  # so that each line's shares have a range of their own
     low, high = (offset + floats(both[end].round(7)) for end in (start, stop))
-    cuts = np.unique([low, high])
+    cuts = distinct(np.append(low, high))
     first = np.searchsorted(cuts, low)
     piece, row = spans(first, np.searchsorted(cuts, high) - first)
     ends = np.column_stack([cuts[piece], cuts[piece + 1]])
@@ -138,10 +153,12 @@ def _cut_alike(layer: Layer, a: pd.DataFrame, b: pd.DataFrame) -> tuple[pd.DataF
     pieces = both.iloc[row].assign(
         **{start: (ends[:, 0] - offset[row]).round(7), stop: (ends[:, 1] - offset[row]).round(7)}
     )
-    shapes = np.array(pieces["geometry"].array)
-    for number in np.flatnonzero(np.ptp(within, axis=1) < 1):
-        shapes[number] = substring(shapes[number], *within[number], normalized=True)
-    pieces = pieces.assign(km=pieces["km"] * np.ptp(within, axis=1), geometry=gpd.array.from_shapely(shapes, both.crs))
+    _, sample, alike = np.unique(piece, return_index=True, return_inverse=True)
+    shapes = np.array(pieces["geometry"].array[sample])
+    for number in np.flatnonzero(np.ptp(within[sample], axis=1) < 1):
+        shapes[number] = substring(shapes[number], *within[sample[number]], normalized=True)
+    drawn = gpd.array.from_shapely(shapes, both.crs).take(alike)
+    pieces = pieces.assign(km=pieces["km"] * np.ptp(within, axis=1), geometry=drawn)
 
     def summed(side: pd.DataFrame) -> pd.DataFrame:
         """Lines that lie on top of one another are one."""
@@ -153,4 +170,5 @@ def _cut_alike(layer: Layer, a: pd.DataFrame, b: pd.DataFrame) -> tuple[pd.DataF
         }
         return side.assign(**totals).drop_duplicates(key)
 
-    return summed(pieces[row < len(a)].reset_index(drop=True)), summed(pieces[row >= len(a)].reset_index(drop=True))
+    run = np.repeat(np.arange(len(runs)), list(map(len, runs)))[row]
+    return [summed(pieces[run == number].reset_index(drop=True)) for number in range(len(runs))]

@@ -1,5 +1,6 @@
 """What a result holds: tables in the shape that `layers/` declares, and the record of the run."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,6 +15,7 @@ from spatialforest.core import LONLAT, SHARE, Field, Floats, Layer, Schema, Styl
 from spatialforest.inputs import Tables
 
 PAGE = "map.html"
+NO_CLEAR_CHANGE = "no clear change"
 Figures = TypeVar("Figures", float, Floats)
 _DTYPES: dict[str, Any] = {"number": float, "integer": "int64", "text": "str", "boolean": bool}
 _RESERVED = {"fid", "geom", "geometry"}  # in a GeoPackage
@@ -66,7 +68,7 @@ class Contents:
                 rows = table[(table["year"] == self.years[-1]) & (table[field.name].abs() > 0)]
                 rows = rows.loc[rows[field.name].abs().nlargest(3).index]
                 figures = [in_words(field, value) for value in rows[field.name]]
-                found[f"{layer.title}: {self.caption(field).replace(', change', '')}"] = list(
+                found[f"{layer.title}: {re.sub(', (clear )?change', '', self.caption(field))}"] = list(
                     zip(full_names(layer, rows), figures, strict=True)
                 )
         return dict([(caption, rows) for caption, rows in found.items() if rows][:5])
@@ -83,11 +85,16 @@ class Contents:
         summary = self.tables["summary"]
         last = (summary[summary["year"] == (year or self.years[-1])] if "year" in summary else summary).iloc[0]
         fields = [field for field in self.layers["summary"].fields.values() if field.headline and field.name in last]
-        return [
-            (field.title.removesuffix(", change"), in_words(field, last[field.name]), self.unit(field))
-            for field in fields
-            if pd.notna(last[field.name])
-        ]
+        return [self._headline(field, last) for field in fields if pd.notna(last[field.name])]
+
+    def _headline(self, field: Field, row: pd.Series) -> tuple[str, str, str]:
+        """The change of an effect has its interval before its unit."""
+        title, stem = field.title.removesuffix(", change"), field.name.removesuffix("_change")
+        if self.settings.get("compared", {}).get("pairs", 1) == 1:
+            return title, in_words(field, row[field.name]), self.unit(field)
+        low, high = (in_words(field, row[f"{stem}_{end}"]) for end in ("low", "high"))
+        figure = in_words(field, row[field.name]) if pd.notna(row[f"{stem}_clear"]) else NO_CLEAR_CHANGE
+        return title, figure, "" if low == high == "0" else f"{self.unit(field)} ({low} to {high})".lstrip()
 
 
 def for_reading(field: Field, value: Figures) -> Figures:

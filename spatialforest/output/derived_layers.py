@@ -4,9 +4,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from spatialforest.core import SHARE, Chart, Field, Layer, Style
+from spatialforest.output.contents import NO_CLEAR_CHANGE
 
 SIDES = ("a", "b")
 QUANTILES = {"p05": 0.05, "p25": 0.25, "median": 0.5, "p75": 0.75, "p95": 0.95}
+_OF_AN_EFFECT = {"low": "change at least", "high": "change at most", "clear": "clear change"}
 _DIVERGING = ["#b2182b", "#f09a76", "#e4e4e0", "#7fb8d8", "#1f5fa6"]
 _CHANCES = ["#b2182b", "#f09a76", "#f6e8a8", "#7fb8d8", "#1f5fa6"]
 
@@ -14,7 +16,7 @@ _CHANCES = ["#b2182b", "#f09a76", "#f6e8a8", "#7fb8d8", "#1f5fa6"]
 def layers_for(layers: Mapping[str, Layer], settings: Mapping[str, Any]) -> Mapping[str, Layer]:
     """The layers of the result that has these settings, given those of its model."""
     if "compared" in settings:
-        return {name: _compared(layer) for name, layer in layers.items()}
+        return {name: _compared(layer, "pairs" in settings["compared"]) for name, layer in layers.items()}
     return _swept(layers, settings["sweep"]["vary"]) if "sweep" in settings else layers
 
 
@@ -23,7 +25,7 @@ def is_compared(layer: Layer, field: Field) -> bool:
     return field.name not in {"year", "name", *layer.key, *layer.along} and not field.fixed
 
 
-def _compared(layer: Layer) -> Layer:
+def _compared(layer: Layer, intervals: bool) -> Layer:  # noqa: FBT001
     fields = {name: field for name, field in layer.fields.items() if not is_compared(layer, field)}
     fields["side"] = Field(name="side", type="text", label="In", meaning="`both`, `only a` or `only b`.")
     for field in layer.fields.values():
@@ -32,17 +34,20 @@ def _compared(layer: Layer) -> Layer:
             variants = {side: {"label": f"{field.title}, {side}", "headline": False} for side in SIDES}
             if field.numeric:
                 variants["change"] = {"label": f"{field.title}, change", "signed": True}
+            for suffix, words in _OF_AN_EFFECT.items() if field.numeric and intervals else ():
+                variants[suffix] = {"label": f"{field.title}, {words}", "signed": True, "headline": False}
             for suffix, own in variants.items():
                 name = f"{field.name}_{suffix}"
                 fields[name] = field.model_copy(update={"name": name, "type": kind, **own})
 
-    styles = [_change_style(layer, layer.style, name) for name in layer.compare_by] if layer.style else []
+    drawn = ["clear", "low", "high"] if intervals else ["change"]
+    styles = [_change_style(layer, layer.style, name, drawn) for name in layer.compare_by] if layer.style else []
     charts = [
         Chart(
             kind="changes",
             title=f"{layer.title}: the biggest changes in {layer.fields[name].in_words}",
-            caption="From a to b.",
-            values=[f"{name}_change"],
+            caption="From a to b." + " Only clear changes are shown, each with its interval." * intervals,
+            values=[f"{name}_{suffix}" for suffix in drawn],
         )
         for name in layer.compare_by
         if layer.key and "name" in layer.fields and layer.style and (layer.style.page == "on" or layer.carries)
@@ -53,6 +58,16 @@ def _compared(layer: Layer) -> Layer:
         )
         for field in layer.fields.values()
         if field.name in layer.compare_by and layer.name == "summary"
+    ]
+    charts += [
+        Chart(
+            kind="interval",
+            title=f"{layer.fields[name].title}: the change",
+            caption="From a to b. The change is clear in the years in which the band lies wholly on one side of zero.",
+            values=[f"{name}_{suffix}" for suffix in ("change", "low", "high")],
+        )
+        for name in layer.compare_by
+        if intervals and layer.name == "summary"
     ]
     return layer.model_copy(
         update={
@@ -65,17 +80,20 @@ def _compared(layer: Layer) -> Layer:
     )
 
 
-def _change_style(layer: Layer, style: Style, name: str) -> Style:
+def _change_style(layer: Layer, style: Style, name: str, drawn: list[str]) -> Style:
+    """`drawn` has the suffix of the field that is mapped, and then those of its interval."""
     first, shown = name == layer.compare_by[0], [name, *(other for other in layer.compare_by if other != name)]
     popup = [f"{each}_{suffix}" for each in shown for suffix in ("change", *SIDES)]
+    popup[1:1] = [f"{name}_{suffix}" for suffix in drawn[1:]]
     return Style(
         title="" if first else f"{layer.title}: {layer.fields[name].in_words}",
         shape=style.shape,
         colours=_DIVERGING,
-        colour_by=f"{name}_change",
-        size_by=f"{name}_change" if style.size_by else "",
+        colour_by=f"{name}_{drawn[0]}",
+        blank_label=NO_CLEAR_CHANGE if drawn[1:] else style.blank_label,
+        size_by=f"{name}_{drawn[0]}" if style.size_by else "",
         size=max(style.size, 9) if style.size_by else style.size,
-        flag_by=f"{style.flag_by}_change" if style.flag_by else "",
+        flag_by=f"{style.flag_by}_{drawn[0]}" if style.flag_by else "",
         flag_label=f"{layer.fields[style.flag_by].title}: more" if style.flag_by else "",
         labelled=style.labelled,
         page=style.page if first or style.page == "never" else "off",

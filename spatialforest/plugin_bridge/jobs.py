@@ -6,17 +6,8 @@ from typing import Any
 
 from spatialforest.core import Report, StudyError, changed, listing, parse_assignment, refuse_links
 from spatialforest.inputs import COORDINATES, Edit, parsed
-from spatialforest.output import (
-    GEOPACKAGE,
-    PAGE,
-    Contents,
-    calendar_shift,
-    compared,
-    write_file,
-    write_result,
-    write_table,
-)
-from spatialforest.study import Setup, Study, compare_saved, model_of, read_document, setup_of, study_file
+from spatialforest.output import GEOPACKAGE, PAGE, Contents, calendar_shift, write_file, write_result, write_table
+from spatialforest.study import Setup, Study, compare_saved, effect_of, model_of, read_document, setup_of, study_file
 from spatialforest.version import STUDY_FORMAT
 
 WHAT_IF = "what_if"
@@ -38,16 +29,18 @@ def check(study: dict[str, Any]) -> dict[str, Any]:
 def run(study: dict[str, Any], out: str) -> dict[str, Any]:
     """Run the study. With what-ifs, run it with them too, and give that result and then the difference."""
     setups = _setups(study)
-    *before, after = (setup.run() for setup in setups)
-    if not before:
-        return {"results": [_written(after, Path(out))], "warnings": after.warnings}
+    if len(setups) == 1:
+        only = setups[0].run()
+        return {"results": [_written(only, Path(out))], "warnings": only.warnings}
     refuse_links(Path(out, "what-if"), Path(out, "difference"))
-    difference = compared(before[0], after, setups[0].model.settings)
+    after, difference = effect_of(setups[0], setups[1], None)
     results = [
         _written(after, Path(out, "what-if")) | {"title": f"What if: {after.title}"},
         _written(difference, Path(out, "difference")) | {"title": f"Difference: {after.title}"},
     ]
     results[1]["notes"] = ["With the what-ifs (b), less without them (a).", *results[0]["notes"]]
+    if difference.settings["compared"]["pairs"] > 1:
+        results[1]["notes"].insert(1, difference.settings["edits"][-1])
     return {"results": results, "warnings": after.warnings}
 
 

@@ -3,6 +3,7 @@ from .check_report import check_study
 from .demand_fit import demand
 from .draft import draft_study
 from .examples import STATISTICS, copy_example, example, titles
+from .paired_runs import effect_of
 from .result import Result, compare, compare_saved, read_result
 from .setup import Setup, model_of
 from .study import Study
@@ -21,6 +22,7 @@ __all__ = [
     "copy_example",
     "demand",
     "draft_study",
+    "effect_of",
     "example",
     "load",
     "load_changed",

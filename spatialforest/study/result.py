@@ -10,7 +10,7 @@ import pandas as pd
 
 from spatialforest.core import Layer, StudyError, StudySettings, counted, listing, load_schema
 from spatialforest.models import MODELS
-from spatialforest.output import Contents, empty, layers_for, read_geopackage
+from spatialforest.output import CANNOT_TELL, Contents, empty, layers_for, read_geopackage
 
 if TYPE_CHECKING:
     import folium
@@ -76,6 +76,7 @@ class Result:
         rows = self._contents.headlines()
         title, figure = (max((len(row[column]) for row in rows), default=0) for column in (0, 1))
         lines = [f"  {row[0]:<{title}}  {row[1]:>{figure}} {row[2]}".rstrip() for row in rows]
+        lines += [f"  {CANNOT_TELL}"] * (CANNOT_TELL in self._contents.settings.get("edits", []))
         if self.warnings:
             lines.append(f"  with {counted(len(self.warnings), 'warning')}")
         return "\n".join([self._title(), *lines])
@@ -98,7 +99,9 @@ def compare(a: Result, b: Result) -> Result:
         raise StudyError("compare takes two results. Run each study first, or open them with read_result.")
     if a.settings["model"] in _ESTIMATES:
         raise StudyError("Only the runs of studies can be compared, and not the results of calibrate or demand.")
-    return Result(compared(a._contents, b._contents, MODELS[a.settings["model"]].settings))  # noqa: SLF001
+    model = MODELS[a.settings["model"]]
+    noisy = a.settings["model"] == b.settings["model"] and any(model.noisy(side.settings) for side in (a, b))
+    return Result(compared(a._contents, b._contents, model.settings, noisy=noisy))  # noqa: SLF001
 
 
 def compare_saved(a: Path, b: Path, out: Path) -> Result:

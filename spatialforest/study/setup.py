@@ -177,9 +177,11 @@ class Setup:
     def _own_fields(self, name: str, table: pd.DataFrame) -> pd.DataFrame:
         return table[[column for column in table.columns if column in {*self.inputs.layers[name].fields, "geometry"}]]
 
-    def run(self) -> Contents:
-        """Run the model."""
+    def run(self, *, nudged: bool = False) -> Contents:
+        """Run the model, on the tables as they are, or as its seed nudges them."""
         case, report = self.case()
+        if nudged:
+            case = replace(case, tables=self.model.nudged(case.tables, self.settings.first.seed))
         schema = self.model.schema
         tables = finished(schema, self.model.run(case, report), self.inputs.every_row())
         return Contents(

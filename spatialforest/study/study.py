@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 import pandas as pd
 
-from spatialforest.core import Report, counted
+from spatialforest.core import Report, StudyError, counted
 from spatialforest.inputs import Edit, Siting, parsed
 from spatialforest.output import finished
 from spatialforest.study.result import Result
@@ -124,6 +124,25 @@ class Study:
         """Run the model. The arguments override the study's settings for this run."""
         overrides = {"allocation.solver": solver, "years": years, "seed": seed}
         return Result(self._setup.set({key: value for key, value in overrides.items() if value is not None}).run())
+
+    def effect(self, what_if: "Study | str", seeds: int | None = None, *, jobs: int | None = None) -> Result:
+        """What a what-if changes, told apart from the noise of random draws and of lumps of investment.
+
+        Both sides are run and compared. Where there is noise, the pair is repeated over seeds and small nudges. Each
+        numeric field comes as in `compare`, with `<field>_low` and `<field>_high` as the interval of its mean change.
+        `<field>_clear` is the change, or blank if that interval holds zero.
+
+        Args:
+            what_if: A changed study, or the name of one of this study's scenarios.
+            seeds: How many pairs to run where there is noise. By default, 12.
+            jobs: How many processes to use. By default, one a core if the runs are slow.
+        """
+        from spatialforest.study.paired_runs import effect_of
+
+        other = self.scenario(what_if) if isinstance(what_if, str) else what_if
+        if not isinstance(other, Study):
+            raise StudyError("effect takes a changed study, or a scenario's name. For two results, use compare.")
+        return Result(effect_of(self._setup, other._setup, seeds, jobs)[1])  # noqa: SLF001
 
     def sweep(
         self,

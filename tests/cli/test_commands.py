@@ -52,7 +52,7 @@ def test_no_solution_is_status_3(command, valley, monkeypatch):
 
     def impossible(problem):
         built = columns(problem)
-        built.lower[0] = built.upper[0] = 1e9
+        built.flows.lower[0] = built.flows.upper[0] = 1e9
         return built
 
     monkeypatch.setattr(optimum, "_columns", impossible)

@@ -115,3 +115,12 @@ def test_a_layer_in_place_of_the_studys_keeps_its_units(valley, tmp_path):
     found = ask("run_file", path=valley, layers=layers, settings={}, assignments=[], scenario="", out=tmp_path / "out")
     assert sf.read_result(tmp_path / "out").summary["capacity"].tolist() == [7000]
     assert "own options: units" in found["warnings"][0]["text"]
+
+
+def test_a_what_if_under_the_auction_is_told_from_its_noise(held, tmp_path):
+    what_if = [{"layer": "network", "scale": {"cost_per_km": 2}}]
+    study = held(what_if=what_if, settings={"allocation.solver": "auction"})
+    difference = ask("run", study=study, out=tmp_path / "out")["results"][1]
+    figures = {title: figure for title, figure, _ in difference["headlines"][0]}
+    assert (figures["Lumber sawn"], figures["Freight to market"][0]) == ("no clear change", "+")
+    assert "the mean of 12 pairs of runs" in difference["notes"][1]

@@ -116,7 +116,7 @@ def _offers(terms: Terms, margin: Floats, unmet: Floats, number: int, luck: Draw
 def _accepted(terms: Terms, offers: Floats, margin: Floats, last_remainder: Bools) -> Floats:
     """A mill takes its best offer whole, and of each other a part that follows its margin.
 
-    A speck is never the best offer, since a mill would not turn down real ones for it. If it pays more, it is taken too.
+    A speck is never the best offer, since a mill would not turn down real ones for it. If it pays more, it is taken.
     """
     real = offers > _SPECK * offers.max(axis=1, keepdims=True)
     mills, best = np.arange(len(offers)), (margin * real).argmax(axis=1)

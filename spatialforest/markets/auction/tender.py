@@ -79,12 +79,13 @@ def terms_of(problem: Problem, tender: Tender) -> Terms:
     on_cost = (
         period.of("cost").of(tender.mill_keys[:, None]).normal() if spread.any() else np.zeros(problem.freight.shape)
     )
+    could_sell = (buyers.net(buyers.price) - problem.freight > problem.marginal_cost()[:, None]).any(axis=1)
     return Terms(
         market=np.arange(len(buyers.price)),
         price=buyers.price,
         tariff=buyers.tariff,
         duty=buyers.duty,
-        demand=np.where(np.isfinite(buyers.demand), buyers.demand, problem.sellers.capacity.sum()),
+        demand=np.where(np.isfinite(buyers.demand), buyers.demand, problem.sellers.capacity[could_sell].sum()),
         step_factor=tender.step_factor,
         offer_width=on * np.minimum(rules.offer_width * tender.seller_doubt, 2),
         luck=luck.of("offer").state,

@@ -5,6 +5,7 @@
 
 from spatialforest.models.industry.calculation import run
 from spatialforest.models.industry.checks import check
+from spatialforest.models.industry.noise import noisy, nudged
 from spatialforest.models.industry.settings import IndustrySettings
 from spatialforest.models.industry.views import graph, inspect, routes, survey
 from spatialforest.models.model import Model
@@ -28,4 +29,6 @@ INDUSTRY = Model(
     run=run,
     graph=graph,
     routes=routes,
+    noisy=noisy,
+    nudged=nudged,
 )

@@ -11,6 +11,7 @@ class _Strict(BaseModel):
 
 class _Compared(_Strict):
     years: list[int]
+    pairs: int = 1
 
 
 class _Settings(_Strict):

@@ -211,5 +211,6 @@ _OVER_YEARS: dict[str, _Kind] = {
     "groups": _groups,
     "bands": _bands,
     "fan": spread_charts.fan,
+    "interval": spread_charts.interval,
 }
 _OF_A_FIT: dict[str, _Kind] = {"scatter": fit_charts.scatter, "forecasts": fit_charts.forecasts}

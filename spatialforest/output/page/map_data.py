@@ -67,7 +67,7 @@ def _layer(contents: Contents, layer: Layer, style: Style, table: gpd.GeoDataFra
     columns += [shown(field, table[field.name]) for field in popup]
     ends = [layer.fields[name].refers_to for name in layer.key if layer.fields[name].refers_to]
     if ends:
-        columns.append(table[style.size_by].abs().rank(ascending=False).astype(int).tolist())
+        columns.append(table[style.size_by].abs().fillna(0).rank(ascending=False).astype(int).tolist())
     rows = zip(*columns, strict=True)
 
     identity = (
@@ -88,7 +88,9 @@ def _layer(contents: Contents, layer: Layer, style: Style, table: gpd.GeoDataFra
     legend: dict[str, Any] = {"flag": style.flag_label if flag.any() else ""}
     if classes:
         special = [
-            (place, label) for place, label in ((_ZERO, style.zero_label), (_NO_VALUE, "no value")) if place in colour
+            (place, label)
+            for place, label in ((_ZERO, style.zero_label), (_NO_VALUE, style.blank_label))
+            if place in colour
         ]
         labels = [*enumerate(classes.labels), *special]
         legend["colour"] = {"title": contents.caption(layer.fields[style.colour_by]), "labels": labels}

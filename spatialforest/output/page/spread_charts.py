@@ -21,10 +21,26 @@ def changes(subject: Subject, sheet: Sheet) -> None:
     field, values = subject.layer.fields[name], floats(rows[name])
     place = sheet.names_on_y(full_names(subject.layer, rows))
     sheet.axes.barh(place, values, 0.72, color=np.where(values > 0, _MORE, _LESS))
-    for y, value in zip(place, values, strict=True):
-        sheet.note(in_words(field, value), value, y, leftwards=value < 0)
-    _around(sheet, 0, values)
+    ends = rows[subject.chart.values].to_numpy(dtype=float)  # with the interval, if there is one
+    sheet.axes.hlines(place, ends.min(axis=1), ends.max(axis=1), color="#1f2429", linewidth=1.2)
+    for y, value, end in zip(place, values, np.where(values > 0, ends.max(axis=1), ends.min(axis=1)), strict=True):
+        sheet.note(in_words(field, value), end, y, leftwards=value < 0)
+    _around(sheet, 0, ends)
     sheet.figures_on("x", subject.caption(name))
+
+
+def interval(subject: Subject, sheet: Sheet) -> None:
+    """A change over the years, in the band between its low and its high end."""
+    names, rows = subject.chart.values, subject.rows[subject.rows["year"].isin(subject.contents.years)]
+    change, low, high = for_reading(subject.layer.fields[names[0]], rows[names].to_numpy(dtype=float).T)
+    if not (high > low).any():
+        return
+    years = floats(rows["year"])
+    sheet.key(sheet.axes.plot(years, change, color="#152f6b", linewidth=2)[0], "Mean change")
+    sheet.key(sheet.axes.fill_between(years, low, high, color="#d5e4f5", linewidth=0), "Its interval")
+    sheet.axes.axhline(0, color="#4a5058", linewidth=0.8)
+    sheet.years_on_x(subject.contents.years)
+    sheet.figures_on("y", subject.unit(names[0]))
 
 
 def fan(subject: Subject, sheet: Sheet) -> None:

@@ -112,7 +112,7 @@ def _add_rules(into: tuple[Element, Element], contents: Contents, layer: Layer, 
         ):
             add_rule(heading, label, condition, colour)
         if table[style.colour_by].isna().any() or not classes.labels:
-            add_rule(heading, "no value", "ELSE", NO_VALUE)
+            add_rule(heading, style.blank_label, "ELSE", NO_VALUE)
     if style.flag_by:
         add_rule(rules, style.flag_label, f'"{style.flag_by}" > 0', None)
 

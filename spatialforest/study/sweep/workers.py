@@ -1,11 +1,11 @@
 """Making a sweep's runs: in this process, on every core, or on a Dask cluster."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from concurrent.futures import as_completed
 from dataclasses import dataclass, field
 from typing import Any
 
 from spatialforest.core import InfeasibleError, StudyError, reported_to
+from spatialforest.study.processes import on_cores, workers_for
 from spatialforest.study.setup import Setup
 from spatialforest.study.sweep.runs import SCENARIO, Run
 
@@ -53,35 +53,9 @@ def outcomes(
     """Each run with its outcome, as it finishes."""
     if scheduler is not None:
         return _on_cluster(setups, runs, scheduler)
-    import loky
-
-    workers = min(jobs or loky.cpu_count(), len(runs))
-    return _on_cores(setups, runs, workers) if workers > 1 else ((run, make_run(setups, run)) for run in runs)
-
-
-_held: dict[str, Setup] = {}  # in a worker process, so that the study is sent to it only once
-
-
-def _hold(setups: Setups) -> None:
-    _held.update(setups)
-
-
-def _make_held_run(run: Run) -> Outcome:
-    return make_run(_held, run)
-
-
-def _on_cores(setups: Setups, runs: Sequence[Run], workers: int) -> Iterator[tuple[Run, Outcome]]:
-    # Unlike the standard library's pool, loky's needs no `if __name__ == "__main__"` in the user's script.
-    import loky
-
-    one_thread = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
-    pool = loky.ProcessPoolExecutor(workers, initializer=_hold, initargs=(setups,), env=one_thread)
-    try:
-        futures = {pool.submit(_make_held_run, run): run for run in runs}
-        for future in as_completed(futures):
-            yield futures[future], _outcome_of(future)
-    finally:
-        pool.shutdown(kill_workers=True)
+    if (workers := workers_for(len(runs), jobs)) > 1:
+        return ((run, _outcome_of(future)) for run, future in on_cores(make_run, setups, runs, workers))
+    return ((run, make_run(setups, run)) for run in runs)
 
 
 def _on_cluster(setups: Setups, runs: Sequence[Run], address: str) -> Iterator[tuple[Run, Outcome]]:

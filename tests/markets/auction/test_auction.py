@@ -45,12 +45,25 @@ def test_the_worked_example():
     assert second.contracts.groupby("round")["price"].agg(set).tolist() == [{60}, {70}]
 
 
-def test_with_no_opening_price_or_step_calls_run_from_the_cheapest_to_above_the_dearest():
-    """Delivered with the tariff: 50 and 100. Six rounds call 50, 65, … 125, and the first has no margin."""
-    markets = {"demand": [1000], "price": 9999, "tariff": 0.25}
+@pytest.mark.parametrize(
+    ("demand", "calls"),
+    [
+        (500, {2: 52.5, 3: 55, 4: 57.5, 5: 60, 6: 62.5}),  # the first mill is enough. Its own cost leaves no margin
+        (1000, {1: 80, 2: 89, 3: 98, 4: 107, 5: 116, 6: 125}),  # the second is needed
+        (5000, {1: 160, 2: 178, 3: 196, 4: 200, 5: 200}),  # it goes short, and the mills sell out in round 5
+    ],
+)
+def test_with_no_opening_price_or_step_calls_follow_the_suppliers_that_are_needed(demand, calls):
+    """Delivered with the tariff: 50 and 100. Calls run from 1.25 times below the clearing price to 1.25 times above."""
+    markets = {"demand": [demand], "price": 200, "tariff": 0.25}
     result = bargained({"capacity": 999, "cost": [35, 70]}, markets, [[5], [10]], rounds=6)
-    assert result.contracts.groupby("round")["price"].first().to_dict() == {2: 65, 3: 80, 4: 95, 5: 110, 6: 125}
-    assert result.summary["output"][0] == pytest.approx(500)
+    assert result.contracts.groupby("round")["price"].first().to_dict() == pytest.approx(calls)
+
+
+def test_a_speck_of_demand_does_not_make_a_mill_turn_down_a_real_offer():
+    markets = {"demand": [100, 1e-7], "open_price": [60, 90], "price": [60, 90]}
+    result = bargained({"capacity": [999], "cost": 50}, markets, [[0, 0]], rounds=1, share=1, step=0)
+    assert result.markets["supply"].tolist() == pytest.approx([100, 1e-7], rel=1e-3)
 
 
 def test_an_island_keeps_its_own_mill_against_a_wider_market():

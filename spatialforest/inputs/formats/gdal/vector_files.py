@@ -177,7 +177,7 @@ def _read_layer(request: Request, named: Path) -> Cells:
     rows = database.rows_in(request.path, layer) if info["driver"] == "GPKG" else None
     stale = rows not in {None, info["features"]}
     which = {"sql": f"SELECT * FROM {database.quoted(layer)}"} if stale else {"layer": layer}  # noqa: S608 - quoted
-    request.check_rows(info["features"] if rows is None else rows)
+    request.check_rows(max(info["features"], rows or 0))
     # GDAL does not count a layer's key among its columns.
     key = info["fid_column"] if plain(info["fid_column"] or "") in request.headers - {""} else None
     frame = pyogrio.read_dataframe(named, fid_as_index=bool(key), on_invalid="warn", **which)
