@@ -61,7 +61,7 @@ class Flows:
 
     def full(self, values: Floats) -> Bools:
         """Which rows have no room left."""
-        return np.asarray(self.matrix @ values >= self.upper * (1 - _FULL) - TIE) | (self.lower == self.upper)
+        return np.asarray((self.matrix @ values >= self.upper * (1 - _FULL) - TIE) | (self.lower == self.upper))
 
     def optima(self, solution: Solution) -> tuple[Self, Ints]:
         """The programme whose every point is as good as `solution`, and which of our columns it has.

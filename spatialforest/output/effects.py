@@ -21,14 +21,15 @@ Pair = tuple[Contents, Contents]
 def mean_change(pairs: Sequence[Pair], kind: type[StudySettings]) -> Contents:
     """What changes from the first of each pair to the second. With one pair, the changes are taken to be exact."""
     first = pairs[0]
-    whole = compared(*(replace(side, tables={"summary": side.tables["summary"]}) for side in first), kind)
+    a, b = (replace(side, tables={"summary": side.tables["summary"]}) for side in first)
+    whole = compared(a, b, kind)
     settings = {**whole.settings, "compared": whole.settings["compared"] | {"pairs": len(pairs)}}
     if len(pairs) > 1:
         settings["edits"] = [
             *settings["edits"],
             (
-                f"Each figure is the mean of {counted(len(pairs), 'pair')} of runs, with its "
-                f"{CONFIDENCE:.0%} confidence interval. A change whose interval holds zero is no clear change, and is grey on the map."
+                f"Each figure is the mean of {counted(len(pairs), 'pair')} of runs, with its {CONFIDENCE:.0%} "
+                "confidence interval. A change whose interval holds zero is no clear change, and is grey on the map."
             ),
         ]
     layers, tables = layers_for(first[1].layers, settings), {}

@@ -38,9 +38,8 @@ def run(study: dict[str, Any], out: str) -> dict[str, Any]:
         _written(after, Path(out, "what-if")) | {"title": f"What if: {after.title}"},
         _written(difference, Path(out, "difference")) | {"title": f"Difference: {after.title}"},
     ]
-    results[1]["notes"] = ["With the what-ifs (b), less without them (a).", *results[0]["notes"]]
-    if difference.settings["compared"]["pairs"] > 1:
-        results[1]["notes"].insert(1, difference.settings["edits"][-1])
+    repeats = difference.settings["edits"][-1:] * (difference.settings["compared"]["pairs"] > 1)
+    results[1]["notes"] = ["With the what-ifs (b), less without them (a).", *repeats, *results[0]["notes"]]
     return {"results": results, "warnings": after.warnings}
 
 

@@ -4,7 +4,9 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, as_completed
 from typing import Any, TypeVar
 
-Shared, Task, Answer = TypeVar("Shared"), TypeVar("Task"), TypeVar("Answer")
+Shared = TypeVar("Shared")
+Task = TypeVar("Task")
+Answer = TypeVar("Answer")
 _held: list[Any] = []  # in a worker process
 
 

@@ -1,4 +1,4 @@
-"""Among equal optima and equal prices, the answer is the one that the rule names, by SciPy's own account of the rule."""
+"""Among equal optima and equal prices, the answer is the one that the rule names. SciPy is the judge."""
 
 from dataclasses import replace
 
