@@ -4,7 +4,7 @@ import tomllib
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from pydantic import BaseModel, ConfigDict
 
@@ -47,6 +47,7 @@ class Field(_Declared):
     need: Literal["required", "essential", "expected", "optional"] = "optional"
     if_blank: str = ""
     refers_to: str = ""  # the layer whose ids it holds
+    refers_if_given: bool = False  # in a study without that layer, it may hold any text
     setting: str = ""  # the setting that it overrides for its row
     scaled_by: str = ""  # the field that an edit scales in its place, since this one may be blank
     overridden_by: str = ""  # the input layer whose rows, where they refer to this row, hold in its place
@@ -79,7 +80,7 @@ class Field(_Declared):
     @property
     def is_total(self) -> bool:
         """Whether it adds up over rows, so that a row which is absent has none of it."""
-        return self.numeric and (self.unit in {"", "m³", "t"} or self.unit.endswith("/year"))
+        return self.numeric and (self.unit in {"", "m³", "t", "m³ or t"} or self.unit.endswith("/year"))
 
     def limits(self, value: float = 0.0) -> str:
         """Its range in words. A bound that only catches the absurd is left out, unless `value` is that."""
@@ -148,6 +149,7 @@ class Chart(_Declared):
         "interval",
         "scatter",
         "forecasts",
+        "sankey",
     ]
     title: str
     caption: str
@@ -157,6 +159,7 @@ class Chart(_Declared):
     note: str = ""  # a field to print beside each bar
     from_zero: bool = True  # where its axis starts
     by: list[str] = []  # the fields whose effect it shows, or by which it groups
+    each: str = ""  # there is one chart for each value of this field
 
 
 class Chance(_Declared):
@@ -177,10 +180,12 @@ class Layer(_Declared):
     geometry: Literal["point", "line", "area", "none"] = "none"
     fields: dict[str, Field]
     key: list[str] = []  # the fields that tell one row from another
+    blank_in_key: bool = False  # a blank in the key is a value like any other
     required: bool = False
     most_rows: int = 10_000_000
     hints: list[str] = []  # parts of the names of files that are likely to hold it, for `init`
     placed_with: list[str] = []  # its rows need geometry if the study has one of these layers
+    placed_unless: str = ""  # but not the rows in which this field is true
     settings: list[str] = []  # tables of settings that a row may override
     overridden_by: str = ""  # the input layer whose rows may set any of its fields
     carries: str = ""  # the input layer whose further columns this result keeps
@@ -216,21 +221,33 @@ class Schema:
 
 
 @cache
-def load_schema(folders: tuple[str, ...], settings: type[StudySettings]) -> Schema:
-    """The layers declared in `folders` of `layers/`."""
-    return Schema(_layers(folders, "inputs", settings), _layers(folders, "results", settings))
+def load_schema(folders: tuple[str, ...], settings: type[StudySettings], format: int = 1) -> Schema:  # noqa: A002
+    """The layers declared in `folders` of `layers/`, with those of their `format-2` laid over them in that format."""
+    overlays = [f"{folder}/format-{number}" for number in range(2, format + 1) for folder in folders]
+    return Schema(*(_layers([*folders, *overlays], role, settings) for role in ("inputs", "results")))
 
 
-def _layers(folders: tuple[str, ...], role: str, settings: type[StudySettings]) -> dict[str, Layer]:
-    layers = []
+def _layers(folders: list[str], role: str, settings: type[StudySettings]) -> dict[str, Layer]:
+    files: dict[str, dict[str, Any]] = {}
     for folder in folders:
         for path in (package_folder("layers") / folder / role).glob("*.toml"):
-            declared = tomllib.loads(path.read_text(encoding="utf-8"))
-            own = {name: Field(name=name, **field) for name, field in declared.pop("fields").items()}
-            overrides = {field.name: field for field in _overrides(declared.get("settings", []), settings)}
-            declared.setdefault("csv", path.stem == "summary")
-            layers.append(Layer(name=path.stem, fields=own | overrides, **declared))
+            under = files.get(path.stem, {}) if "/format-" in folder else {}
+            files[path.stem] = _merged(under, tomllib.loads(path.read_text(encoding="utf-8")))
+    layers = []
+    for stem, declared in files.items():
+        own = {name: Field(name=name, **field) for name, field in declared.pop("fields").items()}
+        overrides = {field.name: field for field in _overrides(declared.get("settings", []), settings)}
+        declared.setdefault("csv", stem == "summary")
+        layers.append(Layer(name=stem, fields=own | overrides, **declared))
     return {layer.name: layer for layer in sorted(layers, key=lambda layer: layer.order)}
+
+
+def _merged(under: dict[str, Any], over: dict[str, Any]) -> dict[str, Any]:
+    """Tables merge. Anything else, and an empty table, replaces what was there."""
+    return under | {
+        key: _merged(under.get(key, {}), value) if value and isinstance(value, dict) else value
+        for key, value in over.items()
+    }
 
 
 def _overrides(tables: list[str], settings: type[StudySettings]) -> Iterator[Field]:

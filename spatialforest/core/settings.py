@@ -56,6 +56,7 @@ class StudySettings(Settings):
     years: int = setting(1, "", "How many years to run.", ge=1, le=500)
     seed: int = setting(1, "", "The same study and seed give the same result.", ge=0, lt=2**53)
     currency: str = setting("USD", "", "The name of the money that all prices and costs are in. Nothing is converted.")
+    format: int = setting(1, "", "Format 2 gives the industry model many products. It cannot be changed.", ge=1, le=2)
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from spatialforest.core.errors import Report
 from spatialforest.core.settings import StudySettings, changed, describe, is_path, validated
 
 Kind = TypeVar("Kind", bound=StudySettings)
-_CONSTANT = {"start_year", "years", "seed"}
+_CONSTANT = {"start_year", "years", "seed", "format"}
 
 
 class Timeline(Generic[Kind]):

@@ -92,12 +92,18 @@ def _check_keys(layer: Layer, parts: list[Part]) -> None:
         return
     first: dict[tuple[object, ...], tuple[Sheet, int]] = {}
     for part in parts:
-        sheet, keys, faults = part.sheet, part.rows[layer.key].dropna(), {}
+        sheet, keys, faults = part.sheet, part.rows[layer.key], {}
+        keys = keys.fillna("") if layer.blank_in_key else keys.dropna()
         for row, key in zip(keys.index, keys.itertuples(index=False, name=None), strict=True):
             other, twin = first.setdefault(key, (sheet, row))
             if other is not sheet or twin != row:
-                values = " and ".join(
-                    f'{name} "{value}"' for name, value in zip(layer.key, as_text(pd.Series(key)), strict=True)
+                values = (
+                    " and ".join(
+                        f'{name} "{value}"'
+                        for name, value in zip(layer.key, as_text(pd.Series(key)), strict=True)
+                        if isinstance(value, str) and value
+                    )
+                    or "a row that holds for everything"
                 )
                 place = f"{other.label}, " * (other is not sheet) + other.row(twin)
                 faults[row] = f"{values} is a duplicate of {place}. Change or remove one of them."

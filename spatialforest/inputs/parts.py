@@ -98,9 +98,10 @@ def _read_part(layer: Layer, source: Source, sheet: Sheet, rows_before: int | No
     rows = pd.concat([rows, pd.DataFrame(further, index=rows.index)], axis=1)
     kept = rows[[name for name, declared in layer.fields.items() if declared.need == "essential"]].notna().all(axis=1)
     if layer.geometry != "none":
-        rows = gpd.GeoDataFrame(rows, geometry=read_geometry(reader, needed=placed))
+        needed = ~rows[layer.placed_unless] if layer.placed_unless else pd.Series(data=True, index=rows.index)
+        rows = gpd.GeoDataFrame(rows, geometry=read_geometry(reader, needed=placed and bool(needed.any())))
         if placed:
-            kept &= ~_reported_placeless(layer, sheet, rows)
+            kept &= ~_reported_placeless(layer, sheet, rows, needed)
     sheet.report.readings.append(reading_of(reader, rows, kept, len(numbers)))
     return Part(sheet, rows, kept, len(numbers), numbered)
 
@@ -148,8 +149,8 @@ def as_typed(cells: pd.Series) -> pd.Series:
     return pd.to_numeric(text) if plainly_numbers else text
 
 
-def _reported_placeless(layer: Layer, sheet: Sheet, rows: gpd.GeoDataFrame) -> pd.Series:
-    placeless: pd.Series = rows.geometry.isna()
+def _reported_placeless(layer: Layer, sheet: Sheet, rows: gpd.GeoDataFrame, needed: pd.Series) -> pd.Series:
+    placeless: pd.Series = rows.geometry.isna() & needed
     if placeless.any():
         lost = "".join(
             f", and {figure(rows.loc[placeless, volume.name].sum())} {volume.unit} of {volume.title.lower()}"

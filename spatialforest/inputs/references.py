@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from spatialforest.core import Layer, suggestion
+from spatialforest.core import Field, Layer, suggestion
 from spatialforest.inputs.cells import as_text, as_whole, plain
 from spatialforest.inputs.parts import Part
 
@@ -37,7 +37,10 @@ def spell_codes_alike(layers: dict[str, Layer], parts: dict[str, list[Part]]) ->
         for layer, read in parts.items()
         for part in read
         for name, declared in layers[layer].fields.items()
-        if declared.type == "text" and name != "name" and not declared.refers_to and layers[layer].geometry != "line"
+        if declared.type == "text"
+        and name != "name"
+        and layers[layer].geometry != "line"
+        and (not declared.refers_to or (declared.refers_if_given and declared.refers_to not in parts))
     ]
     spelt = pd.concat([pd.Series(dtype="str"), *(rows[name].drop_duplicates() for rows, name in columns)]).dropna()
     whole = spelt[spelt == as_whole(spelt)]
@@ -75,8 +78,11 @@ def with_references(layer: Layer, part: Part, parts: dict[str, list[Part]]) -> p
             others, ids = parts[declared.refers_to], part.rows[name]
             known = pd.concat([other.rows["id"] for other in others])
 
-            def message(row: int, name: str = name, known: pd.Series = known) -> str:
+            def message(row: int, name: str = name, known: pd.Series = known, declared: Field = declared) -> str:
                 given = part.rows[name][row]
+                if declared.refers_if_given:
+                    cure = f"Add it there, or correct it. {suggestion(given, known)}"
+                    return f'{name} is "{given}", which is not in the layer {declared.refers_to}. {cure}'
                 return f'there is no {name} with the id "{given}". {suggestion(given, known)}'
 
             part.sheet.refuse(ids.notna() & ~ids.isin(known), message)

@@ -79,8 +79,12 @@ class Model(Generic[Kind]):
 
     @property
     def schema(self) -> Schema:
-        """Its input and result layers."""
-        return load_schema(self.folders, self.settings)
+        """Its input and result layers, in format 1."""
+        return self.schema_for(1)
+
+    def schema_for(self, format: int) -> Schema:  # noqa: A002
+        """Its input and result layers in a study of that format."""
+        return load_schema(self.folders, self.settings, format)
 
 
 def stand_in(layer: Layer, rows: Sequence[Mapping[str, object]] = ()) -> pd.DataFrame:

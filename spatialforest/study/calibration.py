@@ -12,7 +12,7 @@ from spatialforest.inputs import CALIBRATION, read_bounds, read_statistics
 from spatialforest.output import Contents, finished, write_csv, write_new
 from spatialforest.study.result import Result
 from spatialforest.study.study import Study
-from spatialforest.version import STUDY_FORMAT, VERSION
+from spatialforest.version import VERSION
 
 _ASSUMED = "Calibrated from statistics. Every elasticity, the recovery rate and the lack of growth are assumed."
 _CLOSED = "Net trade with any country that was not calibrated is fixed, whatever the price."
@@ -44,7 +44,7 @@ class Calibration(Result):
 def save_study(calibration: Calibration, folder: Path, year: int | None) -> None:
     """Write its study into a folder of its own, as `study.toml` and CSV files."""
     settings, tables = calibration._world(year)  # noqa: SLF001
-    document = {"format": STUDY_FORMAT, **settings, "layers": {name: f"{name}.csv" for name in tables}}
+    document = {"format": 1, **settings, "layers": {name: f"{name}.csv" for name in tables}}
     files = {"study.toml": tomli_w.dumps(document).encode()}
     for name, table in tables.items():
         write_csv(table, file := io.BytesIO())

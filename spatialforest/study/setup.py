@@ -7,7 +7,18 @@ from typing import Any, Self
 
 import pandas as pd
 
-from spatialforest.core import Cache, Report, StudyError, Timeline, changed, describe, digest, read_timeline, suggestion
+from spatialforest.core import (
+    Cache,
+    Report,
+    Schema,
+    StudyError,
+    Timeline,
+    changed,
+    describe,
+    digest,
+    read_timeline,
+    suggestion,
+)
 from spatialforest.inputs import (
     Edit,
     Edited,
@@ -21,7 +32,17 @@ from spatialforest.inputs import (
 )
 from spatialforest.models import MODELS, Case, Model
 from spatialforest.output import Contents, finished
-from spatialforest.version import VERSION
+from spatialforest.version import STUDY_FORMAT, VERSION
+
+FIXED_FORMAT = "The format of a study cannot be changed, since its layers are read by it. Write it in the study itself."
+_NEEDS_FORMAT = (
+    "only a study of format 2 has this layer. Write format = 2 at the top of study.toml, or give it to Study."
+)
+
+
+def _is_newer(model: Model[Any], declared: Mapping[str, object], name: str) -> bool:
+    """Whether only a later format has the layer."""
+    return name not in declared and name in model.schema_for(STUDY_FORMAT).inputs
 
 
 def model_of(values: Mapping[str, Any]) -> Model[Any]:
@@ -47,6 +68,11 @@ class Setup:
     paths: tuple[Path, ...]  # of the files that it has read, which no result may overwrite
     applied: tuple[str, ...] = ()  # scenarios
 
+    @property
+    def schema(self) -> Schema:
+        """The model's layers, in the study's format."""
+        return self.model.schema_for(self.settings.first.format)
+
     @classmethod
     def read(cls, layers: Mapping[str, object], rest: Mapping[str, Any], folder: Path, report: Report) -> Self:
         """Read and check all of a study: its layers, and the `rest` of what it says."""
@@ -58,7 +84,14 @@ class Setup:
         edits: list[Edit] = []
         with report.gathering():
             edits = parsed(Scenario, {"edits": rest.get("edits", [])}, "edits").edits
-        inputs = read_layers(model.schema.inputs, layers, folder, report, str(values.get("currency", "USD")))
+        declared = model.schema_for(
+            settings.first.format if settings else 1 if values.get("format", 1) == 1 else 2
+        ).inputs
+        newer = [name for name in layers if _is_newer(model, declared, name)]
+        for name in newer:
+            report.problem(f"layers.{name}: {_NEEDS_FORMAT}")
+        known = {name: source for name, source in layers.items() if name not in newer}
+        inputs = read_layers(declared, known, folder, report, str(values.get("currency", "USD")))
         if model.one_of and not set(model.one_of) & set(layers):
             report.problem(f"The study has no {' and no '.join(model.one_of)}. Add one of them under [layers].")
         # Alone, a clash between layers and settings waits for the run, since `set` may yet mend it.
@@ -66,7 +99,7 @@ class Setup:
             model.check(inputs.tables, settings.first, report)
         if report.problems or settings is None:
             raise StudyError(report.problems)
-        read = Edited(model.schema.inputs, inputs.tables, settings.first.start_year)
+        read = Edited(declared, inputs.tables, settings.first.start_year)
         setup = cls(
             model,
             values,
@@ -89,6 +122,8 @@ class Setup:
         values, report = changed(self.values, changes), Report()
         if model_of(values) != self.model:
             raise StudyError("The model of a study cannot be changed, since each has its own layers. Make a new study.")
+        if values.get("format", 1) != self.values.get("format", 1):
+            raise StudyError(FIXED_FORMAT)
         settings = read_timeline(self.model.settings, values, report)
         if report.problems or settings is None:
             raise StudyError(report.problems)
@@ -111,6 +146,8 @@ class Setup:
         inputs, report = self.inputs, Report(warnings=list(self.warnings))
         for number, edit in enumerate(edits, 1):
             with report.gathering(place.replace("{}", str(number))):
+                if _is_newer(self.model, inputs.layers, edit.layer):
+                    raise StudyError(f"{edit.layer}: {_NEEDS_FORMAT}")
                 inputs = inputs.after(edit, folder, report)
         report.stop_on_problems()
         return replace(self, inputs=inputs, warnings=tuple(report.warnings), paths=self.paths + report.paths)
@@ -182,7 +219,7 @@ class Setup:
         case, report = self.case()
         if nudged:
             case = replace(case, tables=self.model.nudged(case.tables, self.settings.first.seed))
-        schema = self.model.schema
+        schema = self.schema
         tables = finished(schema, self.model.run(case, report), self.inputs.every_row())
         return Contents(
             schema.results, tables, self.record(), tuple(report.warnings), self.checksums, VERSION, self.paths

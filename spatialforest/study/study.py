@@ -185,12 +185,12 @@ class Study:
     def routes(self) -> pd.DataFrame:
         """The cheapest route from each mill to each market that it reaches, as a GeoDataFrame."""
         model, case = self._setup.model, self._setup.case()[0]
-        return finished(model.schema, {"routes": model.routes(case)}, case.tables)["routes"]
+        return finished(self._setup.schema, {"routes": model.routes(case)}, case.tables)["routes"]
 
     def _rows(self) -> list[tuple[str, str, str]]:
         rows = []
         for name, table in self._setup.inputs.tables(self._setup.settings.first.start_year).items():
-            layer = self._setup.model.schema.inputs[name]
+            layer = self._setup.schema.inputs[name]
             totals = [
                 f"{field.name} {table[field.name].sum():,.0f} {field.unit}"
                 for field in layer.volumes

@@ -9,7 +9,7 @@ from typing import Any
 
 from spatialforest.core import Report, StudyError, changed
 from spatialforest.inputs import SUFFIXES, decoded, encoding_of
-from spatialforest.study.setup import Setup
+from spatialforest.study.setup import FIXED_FORMAT, Setup
 from spatialforest.study.study import Study
 from spatialforest.version import STUDY_FORMAT
 
@@ -34,6 +34,8 @@ def load_changed(path: Path, changes: Mapping[str, Any], scenario: str | None = 
     """Read a study with some keys changed, so that faults in the file and in `changes` are reported together."""
     file, report = study_file(path), Report()
     document = read_document(file, report)
+    if changes.get("format", own := document.get("format", 1)) != own:
+        raise StudyError(FIXED_FORMAT)
     for name in (key.split(".")[1] for key in changes if key.startswith("layers.") and key.count(".") > 1):
         if isinstance(layers := document.get("layers"), dict) and isinstance(layers.get(name), str):
             layers[name] = {"path": layers[name]}  # so that an option goes beside the path, and not in its place
@@ -53,9 +55,10 @@ def setup_of(document: Mapping[str, Any], file: Path, report: Report) -> Setup:
 def split_document(document: Mapping[str, Any], file: Path, report: Report) -> tuple[dict[str, Any], dict[str, Any]]:
     """The layers of a study of a known format, and the rest of what it says."""
     rest = dict(document)
-    version = rest.pop("format", STUDY_FORMAT)
+    version = rest.get("format", 1)
     if type(version) is not int or version < 1:
-        report.problem(f"{file.name}: format is {version!r}. Write format = {STUDY_FORMAT}.")
+        report.problem(f"{file.name}: format is {version!r}. Write format = 1. For many products, write format = 2.")
+        del rest["format"]
     elif version > STUDY_FORMAT:
         raise StudyError(f"{file.name} is of format {version}, which this version cannot read. Upgrade spatialforest.")
     layers = rest.pop("layers", {})

@@ -13,7 +13,6 @@ from spatialforest.core import Layer, StudyError, changed
 from spatialforest.inputs import Edit, plain
 from spatialforest.output import check_replaceable, write_table, write_together
 from spatialforest.study.setup import Setup
-from spatialforest.version import STUDY_FORMAT
 
 STUDY, LAYERS = "study.toml", "study-layers.gpkg"
 _HEADING = "# Written by Study.save. The layers are in the engine's units, and the edits apply to them in turn.\n"
@@ -51,8 +50,8 @@ def write_study(setup: Setup, folder: Path) -> None:
     check_replaceable(folder, [LAYERS], ())  # its own earlier layers may be its input, since they are all read by now
     store = _Store(setup.inputs.layers)
     document = {
-        "format": STUDY_FORMAT,
-        **setup.values,
+        "format": setup.settings.first.format,
+        **{name: value for name, value in setup.values.items() if name != "format"},
         "layers": {name: store.source(name, table, store.layers[name]) for name, table in setup.inputs.read.items()},
         "edits": list(map(store.edit, setup.inputs.edits)),
         "scenarios": {name: _scenario(setup, name, store) for name in setup.scenarios if name not in setup.applied},

@@ -11,6 +11,7 @@ from spatialforest.inputs.cells.fields import FieldReader
 from spatialforest.inputs.cells.filters import matches
 from spatialforest.inputs.cells.geometry import AREA, read_geometry
 from spatialforest.inputs.cells.numbers import BLANKS, parse_numbers, readings
+from spatialforest.inputs.cells.product_units import measure_of
 from spatialforest.inputs.cells.sheet import Sheet, as_text, plain, split_unit
 from spatialforest.inputs.cells.units import UNIT_EXAMPLES, unit_among, unit_factor
 
@@ -27,6 +28,7 @@ __all__ = [
     "find_coordinates",
     "find_fields",
     "matches",
+    "measure_of",
     "parse_numbers",
     "plain",
     "read_geometry",

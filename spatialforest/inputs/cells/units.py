@@ -17,7 +17,7 @@ _SIZES: dict[str, dict[str, float]] = {
     "": dict.fromkeys(["year", "yr", "y", "a"], 1),
 }
 _UNITS = {name: (kind, size) for kind, sizes in _SIZES.items() for name, size in sizes.items()}
-_MULTIPLES = {"1000": 1e3, "1,000": 1e3, "'000": 1e3, "000": 1e3, "thousand": 1e3, "million": 1e6}
+MULTIPLES = {"1000": 1e3, "1,000": 1e3, "'000": 1e3, "000": 1e3, "thousand": 1e3, "million": 1e6}
 _EITHER = "m³ or t"  # each product has its own
 _SIGNS = {"€": "EUR", "£": "GBP", "₽": "RUB"}
 _RESPELT = {
@@ -78,7 +78,7 @@ def unit_among(header: str, ours: str) -> tuple[str, bool]:
                 and unit_factor(unit, ours) is not None
             ):
                 doubtful = [word for word in rest if _UNIT_WORD.fullmatch(word.rstrip("."))]
-                return " ".join([*doubtful, _respelt(unit)]), not doubtful
+                return " ".join([*doubtful, respelt(unit)]), not doubtful
     return " ".join(word for word in words if _UNIT_WORD.fullmatch(word.rstrip("."))), False
 
 
@@ -93,7 +93,8 @@ def currencies(text: str, *, codes: bool = True) -> set[str]:
     return (named if codes else set()) | {code for sign, code in _SIGNS.items() if sign in text}
 
 
-def _respelt(unit: str) -> str:
+def respelt(unit: str) -> str:
+    """`unit` in the spelling that is looked up."""
     unit = unit.replace("³", "3").replace("²", "2").replace("^", "").replace("m3 or t", "m3")
     for pattern, words in _RESPELT.items():
         unit = re.sub(pattern, words, unit)
@@ -102,9 +103,9 @@ def _respelt(unit: str) -> str:
 
 def _measured(unit: str) -> tuple[list[str], float] | None:
     kinds, size = [], 1.0
-    for place, part in enumerate(re.split(r"/|\bper\b", _respelt(unit))):
+    for place, part in enumerate(re.split(r"/|\bper\b", respelt(unit))):
         first, _, rest = part.strip().partition(" ")
-        multiple, name = (_MULTIPLES[first.lower()], rest.strip()) if first.lower() in _MULTIPLES else (1, part.strip())
+        multiple, name = (MULTIPLES[first.lower()], rest.strip()) if first.lower() in MULTIPLES else (1, part.strip())
         known = _UNITS.get(name.lower()) or (_UNITS.get(name.lower().removesuffix("s")) if len(name) > 3 else None)
         if known is None and re.fullmatch("[A-Z]{3}", name):  # a currency's code
             known = _UNITS["money"]

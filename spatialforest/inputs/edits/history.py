@@ -145,6 +145,8 @@ class Edited:
     def _fitted(self, layer: Layer, rows: pd.DataFrame, tables: Tables) -> pd.DataFrame:
         """New rows, checked against the tables that they join, and in their CRS."""
         for field in layer.fields.values():
+            if field.refers_if_given and field.refers_to not in tables:
+                continue
             known = tables[field.refers_to]["id"] if field.refers_to in tables else pd.Series(dtype="str")
             if field.refers_to:
                 rows = rows.assign(**{field.name: matched(rows[field.name], known)})
@@ -153,7 +155,7 @@ class Edited:
         if layer.name not in tables:
             return rows
         if layer.key and len(twins := rows[layer.key].merge(self.every_row()[layer.name][layer.key])):
-            ids = listing(twins.astype("str").agg(" / ".join, axis=1))
+            ids = listing(twins.astype("str").fillna("any").agg(" / ".join, axis=1))
             raise StudyError(f"{layer.name} already has {ids}. Give new ids.")
         return rows.to_crs(tables[layer.name].crs) if isinstance(rows, gpd.GeoDataFrame) else rows
 

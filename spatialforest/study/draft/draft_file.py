@@ -21,7 +21,7 @@ def draft_study(folder: Path) -> list[str]:
         raise StudyError(f"{folder} is no folder. Give the one that holds your files.")
     if file.exists():
         raise StudyError(f"{file} is there already. Rename or remove it to start afresh.")
-    layers, unused = model.schema.inputs, list[str]()
+    layers, unused = model.schema_for(STUDY_FORMAT).inputs, list[str]()
     chosen: dict[str, list[tuple[Found, Guess]]] = {name: [] for name in layers}
     ranked = [(found, guesses(found, layers)) for found in _sources(folder, layers, unused)]
     for found, options in sorted(ranked, key=lambda pair: -max((guess.score for guess in pair[1]), default=0)):

@@ -25,7 +25,7 @@ def sweep_contents(setups: Setups, done: Sequence[tuple[Run, Outcome]]) -> Conte
         *(settings["edits"] if len(setups) == 1 else []),
         _described([run for run, _ in done], len(good)),
     ]
-    own = first.model.schema
+    own = first.schema
     schema = Schema(own.inputs, dict(layers_for(own.results, settings)))
 
     runs = pd.concat(
