@@ -74,11 +74,21 @@ class Model:
     name: str
     title: str
     question: str
-    roles: dict[str, Role]
+    formats: list[dict[str, Role]]  # its inputs in each format of a study, from the first
     results: dict[str, str]  # titles, by name
     settings: list[Setting]
     defaults: dict[str, Any]
     foremost: dict[str, str]  # labels, by key
+    format: int = 1
+
+    @property
+    def roles(self) -> dict[str, Role]:
+        """Its inputs."""
+        return self.formats[self.format - 1]
+
+    def in_format(self, number: int) -> Model:
+        """As a study of that format has it."""
+        return replace(self, format=number)
 
     def settings_for(self, keys: list[str]) -> list[Setting]:
         """Its settings, with the names in the defaults and in `keys` for `NAME`; then any of `keys` that is unknown."""
@@ -105,17 +115,19 @@ class Description:
         """From the engine's JSON."""
         given, models = json.loads(text), {}
         for model in given["models"]:
-            roles = [Role(**role | {"fields": [Field(**field) for field in role["fields"]]}) for role in model["roles"]]
+            formats = [{role["name"]: _role(role) for role in roles} for roles in model["formats"]]
             settings = [Setting(**setting) for setting in model["settings"]]
-            models[model["name"]] = Model(
-                **model | {"roles": {role.name: role for role in roles}, "settings": settings}
-            )
+            models[model["name"]] = Model(**model | {"formats": formats, "settings": settings})
         return cls(**given | {"models": models})
 
     @property
     def default(self) -> Model:
         """The model of a study that names none."""
         return next(iter(self.models.values()))
+
+
+def _role(given: dict[str, Any]) -> Role:
+    return replace(Role(**given), fields=[Field(**field) for field in given["fields"]])
 
 
 @cache

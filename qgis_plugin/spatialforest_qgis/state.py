@@ -8,7 +8,8 @@ from typing import Any, Callable
 
 from spatialforest_qgis.work import PluginError
 
-FORMAT = 1
+FORMAT = 2  # of what is saved with the project
+STUDY_FORMAT = 2  # of a new study
 _PATHS = {"folder", "file", "page", "path"}  # keys whose values move with the project
 
 
@@ -55,6 +56,7 @@ class Draft:
     folder: str = ""  # that the paths in those start from
     scenario: str = ""
     what_ifs: list[WhatIf] = field(default_factory=list)
+    format: int = STUDY_FORMAT
 
 
 @dataclass
@@ -113,7 +115,7 @@ def _draft(stored: dict[str, Any]) -> Draft:
     what_ifs = [
         WhatIf(**each | {"closing": each["closing"] and Closing(**each["closing"])}) for each in stored["what_ifs"]
     ]
-    return replace(Draft(**stored), picks=picks, what_ifs=what_ifs)
+    return replace(Draft(**stored), picks=picks, what_ifs=what_ifs, format=stored.get("format", 1))
 
 
 def _move_paths(stored: dict[str, Any], move: Callable[[str], str]) -> None:

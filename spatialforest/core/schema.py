@@ -150,6 +150,7 @@ class Chart(_Declared):
         "scatter",
         "forecasts",
         "sankey",
+        "gains",
     ]
     title: str
     caption: str

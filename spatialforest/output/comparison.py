@@ -12,10 +12,11 @@ from shapely.ops import substring
 from spatialforest.core import Layer, StudyError, StudySettings, describe, distinct, flattened, floats, listing, spans
 from spatialforest.output.contents import Contents, empty, typed
 from spatialforest.output.derived_layers import SIDES, is_compared, layers_for
+from spatialforest.output.formats import across_formats, alike, check_units
 from spatialforest.version import VERSION
 
 _NOISE = 1e-9  # a change of this share of a figure is rounding
-_NOT_INPUTS = {"name", "description", "credits", "scenarios", "edits"}
+_NOT_INPUTS = {"name", "description", "credits", "scenarios", "edits", "format"}
 CANNOT_TELL = (
     "These are two single runs of a study that has random draws or lumps of investment, so this comparison cannot tell "
     "a change from noise. The command effect repeats the pair of runs, and shows which changes are clear."
@@ -40,8 +41,11 @@ def compared(a: Contents, b: Contents, kind: type[StudySettings], *, noisy: bool
             f"The results share no year: a starts in {a.years[0]}, and b in {b.years[0]}. Give them one start_year."
         )
 
-    said = [*_differences(a, b, kind), *[CANNOT_TELL] * noisy]
+    said = [*_differences(a, b, kind), *across_formats(a, b), *[CANNOT_TELL] * noisy]
+    a, b = alike(a, b)
+    check_units(a, b)
     settings = {**b.settings, "edits": said, "compared": {"a": a.settings, "years": years}}
+    settings["format"] = max(a.format, b.format)
     layers = layers_for(b.layers, settings)
     tables = {}
     for name, layer in b.layers.items():
@@ -153,16 +157,16 @@ def cut_alike(layer: Layer, runs: list[pd.DataFrame]) -> list[pd.DataFrame]:
     pieces = both.iloc[row].assign(
         **{start: (ends[:, 0] - offset[row]).round(7), stop: (ends[:, 1] - offset[row]).round(7)}
     )
-    _, sample, alike = np.unique(piece, return_index=True, return_inverse=True)
+    _, sample, same = np.unique(piece, return_index=True, return_inverse=True)
     shapes = np.array(pieces["geometry"].array[sample])
     for number in np.flatnonzero(np.ptp(within[sample], axis=1) < 1):
         shapes[number] = substring(shapes[number], *within[sample[number]], normalized=True)
-    drawn = gpd.array.from_shapely(shapes, both.crs).take(alike)
+    drawn = gpd.array.from_shapely(shapes, both.crs).take(same)
     pieces = pieces.assign(km=pieces["km"] * np.ptp(within, axis=1), geometry=drawn)
 
     def summed(side: pd.DataFrame) -> pd.DataFrame:
         """Lines that lie on top of one another are one."""
-        key = ["year", line, start, stop]
+        key = key_of(layer)
         totals: Mapping[str, Any] = {
             name: side.groupby(key)[name].transform("sum")
             for name, field in layer.fields.items()

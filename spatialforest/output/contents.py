@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, Self, TypeVar
 
 import geopandas as gpd
 import numpy as np
@@ -16,6 +17,7 @@ from spatialforest.inputs import Tables
 
 PAGE = "map.html"
 NO_CLEAR_CHANGE = "no clear change"
+OWN_UNIT = "m³ or t"  # in a declared unit, it stands for the row's `unit`
 Figures = TypeVar("Figures", float, Floats)
 _DTYPES: dict[str, Any] = {"number": float, "integer": "int64", "text": "str", "boolean": bool}
 _RESERVED = {"fid", "geom", "geometry"}  # in a GeoPackage
@@ -32,6 +34,12 @@ class Contents:
     checksums: Mapping[str, str]
     version: str
     inputs: tuple[Path, ...] = ()  # the files that it was made from. They are not stored.
+    measure: str = ""  # the unit of the rows in view, where they share one
+
+    @property
+    def format(self) -> int:
+        """That of its study."""
+        return int(self.settings.get("format", 1))
 
     @property
     def years(self) -> list[int]:
@@ -51,9 +59,23 @@ class Contents:
         """The name of its page."""
         return "fit.html" if self.settings["model"] == "demand" else PAGE
 
+    @cached_property
+    def own_unit(self) -> str:
+        """What to write for a product's own unit: the one that the rows in view share, or the whole study."""
+        if self.measure:
+            return self.measure
+        units = {unit for name, table in self.tables.items() for unit in _units_of(self.layers[name], table)}
+        return units.pop() if len(units) == 1 else OWN_UNIT
+
+    def viewing(self, layer: Layer, rows: pd.DataFrame) -> Self:
+        """The same, with the units of these rows."""
+        units = _units_of(layer, rows)
+        return replace(self, measure=units[0] if len(units) == 1 else self.own_unit)
+
     def unit(self, field: Field) -> str:
         """A field's unit, in the study's currency."""
-        return field.unit_in(self.settings["currency"])
+        unit = field.unit_in(self.settings["currency"])
+        return unit.replace(OWN_UNIT, self.own_unit) if OWN_UNIT in field.unit else unit
 
     def caption(self, field: Field) -> str:
         """`Output, m³/year`."""
@@ -61,16 +83,17 @@ class Contents:
 
     def biggest_changes(self) -> dict[str, list[tuple[str, str]]]:
         """For each chart of changes, its caption, and the names and figures of the few sites that change most."""
-        found = {}
+        found: dict[str, list[tuple[str, str]]] = {}
         for name, table in self.tables.items():
             layer = self.layers[name]
             for field in (layer.fields[chart.values[0]] for chart in layer.charts if chart.kind == "changes"):
                 rows = table[(table["year"] == self.years[-1]) & (table[field.name].abs() > 0)]
                 rows = rows.loc[rows[field.name].abs().nlargest(3).index]
                 figures = [in_words(field, value) for value in rows[field.name]]
-                found[f"{layer.title}: {re.sub(', (clear )?change', '', self.caption(field))}"] = list(
-                    zip(full_names(layer, rows), figures, strict=True)
-                )
+                caption = re.sub(", (clear )?change", "", self.viewing(layer, rows).caption(field))
+                if OWN_UNIT in field.unit and len(_units_of(layer, rows)) > 1:
+                    figures = [f"{text} ({unit})" for text, unit in zip(figures, rows["unit"], strict=True)]
+                found[f"{layer.title}: {caption}"] = list(zip(full_names(layer, rows), figures, strict=True))
         return dict([(caption, rows) for caption, rows in found.items() if rows][:5])
 
     def styles_shown(self) -> list[Style]:
@@ -97,6 +120,10 @@ class Contents:
         return title, figure, "" if low == high == "0" else f"{self.unit(field)} ({low} to {high})".lstrip()
 
 
+def _units_of(layer: Layer, rows: pd.DataFrame) -> list[str]:
+    return list(rows["unit"].dropna().unique()) if "unit" in layer.fields and "unit" in rows else []
+
+
 def for_reading(field: Field, value: Figures) -> Figures:
     """A number in the unit that a reader is shown."""
     return value * 100 if field.unit == SHARE else value
@@ -115,14 +142,19 @@ def shown(field: Field, values: pd.Series) -> list[str]:
     return list(np.array([*texts, ""], dtype=object)[codes])
 
 
-def names_of(rows: pd.DataFrame) -> list[str]:
+def id_of(layer: Layer) -> str:
+    """The field that says which site, or which product, a row is about."""
+    return "id" if "id" in layer.fields or not layer.key else layer.key[0]
+
+
+def names_of(layer: Layer, rows: pd.DataFrame) -> list[str]:
     """Sites' names, or their ids where they have none."""
-    return list(rows["name"].fillna(rows["id"]) if "id" in rows else rows["name"])
+    return list(rows["name"].fillna(rows[id_of(layer)]) if id_of(layer) in rows else rows["name"])
 
 
 def full_names(layer: Layer, rows: pd.DataFrame) -> list[str]:
     """Names that tell apart the rows of one year: `Canada, Newsprint`."""
-    names = names_of(rows)
+    names = names_of(layer, rows)
     return [f"{name}, {facet}" for name, facet in zip(names, rows[layer.facet], strict=True)] if layer.facet else names
 
 

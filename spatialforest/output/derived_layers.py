@@ -4,11 +4,12 @@ from collections.abc import Mapping
 from typing import Any
 
 from spatialforest.core import SHARE, Chart, Field, Layer, Style
-from spatialforest.output.contents import NO_CLEAR_CHANGE
+from spatialforest.output.contents import NO_CLEAR_CHANGE, OWN_UNIT
 
 SIDES = ("a", "b")
 QUANTILES = {"p05": 0.05, "p25": 0.25, "median": 0.5, "p75": 0.75, "p95": 0.95}
 _OF_AN_EFFECT = {"low": "change at least", "high": "change at most", "clear": "clear change"}
+_GROUPS = ("owner_surplus", "mill_surplus", "buyer_surplus", "taxes")  # in a summary, they add up to the surplus
 _DIVERGING = ["#b2182b", "#f09a76", "#e4e4e0", "#7fb8d8", "#1f5fa6"]
 _CHANCES = ["#b2182b", "#f09a76", "#f6e8a8", "#7fb8d8", "#1f5fa6"]
 
@@ -48,10 +49,21 @@ def _compared(layer: Layer, intervals: bool) -> Layer:  # noqa: FBT001
             title=f"{layer.title}: the biggest changes in {layer.fields[name].in_words}",
             caption="From a to b." + " Only clear changes are shown, each with its interval." * intervals,
             values=[f"{name}_{suffix}" for suffix in drawn],
+            each="unit" if "unit" in fields and OWN_UNIT in layer.fields[name].unit else "",
         )
         for name in layer.compare_by
-        if layer.key and "name" in layer.fields and layer.style and (layer.style.page == "on" or layer.carries)
+        if layer.key and not layer.along and "name" in layer.fields
+        if layer.style and (layer.style.page == "on" or layer.carries)
     ]
+    if layer.name == "summary" and set(_GROUPS) <= layer.fields.keys():
+        charts.append(
+            Chart(
+                kind="gains",
+                title="Who gains and who loses",
+                caption="The change in each group's surplus, from a to b." + " A line is its interval." * intervals,
+                values=[*_GROUPS, "surplus"],
+            )
+        )
     charts += [
         Chart(
             kind="totals", title=field.title, caption="On each side.", values=[f"{field.name}_{side}" for side in SIDES]

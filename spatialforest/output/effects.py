@@ -11,6 +11,7 @@ from spatialforest.core import Layer, StudySettings, counted
 from spatialforest.output.comparison import compared, cut_alike, in_order, key_of, paired
 from spatialforest.output.contents import Contents, empty
 from spatialforest.output.derived_layers import SIDES, is_compared, layers_for
+from spatialforest.output.formats import alike, check_units
 
 CONFIDENCE = 0.99  # so that, of a hundred mills that do not change, about one seems to
 _TRIFLE = 1e-3  # of a site's figure: a change that is smaller is no more than the nudges themselves
@@ -20,9 +21,11 @@ Pair = tuple[Contents, Contents]
 
 def mean_change(pairs: Sequence[Pair], kind: type[StudySettings]) -> Contents:
     """What changes from the first of each pair to the second. With one pair, the changes are taken to be exact."""
-    first = pairs[0]
-    a, b = (replace(side, tables={"summary": side.tables["summary"]}) for side in first)
+    a, b = (replace(side, tables={"summary": side.tables["summary"]}) for side in pairs[0])
     whole = compared(a, b, kind)
+    pairs = [alike(*pair) for pair in pairs]
+    first = pairs[0]
+    check_units(*first)
     settings = {**whole.settings, "compared": whole.settings["compared"] | {"pairs": len(pairs)}}
     if len(pairs) > 1:
         settings["edits"] = [

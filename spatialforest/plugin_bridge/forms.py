@@ -7,9 +7,10 @@ from spatialforest.core import Described, Layer, describe, flattened
 from spatialforest.inputs import UNIT_EXAMPLES, spellings
 from spatialforest.models import MODELS, Model
 from spatialforest.study import titles
-from spatialforest.version import VERSION
+from spatialforest.version import STUDY_FORMAT, VERSION
 
 SHOWPIECE = "siberia"
+_NOT_ON_THE_FORM = {"model", "format"}
 
 
 def description() -> dict[str, Any]:
@@ -19,14 +20,16 @@ def description() -> dict[str, Any]:
 
 
 def _model(name: str, model: Model[Any]) -> dict[str, Any]:
+    schemas = [model.schema_for(number) for number in range(1, STUDY_FORMAT + 1)]
+    defaults = flattened(model.settings().model_dump(mode="json"))
     return {
         "name": name,
         "title": model.title,
         "question": model.question,
-        "roles": list(map(_role, model.schema.inputs.values())),
-        "results": {layer.name: layer.title for layer in model.schema.results.values()},
-        "settings": [_setting(each) for each in describe(model.settings) if each.key != "model"],
-        "defaults": flattened(model.settings().model_dump(mode="json")),
+        "formats": [list(map(_role, schema.inputs.values())) for schema in schemas],
+        "results": {layer.name: layer.title for schema in schemas[::-1] for layer in schema.results.values()},
+        "settings": [_setting(each) for each in describe(model.settings) if each.key not in _NOT_ON_THE_FORM],
+        "defaults": {key: value for key, value in defaults.items() if key != "format"},
         "foremost": dict(model.foremost),
     }
 

@@ -18,7 +18,8 @@ _TOP_DOWN = ["point", "line", "area", "none"]
 def document_of(study: Mapping[str, Any]) -> dict[str, Any]:
     """What the panel holds, as a study file would say it, less the what-ifs."""
     settings = changed({}, study["settings"])
-    return {"format": STUDY_FORMAT, "model": study["model"], **settings, "layers": study["layers"], **study["kept"]}
+    head = {"format": study.get("format", 1), "model": study["model"]}
+    return {**head, **settings, "layers": study["layers"], **study["kept"]}
 
 
 def check(study: dict[str, Any]) -> dict[str, Any]:
@@ -57,11 +58,18 @@ def _setups(study: Mapping[str, Any]) -> list[Setup]:
 def run_file(
     *, path: str, layers: dict[str, Any], settings: dict[str, Any], assignments: list[str], scenario: str, out: str
 ) -> dict[str, Any]:
-    """Run a study file, if `path` names one, with `layers` in place of its own. The settings have the last word."""
+    """Run a study file, if `path` names one, with `layers` in place of its own. The settings have the last word.
+
+    Layers with no file are a study of format 1, unless that format lacks one of them.
+    """
     file = study_file(Path(path)) if path else Path(out, "study.toml")
     changes = dict(map(parse_assignment, assignments)) | settings
     report = Report()
     document = changed(read_document(file, report) if path else {}, changes)
+    if not path and "format" not in document:
+        model = model_of(document)
+        newer = model.schema_for(STUDY_FORMAT).inputs.keys() - model.schema.inputs.keys()
+        document["format"] = STUDY_FORMAT if newer & layers.keys() else 1
     if isinstance(own := document.get("layers", {}), dict):
         document["layers"] = own | {name: _in_place_of(own.get(name), name, layers[name], report) for name in layers}
     setup = setup_of(document, file, report)

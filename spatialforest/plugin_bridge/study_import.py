@@ -42,8 +42,8 @@ def open_study(path: str, copies: str) -> dict[str, Any]:
     """A faulty value does not stop this, so that it can be mended in QGIS. Tables are copied into `copies`."""
     file, report = Path(path).absolute(), Report()
     given, rest = split_document(read_document(file, report), file, report)
-    model = model_of(rest)
-    layers, (given, implied) = model.schema.inputs, unbundled(given, model.workbook, file.parent, report)
+    model, number = model_of(rest), rest.pop("format", 1)
+    layers, (given, implied) = model.schema_for(number).inputs, unbundled(given, model.workbook, file.parent, report)
     sources: list[dict[str, Any]] = []
     parse_scenarios(rest.get("scenarios", {}), report)
     for name in tracked("Reading layers", list(given)):
@@ -57,6 +57,7 @@ def open_study(path: str, copies: str) -> dict[str, Any]:
     report.stop_on_problems()
     kept = {key: rest.pop(key) for key in ("scenarios", "edits") if key in rest}
     return {
+        "format": number,
         "model": rest.pop("model", ""),
         "folder": str(file.parent.absolute()),
         "settings": flattened(changed(implied, rest)),

@@ -126,4 +126,4 @@ def _layers_of(settings: Mapping[str, Any]) -> Mapping[str, Layer]:
         raise StudyError(
             f"The result is of the model {settings['model']}, which this version lacks. Upgrade spatialforest."
         )
-    return layers_for(MODELS[settings["model"]].schema.results, settings)
+    return layers_for(MODELS[settings["model"]].schema_for(settings.get("format", 1)).results, settings)

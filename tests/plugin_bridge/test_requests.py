@@ -23,7 +23,7 @@ def as_held(opened, **changes):
         layers.setdefault(source["role"], []).append(
             {"path": source["path"], "layer": source["layer"]} | source["options"]
         )
-    own = {key: opened[key] for key in ("folder", "settings", "kept")}
+    own = {key: opened[key] for key in ("format", "folder", "settings", "kept")}
     return own | {"model": "industry", "layers": layers, "scenario": "", "what_if": []} | changes
 
 
@@ -124,3 +124,34 @@ def test_a_what_if_under_the_auction_is_told_from_its_noise(held, tmp_path):
     figures = {title: figure for title, figure, _ in difference["headlines"][0]}
     assert (figures["Lumber sawn"], figures["Freight to market"][0]) == ("no clear change", "+")
     assert "the mean of 12 pairs of runs" in difference["notes"][1]
+
+
+def test_a_study_of_format_2_opens_runs_with_a_what_if_and_saves(tmp_path):
+    opened = ask("example", name="pulp-valley", copies=tmp_path / "copies")
+    assert (opened["format"], opened["problems"], "format" in opened["settings"]) == (2, [], False)
+    study = as_held(opened, what_if=[{"layer": "mills", "ids": ["pulp"], "remove": True}])
+    after, difference = ask("run", study=study, out=tmp_path / "out")["results"]
+    assert {"timber", "production", "purchases"} <= {layer["name"] for layer in after["layers"]}
+    timber = sf.read_result(difference["file"]).timber
+    assert (timber.loc[timber["product"] == "pulpwood", "price_change"] < 0).all()
+
+    assert not ask("save", study=study, path=tmp_path / "study.toml")["problems"]
+    saved = sf.load(tmp_path).scenario("what_if").run()
+    assert saved.settings["format"] == 2
+    assert saved.summary["surplus"][0] == pytest.approx(sf.read_result(after["file"]).summary["surplus"][0])
+
+
+def test_a_study_of_format_1_is_saved_as_one(held, tmp_path):
+    study = held()
+    assert study.pop("format") == 1
+    ask("save", study=study, path=tmp_path / "study.toml")
+    assert tomllib.loads((tmp_path / "study.toml").read_text())["format"] == 1
+
+
+@pytest.mark.parametrize(("further", "expected"), [([], 1), (["tariffs"], 2)])
+def test_layers_with_no_file_are_of_format_1_unless_it_lacks_one(valley, held, tmp_path, further, expected):
+    (valley / "tariffs.csv").write_text("destination,duty\nport,1")
+    layers = held()["layers"] | {name: [{"path": valley / f"{name}.csv"}] for name in further}
+    found = ask("run_file", path="", layers=layers, settings={}, assignments=[], scenario="", out=tmp_path / "out")
+    assert not found["problems"]
+    assert sf.read_result(tmp_path / "out").settings["format"] == expected

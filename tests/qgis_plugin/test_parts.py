@@ -20,6 +20,7 @@ from spatialforest.inputs.cells.sheet import Sheet
 from spatialforest.inputs.source import Source
 from spatialforest.models import MODELS
 from spatialforest.plugin_bridge.forms import description
+from spatialforest.version import STUDY_FORMAT
 from spatialforest_qgis.description import Description
 from spatialforest_qgis.engine.process import run
 from spatialforest_qgis.mapping import mapped
@@ -67,6 +68,7 @@ def test_it_is_python_3_9_and_imports_only_qgis_and_the_standard_library(path):
 def test_every_default_has_a_box_and_every_foremost_setting_exists(model):
     keys = {setting.key for setting in model.settings_for([])}
     assert keys == set(model.defaults) - {"model"}
+    assert "format" not in keys
     assert set(model.foremost) <= keys
 
 
@@ -111,9 +113,23 @@ def test_a_shown_value_reads_back(number, year):
     assert parsed(shown({str(year): number})) == {str(year): number}
 
 
+def test_a_new_study_is_of_format_2_and_a_stored_one_keeps_its_own():
+    state = State("industry")
+    assert state.draft.format == STUDY_FORMAT == 2
+    stored = json.loads(state.dumps(str))
+    assert State.loads(json.dumps(stored), str).draft.format == 2
+    del stored["drafts"]["industry"]["format"]
+    assert State.loads(json.dumps(stored | {"format": 1}), str).draft.format == 1
+
+
+def test_each_format_has_its_own_inputs():
+    first, second = (set(DESCRIBED.default.in_format(number).roles) for number in (1, 2))
+    assert second - first == {"products", "recipes", "processes", "timber", "tariffs"}
+
+
 def test_a_later_versions_state_is_refused():
     with pytest.raises(PluginError, match="Upgrade the plugin"):
-        State.loads('{"format": 2}', str)
+        State.loads('{"format": 3}', str)
 
 
 def test_the_engine_sees_none_of_the_variables_of_qgis(monkeypatch):

@@ -16,11 +16,13 @@ from qgis.core import (
 from spatialforest_qgis.algorithms.base import Algorithm, Call, Values
 from spatialforest_qgis.compat import ANY_TABLE
 from spatialforest_qgis.description import description
+from spatialforest_qgis.state import STUDY_FORMAT
 
 
 class RunStudy(Algorithm):
     """Runs a study.toml, which the spatialforest panel can save. A layer that you give here takes the place of the
-    study's own, and is read with the same columns and units. With no file, the layers are the whole study.
+    study's own, and is read with the same columns and units. With no file, the layers are the whole study. It
+    is then of format 1, unless you give products, recipes, processes, timber or tariffs, or the setting format=2.
     """  # noqa: D205
 
     ID, TITLE = "run", "Run study"
@@ -60,6 +62,6 @@ class RunStudy(Algorithm):
 def _roles() -> dict[str, str]:
     titles: dict[str, str] = {}
     for model in description().models.values():
-        for role in model.roles.values():
+        for role in model.in_format(STUDY_FORMAT).roles.values():
             titles.setdefault(role.name, role.title)
     return titles

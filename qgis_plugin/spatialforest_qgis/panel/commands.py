@@ -116,7 +116,7 @@ def _opening(session: Session, verb: str, **arguments: object) -> Command:
     engine = profile.engine()
 
     def finish(answer: Answer) -> str:
-        model = description().models.get(answer["model"], description().default)
+        model = description().models.get(answer["model"], description().default).in_format(answer["format"])
         session.state.drafts[model.name] = add_study(model, answer)
         session.state.model = model.name
         session.store()

@@ -16,7 +16,7 @@ from spatialforest_qgis.panel.fields_dialog import FieldsDialog
 from spatialforest_qgis.panel.session import Session
 from spatialforest_qgis.panel.widgets import Page, button, drop_down, label, tip
 from spatialforest_qgis.project.results import RUN
-from spatialforest_qgis.state import Pick
+from spatialforest_qgis.state import STUDY_FORMAT, Pick
 
 _UNFIT = {"point": ["line"], "area": ["line"], "line": ["point", "area"], "none": []}
 
@@ -59,8 +59,27 @@ class LayersTab(Page):
                 grid.addWidget(self._chooser(role, index, pick), row, 1)
                 self._add_details(grid, row, role, pick, first=index == 0)
         grid.addWidget(label(self._session.model.question, wrap=True, quiet=True), 0, 0, 1, 4)
+        self._offer_newest(grid)
         grid.setRowStretch(grid.rowCount(), 1)
         self.show_form(form)
+
+    def _offer_newest(self, grid: QGridLayout) -> None:
+        model = self._session.model
+        newer = [role for role in model.in_format(STUDY_FORMAT).roles.values() if role.name not in model.roles]
+        if newer:
+            about = (
+                f"This study is of format {model.format}, with one kind of log and one of lumber. Format "
+                f"{STUDY_FORMAT} adds {', '.join(role.title.lower() for role in newer)}. It also reads columns such "
+                "as kind, country and elasticity, and leaves the forest owners' rent out of mills' profit."
+            )
+            grid.addWidget(label(about, wrap=True, quiet=True), grid.rowCount(), 0, 1, 4)
+            move = button(f"Move to format {STUDY_FORMAT}", "", "Your layers and settings stay.", self._move_on)
+            grid.addWidget(move, grid.rowCount(), 0, 1, 4)
+
+    def _move_on(self) -> None:
+        self._session.draft.format = STUDY_FORMAT
+        self._session.store()
+        self._session.replaced.emit()
 
     def _add_details(self, grid: QGridLayout, row: int, role: Role, pick: Pick | None, *, first: bool) -> None:
         layer = QgsProject.instance().mapLayer(pick.layer_id) if pick else None

@@ -32,8 +32,8 @@ class Session(QObject):
 
     @property
     def model(self) -> Model:
-        """The chosen model."""
-        return description().models[self.state.model]
+        """The chosen model, in its study's format."""
+        return description().models[self.state.model].in_format(self.draft.format)
 
     @property
     def draft(self) -> Draft:

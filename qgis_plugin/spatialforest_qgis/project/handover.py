@@ -48,6 +48,7 @@ class Handover:
         """Write the layers and areas into `folder`, and give the study that names them."""
         draft = self._draft
         return {
+            "format": draft.format,
             "model": self._model.name,
             "folder": draft.folder or str(folder),
             "settings": draft.settings,

@@ -35,7 +35,7 @@ _LAND = {"color": "#f1f0ea", "outline_color": "#d2d0c6", "outline_width": "0.15"
 
 def add_study(model: Model, opened: dict[str, Any]) -> Draft:
     """Add a group with the study's layers, and go to them."""
-    draft = Draft(settings=opened["settings"], kept=opened["kept"], folder=opened["folder"])
+    draft = Draft(settings=opened["settings"], kept=opened["kept"], folder=opened["folder"], format=model.format)
     loaded = []
     for source in opened["sources"]:  # in the file's order, since the first layer gives the result its CRS
         role = model.roles[source["role"]]

@@ -83,7 +83,7 @@ def _style_row(name: str, style: Style, text: str) -> dict[str, object]:
 
 def _run_table(contents: Contents) -> pd.DataFrame:
     record = {"settings": contents.settings, "warnings": contents.warnings, "checksums": contents.checksums}
-    row = {"format": RESULT_FORMAT, "version": contents.version}
+    row = {"format": contents.format, "version": contents.version}
     row |= {name: contents.settings[name] for name in ("model", "seed")}
     return pd.DataFrame([row | {name: json.dumps(value, ensure_ascii=False) for name, value in record.items()}])
 
@@ -112,6 +112,8 @@ def _read(path: Path, named: Path, layers_of: Callable[[Mapping[str, Any]], Mapp
         raise StudyError(f"{path} is of format {run['format']}, from version {run['version']}. Upgrade spatialforest.")
     said = {name: json.loads(run[name]) for name in ("settings", "warnings", "checksums")}
     record = Record.model_validate(said | {"version": run["version"]})
+    if said["settings"].get("format", 1) != run["format"]:
+        raise ValueError("The settings are of another format than the file.")
     layers, stored = layers_of(said["settings"]), pyogrio.list_layers(named)[:, 0]
     tables = {
         name: _whole(layers[name], pyogrio.read_dataframe(named, layer=name)) for name in layers if name in stored

@@ -17,6 +17,7 @@ class _Compared(_Strict):
 class _Settings(_Strict):
     """Those that the page, the styles and a comparison rely on."""
 
+    format: int = 1
     model: str
     name: str
     currency: str

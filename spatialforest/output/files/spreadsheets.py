@@ -6,7 +6,7 @@ from typing import BinaryIO
 import pandas as pd
 
 from spatialforest.core import SHARE, flattened
-from spatialforest.output.contents import Contents
+from spatialforest.output.contents import OWN_UNIT, Contents
 
 MOST_ROWS = 1_048_575  # under a header, on one sheet of Excel's
 
@@ -22,8 +22,9 @@ def write_workbook(contents: Contents, path: Path) -> None:
     """A sheet for each table, and then the fields' units, the settings and the warnings."""
     import xlsxwriter
 
+    currency = contents.settings["currency"]
     fields = [
-        (name, field.name, field.unit.replace("money", contents.settings["currency"]), field.meaning)
+        (name, field.name, field.unit.replace("money", currency).replace(OWN_UNIT, contents.own_unit), field.meaning)
         for name in contents.tables
         for field in contents.layers[name].fields.values()
     ]

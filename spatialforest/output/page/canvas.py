@@ -41,6 +41,7 @@ class Drawn:
     title: str
     caption: str
     svg: str
+    wide: bool
 
 
 @dataclass(frozen=True)
@@ -72,6 +73,14 @@ class Sheet:
         self.figure = Figure(figsize=(6.6, 4.1))
         self.axes = self.figure.add_axes((0.175, 0.11, 0.805, 0.78))
         self.keys: list[tuple[Artist, str]] = []
+        self.wide = False
+
+    def widen(self, width: float, height: float) -> None:
+        """Take the page's whole width, for a drawing of so many inches that has no axes."""
+        self.wide = True
+        self.figure.set_size_inches(width, height)
+        self.axes.set_position((0, 0, 1, 1))
+        self.axes.set_axis_off()
 
     def key(self, artist: Artist, label: str) -> None:
         """Put something in the legend."""
@@ -134,4 +143,4 @@ def drawn(title: str, caption: str, draw: Callable[[Sheet], None]) -> list[Drawn
         text = io.StringIO()
         sheet.figure.savefig(text, format="svg", metadata=dict.fromkeys(["Creator", "Date", "Format", "Type"]))
     svg = text.getvalue()
-    return [Drawn(title, caption, svg[svg.index("<svg") :])]
+    return [Drawn(title, caption, svg[svg.index("<svg") :], sheet.wide)]

@@ -1,6 +1,6 @@
 """The kinds of chart that a layer may declare."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
@@ -8,15 +8,17 @@ import pandas as pd
 from matplotlib import colormaps
 from matplotlib.collections import LineCollection, PolyCollection
 
-from spatialforest.core import Floats, figure, floats
-from spatialforest.output.contents import Contents, for_reading, names_of, shown
+from spatialforest.core import Chart, Floats, figure, floats
+from spatialforest.output.contents import Contents, for_reading, id_of, names_of, shown
 from spatialforest.output.page import fit_charts, spread_charts
 from spatialforest.output.page.canvas import BLUE, GREEN, GREY, LINES, MOST_BARS, Drawn, Sheet, Subject, drawn, short
+from spatialforest.output.page.sankey import sankey
 from spatialforest.output.styles import FLAG
 
 _PARTS = ["#2f5d3a", GREEN, "#a9cf94", "#c8553d", "#e9963e", "#f3d27a", "#a8adb5", "#8a6a4f", BLUE]
 _GROUPS = [*LINES, "#8a6a4f", "#a8adb5"]
 _MOST_LINES = 400  # more would hide one another, and swell the page
+_MOST_OF_A_KIND = 5  # charts, where one is drawn for each value of a field
 
 
 def charts(contents: Contents, *, over_years: bool) -> list[Drawn]:
@@ -27,12 +29,19 @@ def charts(contents: Contents, *, over_years: bool) -> list[Drawn]:
             if chart.kind in kinds and (len(contents.years) > 1 or not over_years or chart.kind == "fan"):
                 whole = over_years or chart.kind in _OF_A_FIT
                 rows = pd.DataFrame(table if whole else table[table["year"] == contents.years[-1]])
-                found += drawn(
-                    chart.title,
-                    chart.caption,
-                    partial(kinds[chart.kind], Subject(contents, contents.layers[name], chart, rows)),
-                )
-    return found
+                for title, part in _parts(chart, rows):
+                    subject = Subject(contents.viewing(contents.layers[name], part), contents.layers[name], chart, part)
+                    found += drawn(title, chart.caption, partial(kinds[chart.kind], subject))
+    return sorted(found, key=lambda chart: not chart.wide)
+
+
+def _parts(chart: Chart, rows: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
+    """The title and the rows of each drawing of a chart. The commonest values of its `each` get one apiece."""
+    if not chart.each or rows[chart.each].nunique() < 2:
+        yield chart.title, rows
+        return
+    for value in rows[chart.each].value_counts().index[:_MOST_OF_A_KIND]:
+        yield f"{chart.title} ({value})", rows[rows[chart.each] == value]
 
 
 def _steps(subject: Subject, sheet: Sheet) -> None:
@@ -50,7 +59,7 @@ def _steps(subject: Subject, sheet: Sheet) -> None:
         sheet.key(axes.add_collection(bars), label)
     axes.stairs(height, np.append(left, whole.sum()), baseline=None, color=_PARTS[0], linewidth=1.5)
     if len(rows) <= 8:
-        for name, x, y in zip(names_of(rows), left + whole / 2, height, strict=True):
+        for name, x, y in zip(names_of(subject.layer, rows), left + whole / 2, height, strict=True):
             axes.annotate(short(name), (x, y), (0, 4), textcoords="offset points", ha="center", fontsize=9)
     axes.set(xlim=(0, whole.sum()), ylim=(0, height.max() * 1.12 or 1))
     sheet.figures_on("x", subject.caption(chart.of), grid=False)
@@ -65,7 +74,7 @@ def _stacks(subject: Subject, sheet: Sheet) -> None:
         return
     parts = rows[chart.values].fillna(0)
     table = np.vstack([np.average(parts, axis=0, weights=rows[chart.weight]), parts.head(MOST_BARS)])
-    names = [f"All {subject.layer.noun}s", *names_of(rows.head(MOST_BARS))]
+    names = [f"All {subject.layer.noun}s", *names_of(subject.layer, rows.head(MOST_BARS))]
     _bars(subject, sheet, names, table, _PARTS, [figure(total) for total in table.sum(axis=1)])
     sheet.axes.get_yticklabels()[0].set_fontweight("bold")
 
@@ -79,7 +88,7 @@ def _ranks(subject: Subject, sheet: Sheet) -> None:
     if len(rows):
         figures = shown(subject.layer.fields[chart.note], rows[chart.note])
         notes = [text and f"{text} {subject.unit(chart.note)}" for text in figures]
-        _bars(subject, sheet, names_of(rows), rows[chart.values].to_numpy(), [BLUE, FLAG], notes)
+        _bars(subject, sheet, names_of(subject.layer, rows), rows[chart.values].to_numpy(), [BLUE, FLAG], notes)
 
 
 def _bars(
@@ -97,9 +106,9 @@ def _bars(
 
 def _courses(subject: Subject, sheet: Sheet) -> None:
     """A line for each site, and a dashed one for any second value. Of many, those that go highest are named."""
-    value, years = subject.chart.values[0], subject.contents.years
+    value, years, key = subject.chart.values[0], subject.contents.years, id_of(subject.layer)
     table, *second = (
-        subject.rows.pivot(index="id", columns="year", values=name).reindex(subject.rows["id"].unique(), columns=years)
+        subject.rows.pivot(index=key, columns="year", values=name).reindex(subject.rows[key].unique(), columns=years)
         * for_reading(subject.layer.fields[name], 1.0)
         for name in subject.chart.values
     )
@@ -108,7 +117,8 @@ def _courses(subject: Subject, sheet: Sheet) -> None:
     lines = [np.column_stack([years, course]) for course in table.to_numpy()]
     if rest := lines[len(LINES) :] * bool(table.any(axis=None)):
         sheet.axes.add_collection(LineCollection(rest, colors="#9aa0a8", linewidths=0.6, alpha=0.5))
-    names = names_of(subject.rows.drop_duplicates("id").set_index("id", drop=False).loc[table.index[: len(LINES)]])
+    named = subject.rows.drop_duplicates(key).set_index(key, drop=False).loc[table.index[: len(LINES)]]
+    names = names_of(subject.layer, named)
     for number, (line, colour, name) in enumerate(zip(lines, LINES, names, strict=False)):
         if np.nan_to_num(line[:, 1]).any():
             width = 3.4 if number == 0 and len(lines) == 2 else 1.8  # so that it shows under its twin
@@ -202,6 +212,8 @@ _OF_ONE_YEAR: dict[str, _Kind] = {
     "stacks": _stacks,
     "ranks": _ranks,
     "changes": spread_charts.changes,
+    "gains": spread_charts.gains,
+    "sankey": sankey,
     "tornado": spread_charts.tornado,
 }
 _OVER_YEARS: dict[str, _Kind] = {

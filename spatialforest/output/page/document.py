@@ -43,7 +43,7 @@ def _lists(contents: Contents) -> Iterator[dict[str, object]]:
         if fields := [layer.fields[name] for name in layer.listed if rows[name].notna().any()]:
             yield {
                 "layer": layer,
-                "columns": [(contents.caption(field), field.numeric) for field in fields],
+                "columns": [(contents.viewing(layer, rows).caption(field), field.numeric) for field in fields],
                 "rows": zip(*(shown(field, rows[field.name]) for field in fields), strict=True),
                 "cut": len(rows) == _MOST_LISTED,
             }

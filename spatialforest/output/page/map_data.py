@@ -11,7 +11,7 @@ import shapely
 from numpy.typing import NDArray
 
 from spatialforest.core import LONLAT, Layer, Style, floats, middle_longitude, rounded, wrapped
-from spatialforest.output.contents import Contents, facets_of, names_of, shown
+from spatialforest.output.contents import OWN_UNIT, Contents, facets_of, id_of, names_of, shown
 from spatialforest.output.styles import BLANK, FLAG, NO_VALUE, OUTLINE, classes_of, plain_size, sizes_of
 
 Shapes = NDArray[np.object_]
@@ -35,7 +35,7 @@ def map_data(contents: Contents) -> dict[str, Any] | None:
     styles = [(contents.layers[name], style) for name in drawn for style in contents.layers[name].styles]
     opening = contents.styles_shown()
     layers = [
-        _layer(contents, layer, style, rows, middle) | {"on": style in opening, "facet": facet}
+        _layer(contents.viewing(layer, rows), layer, style, rows, middle) | {"on": style in opening, "facet": facet}
         for layer, style in styles
         for facet, rows in facets_of(layer, drawn[layer.name]).items()
     ]
@@ -48,6 +48,7 @@ def map_data(contents: Contents) -> dict[str, Any] | None:
         "ink": {"flag": FLAG, "outline": OUTLINE},
         "layers": layers,
         "facet": facet,
+        "ownUnit": OWN_UNIT,
     }
 
 
@@ -65,7 +66,7 @@ def _layer(contents: Contents, layer: Layer, style: Style, table: gpd.GeoDataFra
     flag = table[style.flag_by] > 0 if style.flag_by else np.zeros(len(table))
     columns = [colour.tolist(), size.round(1).tolist(), flag.astype(int).tolist()]
     columns += [shown(field, table[field.name]) for field in popup]
-    ends = [layer.fields[name].refers_to for name in layer.key if layer.fields[name].refers_to]
+    ends = [layer.fields[name].refers_to for name in _ends_of(layer)]
     if ends:
         columns.append(table[style.size_by].abs().fillna(0).rank(ascending=False).astype(int).tolist())
     rows = zip(*columns, strict=True)
@@ -73,7 +74,7 @@ def _layer(contents: Contents, layer: Layer, style: Style, table: gpd.GeoDataFra
     identity = (
         zip(*(table[name].fillna("") for name in layer.key), strict=True) if layer.key else table.geometry.to_wkb()
     )
-    if style.moves:
+    if style.moves or (layer.along and layer.key):
         identity = zip(identity, table.geometry.to_wkb(), strict=True)
     first: dict[object, int] = {}
     by_year: dict[int, dict[int, tuple[Any, ...]]] = {}
@@ -105,10 +106,23 @@ def _layer(contents: Contents, layer: Layer, style: Style, table: gpd.GeoDataFra
         "labelled": style.labelled,
         "palette": [*palette, BLANK, NO_VALUE],
         "ends": ends,
+        "site": _site_of(layer),
         "fields": [[field.title, contents.unit(field)] for field in popup],
         "legend": legend,
         "features": _entries(layer, style, features, shapes, histories),
     }
+
+
+def _ends_of(layer: Layer) -> list[str]:
+    """Of lines between sites, the fields that hold the sites' ids."""
+    return [name for name in layer.key if layer.fields[name].refers_to and layer.geometry == "line"]
+
+
+def _site_of(layer: Layer) -> str:
+    """The layer whose sites its features stand for. An id means something only within that layer."""
+    if layer.geometry == "line" or not layer.key:
+        return ""
+    return layer.fields[id_of(layer)].refers_to or layer.name
 
 
 def _entries(
@@ -118,10 +132,14 @@ def _entries(
     # A further view of a layer borrows the shapes of the first.
     outlines = [None] * len(histories) if style.title else _coordinates(shapes)
     entries = [{"shape": shape, "rows": rows} for shape, rows in zip(outlines, histories, strict=True)]
-    if layer.key:
-        titles = names_of(features) if "name" in features else [""] * len(features)
-        for entry, key, title in zip(entries, features[layer.key].fillna("").to_numpy().tolist(), titles, strict=True):
+    if layer.key and not layer.along:
+        titles = names_of(layer, features) if "name" in features else [""] * len(features)
+        keys = features[_ends_of(layer) or [id_of(layer)]].fillna("").to_numpy().tolist()
+        for entry, key, title in zip(entries, keys, titles, strict=True):
             entry |= {"key": key, "title": title}
+        if "unit" in layer.fields and len(set(features["unit"])) > 1:
+            for entry, unit in zip(entries, features["unit"].fillna(OWN_UNIT), strict=True):
+                entry["unit"] = unit
     if style.labelled:
         for entry, spot in zip(entries, _coordinates(shapely.point_on_surface(shapes)), strict=True):
             entry["spot"] = spot

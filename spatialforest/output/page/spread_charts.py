@@ -29,6 +29,24 @@ def changes(subject: Subject, sheet: Sheet) -> None:
     sheet.figures_on("x", subject.caption(name))
 
 
+def gains(subject: Subject, sheet: Sheet) -> None:
+    """The change in each of `values`, of which the last is the sum of the others."""
+    row, names = subject.rows.iloc[0], subject.chart.values
+    ends = np.array([[row.get(f"{n}_{end}", row[f"{n}_change"]) for end in ("change", "low", "high")] for n in names])
+    if np.isnan(ends).any() or not ends.any():
+        return
+    values, field = ends[:, 0], subject.layer.fields[f"{names[0]}_change"]
+    titles = [subject.title(f"{name}_change").removesuffix(", change") for name in names[:-1]]
+    place = sheet.names_on_y([*titles, "All together"])
+    sheet.axes.get_yticklabels()[-1].set_fontweight("bold")
+    sheet.axes.barh(place, values, 0.72, color=np.where(values > 0, _MORE, _LESS))
+    sheet.axes.hlines(place, ends[:, 1], ends[:, 2], color="#1f2429", linewidth=1.2)
+    for y, (value, low, high) in zip(place, ends, strict=True):
+        sheet.note(in_words(field, value), low if value < 0 else high, y, leftwards=value < 0)
+    _around(sheet, 0, ends)
+    sheet.figures_on("x", f"Change, {subject.unit(field.name)}")
+
+
 def interval(subject: Subject, sheet: Sheet) -> None:
     """A change over the years, in the band between its low and its high end."""
     names, rows = subject.chart.values, subject.rows[subject.rows["year"].isin(subject.contents.years)]

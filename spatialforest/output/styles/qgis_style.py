@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 import pandas as pd
 
 from spatialforest.core import Layer, Style
-from spatialforest.output.contents import Contents, facets_of
+from spatialforest.output.contents import Contents, facets_of, id_of
 from spatialforest.output.styles.symbols import (
     BLANK,
     FLAG,
@@ -26,12 +26,13 @@ _SYMBOLS = {"point": ("marker", "SimpleMarker"), "line": ("line", "SimpleLine"),
 def qml(contents: Contents, layer: Layer, style: Style, kind: str) -> str:
     """The style of a layer whose shapes are of `kind`: point, line or area."""
     table = contents.tables[layer.name]
+    contents = contents.viewing(layer, table)
     root = Element("qgis", version="3.22.0", labelsEnabled=str(int(style.labelled)))
     _add_renderer(root, contents, layer, style, kind)
     if style.labelled:
         settings = SubElement(SubElement(root, "labeling", type="simple"), "settings")
         text = {
-            "fieldName": 'coalesce("name", "id")',
+            "fieldName": f'coalesce("name", "{id_of(layer)}")',
             "isExpression": "1",
             "fontSize": "8",
             "fontWeight": "50",
@@ -80,7 +81,8 @@ def _add_renderer(root: Element, contents: Contents, layer: Layer, style: Style,
     for number, (facet, rows) in enumerate(facets_of(layer, contents.tables[layer.name]).items()):
         own = {"key": f"facet{number}", "label": facet, "filter": f'"{layer.facet}" = {_quoted(facet)}'}
         parent = SubElement(rules, "rule", own, checkstate=str(int(not number))) if facet else rules
-        _add_rules((parent, symbols), replace(contents, tables={layer.name: rows}), layer, style, kind)
+        part = replace(contents.viewing(layer, rows), tables={layer.name: rows})
+        _add_rules((parent, symbols), part, layer, style, kind)
 
 
 def _add_rules(into: tuple[Element, Element], contents: Contents, layer: Layer, style: Style, kind: str) -> None:

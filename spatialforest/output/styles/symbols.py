@@ -13,7 +13,7 @@ NO_VALUE = "#b9bcc2"
 BLANK = "#ffffff"
 FLAG = "#e0261c"
 OUTLINE = "#33373d"
-_OTHER_CATEGORIES = ["#c98a1b", "#4d9a8b", "#8a6bbe", "#7d8a2e"]
+_OTHER_CATEGORIES = ["#c98a1b", "#4d9a8b", "#8a6bbe", "#7d8a2e", "#d667a5", "#17607a", "#6b4226", "#9bd1f0", "#1c1c24"]
 _ROOMY = 50  # points; with more, their symbols shrink
 _SMALLEST = {"point": 5.0, "line": 0.9}  # pixels, so that nothing vanishes
 

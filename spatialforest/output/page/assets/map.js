@@ -3,12 +3,13 @@
 function drawResult(map, data) {
   const [COLOUR, SIZE, FLAGGED, FIGURES] = [0, 1, 2, 3];
   const MOST_PARTNERS = 5;
+  const MOST_LISTS = 6; // of a site's dealings. With more, it shows only those of the product in view
   const MANY_AREAS = 2000;
   const SQUARE_STEP = 15; // pixels between squares that share a spot
   const facets = [...new Set(data.layers.map((layer) => layer.facet))].filter(Boolean); // shown one at a time
   let year = data.years.at(-1), facet = facets[0];
   const inView = (layer) => !layer.facet || layer.facet === facet;
-  const firstView = (name, of = "") => data.layers.find((layer) => layer.name === name && layer.facet === of);
+  const firstView = (name, of) => data.layers.find((layer) => layer.name === name && layer.facet === of);
 
   function add(parent, tag, className = "", text = "") {
     const element = L.DomUtil.create(tag, className, parent);
@@ -46,7 +47,8 @@ function drawResult(map, data) {
 
   const present = (layer) => layer.features.filter((feature) => year in feature.rows);
   const largestFirst = (a, b) => b.rows[year][SIZE] - a.rows[year][SIZE];
-  const siteTitle = (name, id) => firstView(name)?.titles.get(id) ?? id;
+  const siteTitles = new Map(data.layers.map((layer) => [layer.site, new Map()]));
+  const siteTitle = (name, id) => siteTitles.get(name)?.get(id) ?? id;
 
   function titleOf(layer, feature) {
     if (layer.ends.length) return layer.ends.map((name, end) => siteTitle(name, feature.key[end])).filter(Boolean).join(" → ");
@@ -55,11 +57,12 @@ function drawResult(map, data) {
 
   /* For each layer of lines between sites: those that start or end at this one, largest first. */
   function dealings(layer, feature) {
-    return data.layers.filter(inView).flatMap((lines) => lines.ends.flatMap((name, end) => {
-      if (name !== layer.name && !(layer.facet && lines.facet && !layer.ends.length)) return [];
+    const all = data.layers.flatMap((lines) => lines.ends.flatMap((name, end) => {
+      if (name !== layer.site) return [];
       const own = present(lines).filter((line) => line.key[end] === feature.key[0]);
       return { lines, end, own: own.sort((a, b) => a.rows[year].at(-1) - b.rows[year].at(-1)) };
-    }));
+    })).filter(({ own }) => own.length);
+    return layer.facet || all.length > MOST_LISTS ? all.filter(({ lines }) => inView(lines)) : all;
   }
 
   function addTable(parent, rows) {
@@ -73,10 +76,13 @@ function drawResult(map, data) {
   function popup(layer, feature) {
     const box = add(null, "div", "sf-popup");
     add(box, "h4", "", titleOf(layer, feature));
-    const figures = layer.fields.map(([title, unit], number) => [title, feature.rows[year][FIGURES + number], unit]);
+    if (layer.facet && facets.length > 1) add(box, "h5", "", `${layer.title}: ${layer.facet}`);
+    const ownUnit = (unit) => unit.split(data.ownUnit).join(feature.unit ?? data.ownUnit);
+    const figures = layer.fields.map(([title, unit], number) => [title, feature.rows[year][FIGURES + number], ownUnit(unit)]);
     addTable(box, figures.filter(([, figure]) => figure));
-    for (const { lines, end, own } of dealings(layer, feature).filter(({ own }) => own.length)) {
-      add(box, "h5", "", `${lines.title} ${end ? "from" : "to"}`);
+    for (const { lines, end, own } of dealings(layer, feature)) {
+      const product = lines.facet && !layer.facet && facets.length > 1 ? ` (${lines.facet})` : "";
+      add(box, "h5", "", `${lines.title}${product} ${end ? "from" : "to"}`);
       const rows = own.slice(0, MOST_PARTNERS).map((line) => {
         const other = line.key.findIndex((id, number) => id && number !== end);
         return [siteTitle(lines.ends[other], line.key[other]), line.rows[year][FIGURES], lines.fields[0][1]];
@@ -188,7 +194,7 @@ function drawResult(map, data) {
     fit();
     panel.open = map.getSize().x > 700;
     add(panel, "summary", "", "Layers and legend");
-    if (facets.length) addFacets(panel);
+    if (facets.length > 1) addFacets(panel);
     for (const layer of data.layers.toSorted((a, b) => b.on - a.on)) {
       const { section, body, box } = addSwitch(panel, layer.title, layer.on, (on) => {
         for (const other of data.layers.filter((each) => each.name === layer.name)) {
@@ -254,7 +260,7 @@ function drawResult(map, data) {
       .bindTooltip((source) => add(null, "span", "", titleOf(layer, source.options.feature)), { sticky: true })
       .on("popupopen", (event) => pick(layer, event.propagatedFrom.options.feature));
     layer.features.forEach((feature, index) => { feature.shape ??= firstView(layer.name, layer.facet).features[index].shape; });
-    layer.titles = new Map(layer.features.map((feature) => [feature.key?.[0], feature.title]));
+    for (const site of layer.site ? layer.features : []) siteTitles.get(layer.site).set(site.key[0], site.title || site.key[0]);
     const crowd = {};
     for (const site of layer.geometry === "point" ? layer.features : []) {
       site.place = crowd[site.shape] = (crowd[site.shape] ?? -1) + 1;

@@ -13,6 +13,7 @@ from qgis.core import (
 from user import (
     FOLDER,
     choose,
+    click,
     do,
     find,
     give_file,
@@ -146,3 +147,28 @@ def step_processing_runs_routes_and_compares():
         assert "There is no scenario nil" in str(error)
     else:
         raise AssertionError("an unknown scenario ran")
+
+
+def step_a_pulp_mill_closes_in_a_study_of_format_2():
+    new_project()
+    load_example("A pulp mill")
+    tab("Layers")
+    assert "Recipes" in texts()
+    assert find("Move to format 2") is None
+    tab("What if")
+    layer("Mills").selectByExpression("id = 'pulp'")
+    click("Close selected")
+    do("Run")
+    assert rounded(column(layer("Mills"), "capacity_change"))["pulp"] == -100_000
+    assert all(each["price_change"] < 0 for each in layer("Timber").getFeatures("product = 'pulpwood'"))
+
+
+def step_a_study_of_format_1_moves_to_format_2():
+    valley()
+    tab("Layers")
+    assert "Recipes" not in texts()
+    click("Move to format 2")
+    assert "Recipes" in texts()
+    do("Run")
+    assert rounded(column(layer("Mills"), "output")) == {"m1": 100_000, "m2": 50_000, "m3": 10_000}
+    assert layer("Timber").featureCount() == 3
