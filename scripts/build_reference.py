@@ -11,6 +11,11 @@ from spatialforest.transport.settings import MODES
 
 MODEL = MODELS["industry"]
 NOTICE = "<!-- Written by scripts/build_reference.py. Edit layers/ or the settings, and run `make reference`. -->"
+ONLY_NEW = "**Only in format 2.**"
+FORMATS = (
+    "This page describes a study with `format = 2`, and marks what a study of format 1 lacks. The unit `m³ or t` "
+    "stands for [the product's own unit](../data.md#units-by-product), which in format 1 is always m³."
+)
 SHAPES = {"point": "Points.", "line": "Lines.", "area": "Polygons or points.", "none": "A table."}
 NEEDS = {"required": "required", "essential": "required; a blank row is left out", "optional": ""}
 
@@ -41,6 +46,29 @@ def input_row(layer: Layer, field: Field) -> list[str]:
     return [f"`{field.name}`", field.unit, values, blank or written(field.default), aliases, field.meaning]
 
 
+def marked(newest: dict[str, Layer], first: dict[str, Layer]) -> Iterator[Layer]:
+    """The layers of format 2, whose meanings say what format 1 lacks or has otherwise."""
+    for name, layer in newest.items():
+        if name not in first:
+            yield layer.model_copy(update={"meaning": f"{ONLY_NEW} {layer.meaning}"})
+            continue
+        fields = {
+            key: field.model_copy(update={"meaning": field.meaning + difference(field, first[name].fields.get(key))})
+            for key, field in layer.fields.items()
+        }
+        yield layer.model_copy(update={"fields": fields})
+
+
+def difference(field: Field, first: Field | None) -> str:
+    """How a field differs in format 1, as further sentences."""
+    if first is None:
+        return f" {ONLY_NEW}"
+    choices = " or ".join(f"`{choice}`" for choice in first.choices)
+    return " Format 1 requires it." * (first.need != field.need) + f" In format 1 it is {choices}." * (
+        first.choices != field.choices
+    )
+
+
 def input_sections(layers: Iterable[Layer], level: str = "##") -> Iterator[str]:
     """A heading and a table for each."""
     for layer in layers:
@@ -66,14 +94,16 @@ def inputs() -> Iterator[str]:
         "An industry study needs `mills`, `markets`, and `network` or `freight`. `money` is the study's currency, and "
         "a `share` is a fraction of one. [Your own data](../data.md) says how to adapt a file to these fields."
     )
-    yield from input_sections(MODEL.schema.inputs.values())
+    yield FORMATS
+    yield from input_sections(marked(MODEL.schema_for(2).inputs, MODEL.schema.inputs))
 
 
 def results() -> Iterator[str]:
     """The page of result layers."""
     yield "# Result layers"
     yield "These are in `results.gpkg`, and are attributes of a `Result`. Sites keep their input's further columns."
-    yield from result_sections(MODEL.schema.results.values())
+    yield FORMATS
+    yield from result_sections(marked(MODEL.schema_for(2).results, MODEL.schema.results))
 
 
 def setting_row(setting: Described) -> list[str]:

@@ -54,6 +54,7 @@ class Field(_Declared):
     when_added: float | None = None  # its default in a row that an edit adds
     by_area: bool = False  # protecting a part of its row's area takes that part of it
     unless: str = ""  # a row that has this other field is not expected to have this one
+    of_logs: bool = False  # board feet of it depend on the log rule, so they are not converted
     often_a_flag: bool = False  # in other people's files, a column of this name says only yes or no
     seldom_zero: bool = False  # a 0 among other numbers is more likely a blank that was saved so
     zero_is_blank: bool = False  # the model itself takes a 0 so, and says that
@@ -186,6 +187,7 @@ class Layer(_Declared):
     most_rows: int = 10_000_000
     hints: list[str] = []  # parts of the names of files that are likely to hold it, for `init`
     placed_with: list[str] = []  # its rows need geometry if the study has one of these layers
+    product_by: str = ""  # the field that tells which product's unit a row's amounts and prices are in
     placed_unless: str = ""  # but not the rows in which this field is true
     settings: list[str] = []  # tables of settings that a row may override
     overridden_by: str = ""  # the input layer whose rows may set any of its fields
@@ -206,6 +208,10 @@ class Layer(_Declared):
     def styles(self) -> list[Style]:
         """Its usual style, and then its further views."""
         return [self.style, *self.views] if self.style else []
+
+    def in_product_unit(self, field: Field) -> bool:
+        """Whether the field's unit is that of each row's product."""
+        return bool(self.product_by) and "m³ or t" in field.unit
 
     @property
     def volumes(self) -> list[Field]:

@@ -4,6 +4,7 @@
 knows particular publishers' tables. It may import `core`.
 """
 
+from spatialforest.inputs.by_product import Products
 from spatialforest.inputs.cells import (
     UNIT_EXAMPLES,
     FieldReader,
@@ -80,6 +81,7 @@ __all__ = [
     "Edited",
     "FieldReader",
     "Panel",
+    "Products",
     "Request",
     "Scenario",
     "Sheet",

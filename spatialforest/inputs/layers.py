@@ -9,6 +9,7 @@ import geopandas as gpd
 import pandas as pd
 
 from spatialforest.core import LONLAT, Layer, Report, StudyError, suggestion, tracked
+from spatialforest.inputs.by_product import convert_units
 from spatialforest.inputs.cells import Sheet, as_text
 from spatialforest.inputs.parts import Part, check_count, read_parts
 from spatialforest.inputs.references import match_ids, spell_codes_alike, with_references
@@ -53,11 +54,19 @@ def read_layers(
 def _checked_together(layers: dict[str, Layer], parts: dict[str, list[Part]], report: Report, currency: str) -> Inputs:
     inputs = Inputs()
     spell_codes_alike(layers, parts)
+    naming = {
+        name: pd.concat(
+            [part.rows[[each for each, field in layers[name].fields.items() if not field.setting]] for part in read]
+        )
+        for name, read in parts.items()
+        if layers[name].product_by or name == "recipes"
+    }
     for name, read in parts.items():
         with report.gathering():
             check_count(layers[name], name, sum(len(part.rows) for part in read))
         for part in read:
             match_ids(layers, layers[name], part, parts)
+            convert_units(layers[name], part, naming)
         _check_keys(layers[name], read)
         _check_currencies(read, currency)
         table = _joined([part.rows[with_references(layers[name], part, parts)] for part in read])
@@ -69,10 +78,17 @@ def _checked_together(layers: dict[str, Layer], parts: dict[str, list[Part]], re
     return inputs
 
 
-def read_rows(layer: Layer, given: object, folder: Path, report: Report, *, placed: bool) -> pd.DataFrame:
-    """Read one layer by itself. Its warnings go to `report`, its problems are raised, and blank ids stay blank."""
+def read_rows(
+    layer: Layer, given: object, folder: Path, report: Report, *, placed: bool, beside: Tables | None = None
+) -> pd.DataFrame:
+    """Read one layer by itself. Its warnings go to `report`, its problems are raised, and blank ids stay blank.
+
+    The tables `beside` it say which unit each product is in.
+    """
     own = Report(warnings=report.warnings, readings=report.readings)
     parts = read_parts(layer, given, folder, own, placed=placed, numbered=False) or []
+    for part in parts:
+        convert_units(layer, part, beside or {})
     _check_keys(layer, parts)
     own.stop_on_problems()
     rows = _joined([part.rows[part.kept] for part in parts])

@@ -40,6 +40,7 @@ def open_sheet(layer: Layer, source: Source, folder: Path, report: Report) -> Sh
     """The cells of one of the layer's sources."""
     known = [word for name, declared in layer.fields.items() for word in (name, *declared.aliases)]
     known += [word for name, aliases in ALIASES.items() for word in (name, *aliases)]
+    known += ["id"] * bool(source.products)
     return read_sheet(layer, source, folder, [*known, *source.where, *filter(None, source.columns.values())], report)
 
 
@@ -69,6 +70,8 @@ def _read_part(layer: Layer, source: Source, sheet: Sheet, rows_before: int | No
         sheet.cells = grid_points(sheet, source, source.grid_km)
         source = source.model_copy(update={"where": {}, "crs": None})
     numbers = pd.Series(np.arange(len(sheet.cells)) + (rows_before or 0) + 1, index=sheet.cells.index)
+    if source.products:
+        source = _with_forest(layer, source, sheet)
     headers = find_fields(sheet, source, layer)
     if layer.geometry != "none":
         headers |= find_coordinates(sheet, source)
@@ -97,6 +100,8 @@ def _read_part(layer: Layer, source: Source, sheet: Sheet, rows_before: int | No
     }
     rows = pd.concat([rows, pd.DataFrame(further, index=rows.index)], axis=1)
     kept = rows[[name for name, declared in layer.fields.items() if declared.need == "essential"]].notna().all(axis=1)
+    if source.products:  # a blank is none of the product, where in a table of rows it would be no limit
+        kept &= rows[[name for name in ("quantity", "limit") if name in headers]].notna().all(axis=1)
     if layer.geometry != "none":
         needed = ~rows[layer.placed_unless] if layer.placed_unless else pd.Series(data=True, index=rows.index)
         rows = gpd.GeoDataFrame(rows, geometry=read_geometry(reader, needed=placed and bool(needed.any())))
@@ -104,6 +109,17 @@ def _read_part(layer: Layer, source: Source, sheet: Sheet, rows_before: int | No
             kept &= ~_reported_placeless(layer, sheet, rows, needed)
     sheet.report.readings.append(reading_of(reader, rows, kept, len(numbers)))
     return Part(sheet, rows, kept, len(numbers), numbered)
+
+
+def _with_forest(layer: Layer, source: Source, sheet: Sheet) -> Source:
+    """A layer with a column for each product has its units' ids as `forests` would: a column, or its rows' numbers."""
+    if source.columns.get("forest") or "forest" in source.defaults:
+        return source
+    found = [] if "forest" in source.columns else sheet.headers_like("id", *layer.fields["forest"].aliases, "forest")
+    if not found:
+        found = ["number of the row"]
+        sheet.cells = sheet.cells.assign(**{found[0]: np.arange(len(sheet.cells)) + 1})
+    return source.model_copy(update={"columns": source.columns | {"forest": found[0]}})
 
 
 def check_count(layer: Layer, label: str, count: int) -> None:

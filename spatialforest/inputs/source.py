@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from numbers import Real
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -30,9 +31,11 @@ class Source(BaseModel):
     mode: str | None = None
     grid_km: Annotated[float, Field(gt=0)] | None = None
     codes: dict[str, dict[Any, Any]] = {}
+    products: dict[str, Any] = {}
 
 
 COORDINATES = ("x", "y", "geometry")  # what `columns` may map besides a layer's fields
+_ADAPTING = ("units", "scale")  # the options that one of a source's `products` may have of its own
 
 
 def parse_sources(layer: Layer, given: object, report: Report) -> list[Source] | None:
@@ -40,7 +43,54 @@ def parse_sources(layer: Layer, given: object, report: Report) -> list[Source] |
     before = len(report.problems)
     entries = given if isinstance(given, list | tuple) and given else [given]
     sources = [source for entry in entries if (source := _parsed(layer, entry, report))]
-    return sources if len(report.problems) == before and len(sources) == len(entries) else None
+    sources = [each for source in sources for each in _by_product(layer, source, report)]
+    return sources if len(report.problems) == before and len(sources) >= len(entries) else None
+
+
+def _by_product(layer: Layer, source: Source, report: Report) -> list[Source]:
+    """A source with a column for each product, as one source for each. Each keeps its own name under `products`."""
+    if not source.products:
+        return [source]
+    if layer.name != "timber":
+        report.problem(f"layers.{layer.name}: only the layer timber takes the option products. Take it out.")
+        return []
+    given = {name: {"quantity": own} if isinstance(own, str) else own for name, own in source.products.items()}
+    if [name for name, own in given.items() if not _is_product(layer, name, own, report)]:
+        return []
+    named = {field for own in given.values() for field in own if field in layer.fields}
+    sources = []
+    for product, own in given.items():
+        mapped = {name: value for name, value in own.items() if isinstance(value, str) and name != "follows"}
+        values = {name: value for name, value in own.items() if name in layer.fields and name not in mapped}
+        # A field that only other products name is not looked for, or their column could be taken for this one's.
+        columns = dict.fromkeys(named, False) | source.columns | dict.fromkeys([*values, "product"], False) | mapped
+        if "id" in columns:
+            columns["forest"] = columns.pop("id")
+        defaults = source.defaults | values | {"product": product}
+        held = {name for name in layer.fields if columns.get(name) is not False or name in defaults}
+        options = {"columns": columns, "defaults": defaults, "products": {product: {}}} | {
+            option: {name: value for name, value in getattr(source, option).items() if name in held}
+            | own.get(option, {})
+            for option in _ADAPTING
+        }
+        sources += filter(None, [_parsed(layer, {k: v for k, v in source if v is not None} | options, report)])
+    return sources
+
+
+def _is_product(layer: Layer, product: str, own: object, report: Report) -> bool:
+    place, before = f"layers.{layer.name}: products.{product}", len(report.problems)
+    if not isinstance(own, Mapping):
+        report.problem(f'{place} is {own!r}. Give a column, or a table such as {{ quantity = "SAW_M3", price = 30 }}.')
+        return False
+    known = [*(name for name in layer.fields if name not in {"forest", "product"}), *_ADAPTING]
+    for name, value in own.items():
+        if name not in known:
+            report.problem(f"{place} names {name}, which is no field of a product. {suggestion(name, known)}")
+        elif name in _ADAPTING and not isinstance(value, dict):
+            report.problem(f"{place}.{name} is {value!r}. Give a table, as in {name} = {{ quantity = … }}.")
+        elif name not in _ADAPTING and (isinstance(value, bool) or not isinstance(value, str | Real)):
+            report.problem(f"{place}.{name} is {value!r}. Give a column's name in quotes, or a number.")
+    return len(report.problems) == before
 
 
 def _parsed(layer: Layer, entry: object, report: Report) -> Source | None:
@@ -55,10 +105,11 @@ def _parsed(layer: Layer, entry: object, report: Report) -> Source | None:
     try:
         source = Source.model_validate(dict(entry))
     except ValidationError as error:
+        options = [name for name in Source.model_fields if name != "products" or layer.name == "timber"]
         for fault in error.errors():
             key = ".".join(str(part) for part in fault["loc"][:2] if "[" not in str(part))
             if fault["type"] == "extra_forbidden":
-                report.problem(f"{place}: there is no option {key}. {suggestion(key, Source.model_fields)}")
+                report.problem(f"{place}: there is no option {key}. {suggestion(key, options)}")
             else:
                 report.problem(f"{place}: {key} is {fault['input']!r}, but {reason(fault)}.")
         return None
@@ -74,6 +125,7 @@ def _check_names(layer: Layer, source: Source, report: Report) -> None:
     numeric = [name for name, field in layer.fields.items() if field.numeric]
     allowed = {"columns": [*layer.fields, *COORDINATES], "defaults": layer.fields, "units": numeric, "scale": numeric}
     allowed["codes"] = layer.fields
+    allowed["columns"] = [*allowed["columns"], *["id"] * bool(source.products)]  # which is then its rows' forest
     for option, names in allowed.items():
         for name in getattr(source, option):
             if name not in names:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Self
 import pandas as pd
 
 from spatialforest.core import Report, StudyError, counted
-from spatialforest.inputs import Edit, Siting, parsed
+from spatialforest.inputs import Edit, Products, Siting, parsed
 from spatialforest.output import finished
 from spatialforest.study.result import Result
 from spatialforest.study.setup import Setup, model_of
@@ -78,7 +78,7 @@ class Study:
         return self._edited(picking | {"set": set, "scale": scale, "remove": remove, "add": add})
 
     def protect(self, area: object, *, from_year: int | None = None) -> Self:
-        """A new study in which each forest unit's allowable cut is less by the share of it that `area` covers."""
+        """A new study in which each forest unit's allowable cut and timber are less by the share that `area` covers."""
         return self._edited({"protect": area, "from_year": from_year})
 
     def site(
@@ -89,6 +89,7 @@ class Study:
         capacity: float | None = None,
         fixed_cost: float | None = None,
         best: int | None = None,
+        kind: str | None = None,
     ) -> Self:
         """A new study with candidate mills, among which HiGHS chooses.
 
@@ -98,6 +99,7 @@ class Study:
             capacity: Of each site that has none of its own.
             fixed_cost: Likewise.
             best: The most to build. By default, all that pay.
+            kind: In format 2, the kind of mill at each site that has none of its own. By default, a sawmill.
         """
         given = {
             "candidates": candidates,
@@ -105,6 +107,7 @@ class Study:
             "capacity": capacity,
             "fixed_cost": fixed_cost,
             "best": best,
+            "kind": kind,
         }
         siting = parsed(Siting, given, "The siting")
         return self._of(self._setup.set(siting.settings).edited([siting.edit], "The siting", Path()))
@@ -188,13 +191,19 @@ class Study:
         return finished(self._setup.schema, {"routes": model.routes(case)}, case.tables)["routes"]
 
     def _rows(self) -> list[tuple[str, str, str]]:
-        rows = []
-        for name, table in self._setup.inputs.tables(self._setup.settings.first.start_year).items():
+        rows, tables = [], self._setup.inputs.tables(self._setup.settings.first.start_year)
+        for name, table in tables.items():
             layer = self._setup.schema.inputs[name]
             totals = [
                 f"{field.name} {table[field.name].sum():,.0f} {field.unit}"
                 for field in layer.volumes
                 if layer.key == ["id"]
+            ]
+            totals += [
+                f"{field.name} {total:,.0f} {unit}/year"
+                for field in layer.fields.values()
+                if layer.in_product_unit(field) and field.is_total and field.need != "optional" and layer.key == ["id"]
+                for unit, total in Products(tables).totals(layer, field).items()
             ]
             rows.append((name, counted(len(table), layer.noun), ", ".join(totals)))
         return rows + [("scenarios", ", ".join(self._setup.scenarios), "")] * bool(self._setup.scenarios)

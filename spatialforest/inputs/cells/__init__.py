@@ -11,22 +11,27 @@ from spatialforest.inputs.cells.fields import FieldReader
 from spatialforest.inputs.cells.filters import matches
 from spatialforest.inputs.cells.geometry import AREA, read_geometry
 from spatialforest.inputs.cells.numbers import BLANKS, parse_numbers, readings
-from spatialforest.inputs.cells.product_units import measure_of
+from spatialforest.inputs.cells.product_units import TON_CURE, Stated, counted_by, is_bare_ton, measure_of
 from spatialforest.inputs.cells.sheet import Sheet, as_text, plain, split_unit
-from spatialforest.inputs.cells.units import UNIT_EXAMPLES, unit_among, unit_factor
+from spatialforest.inputs.cells.units import M3_PER_MBF, UNIT_EXAMPLES, unit_among, unit_factor
 
 __all__ = [
     "ALIASES",
     "AREA",
     "BLANKS",
+    "M3_PER_MBF",
+    "TON_CURE",
     "UNIT_EXAMPLES",
     "FieldReader",
     "Sheet",
+    "Stated",
     "as_text",
     "as_whole",
+    "counted_by",
     "doubt_merged",
     "find_coordinates",
     "find_fields",
+    "is_bare_ton",
     "matches",
     "measure_of",
     "parse_numbers",

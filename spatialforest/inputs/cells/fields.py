@@ -9,17 +9,11 @@ import pandas as pd
 
 from spatialforest.core import SHARE, Field, Layer, counted, listing
 from spatialforest.inputs.cells.codes import TRUTH, chosen, code_set, recoded
-from spatialforest.inputs.cells.doubts import doubt_unit_column, doubt_unread, doubt_values
+from spatialforest.inputs.cells.doubts import doubt_unread, doubt_values
 from spatialforest.inputs.cells.numbers import DECIMAL_CURE, SHEET_ERRORS, Parsed, decimal_marks, parse_numbers
-from spatialforest.inputs.cells.sheet import Sheet, as_text, plain, split_unit
-from spatialforest.inputs.cells.units import (
-    M3_PER_MBF,
-    UNIT_EXAMPLES,
-    currencies,
-    is_board_feet,
-    unit_among,
-    unit_factor,
-)
+from spatialforest.inputs.cells.sheet import Sheet, as_text, plain
+from spatialforest.inputs.cells.unit_reader import UnitReader
+from spatialforest.inputs.cells.units import currencies
 from spatialforest.inputs.source import Source
 
 
@@ -98,7 +92,8 @@ class FieldReader:
             other = self.headers.get(field.unless)
             refused |= field.unless in self.source.defaults or as_text(self.sheet.cells[other]).notna()
         if field.numeric:
-            factor, scale = self._unit_factor(field, header), self.source.scale.get(field.name, 1.0)
+            factor = UnitReader(self.sheet, self.source, self.layer, self.further).factor(field, header)
+            scale = self.source.scale.get(field.name, 1.0)
             values = values * scale * np.where(self._in_per_cent(field, cells), 1, factor)
             self._check_range(field, values)
         if header is not None:
@@ -153,64 +148,6 @@ class FieldReader:
                 marked, lambda row: f'{field.name} is "{cells[row]}", but it is in {field.unit}, not per cent.'
             )
         return marked
-
-    def _unit_factor(self, field: Field, header: str | None) -> float:
-        stated = self.source.units.get(field.name)
-        unit = stated or (self._unit_in(header, field) if header and field.unit else "")
-        if header and not unit and field in self.layer.volumes and field.name not in self.source.scale:
-            doubt_unit_column(self.sheet, field, self.further)
-        factor = unit_factor(unit, field.unit) if unit else 1.0
-        if factor is None:
-            if stated or field.name not in self.source.scale:
-                known = UNIT_EXAMPLES.get(field.unit)
-                cure = (
-                    f"Give its unit with units = {{ {field.name} = … }}, as one of {known}, or" if known else "Instead,"
-                )
-                self.sheet.problem(
-                    f'{field.name} is in "{unit}", which cannot be converted to {field.unit or "a plain number"}. '
-                    f"{cure} give a factor with scale = {{ {field.name} = … }}."
-                )
-            return 1.0
-        self.sheet.currencies |= currencies(unit)
-        self.sheet.units |= {field.name: unit} if unit else {}
-        if header and not stated and field.unit == SHARE and factor != 1:
-            self._check_per_cent(field, header)
-        if is_board_feet(unit):
-            self.sheet.warn(f"{field.name} is converted from {unit} at the nominal {M3_PER_MBF} m³ per MBF.")
-        elif factor != 1 and not stated:
-            self.sheet.warn(f"{field.name} is converted from {unit}, as its header says.")
-        return factor
-
-    def _unit_in(self, header: str, field: Field) -> str:
-        """The unit that a header names. One that is not in brackets counts only if there is no `scale`."""
-        name, bracketed = split_unit(header)
-        if (
-            bracketed
-            or field.name in self.source.scale
-            or (plain(name) in map(plain, [field.name, *field.aliases]) and "%" not in name)
-        ):
-            return bracketed
-        unit, sure = unit_among(header, field.unit)
-        if unit and not sure:
-            self.sheet.warn(
-                f'the header {header} seems to name a unit ("{unit}") that is not applied, so {field.name} is read '
-                f"in {field.unit_in('money') if field.unit != SHARE else 'fractions of one'}. Give its unit with "
-                f"units = {{ {field.name} = … }}, or give a factor with scale = {{ {field.name} = … }}."
-            )
-        return unit if sure else ""
-
-    def _check_per_cent(self, field: Field, header: str) -> None:
-        """A workbook stores 15% as 0.15, and under a header with `%` that could as well mean 0.15%."""
-        stored = [abs(cell) for cell in self.sheet.cells[header].dropna() if isinstance(cell, int | float)]
-        if (
-            self.sheet.formatted
-            and max(stored, default=0) <= 1
-            and (top := max((n for n in stored if n < 1), default=0))
-        ):
-            self.sheet.problem(
-                f"{header} holds {top:g}, which could be {top:g}% or a cell that shows {100 * top:g}%. "
-                f'Give its unit with units = {{ {field.name} = "%" }} for the first, or "share" for the second.'
-            )
 
     def _check_range(self, field: Field, values: pd.Series) -> None:
         wrong = field.beyond(values)

@@ -2,8 +2,9 @@
 
 import math
 import re
+from dataclasses import dataclass
 
-from spatialforest.inputs.cells.units import M3_PER_MBF, MULTIPLES, respelt
+from spatialforest.inputs.cells.units import M3_PER_MBF, MULTIPLES, respelt, unit_factor
 
 _SHORT_TON = 0.90718474  # tonnes: 2,000 pounds
 # Each unit's size, under the column of the products table that counts it.
@@ -21,7 +22,43 @@ _SIZES: dict[str, dict[str, float]] = {
 _UNITS = {name: (column, size) for column, sizes in _SIZES.items() for name, size in sizes.items()}
 
 
-def _counted_by(unit: str) -> tuple[str, float] | None:
+TON_CURE = 'A "ton" may be short or metric, and green or dry. Write t, green ton, dry t or dry ton.'
+
+
+@dataclass(frozen=True)
+class Stated:
+    """A user's unit for an amount or a price of some product."""
+
+    words: str
+    column: str  # of the products table, which counts it
+    size: float  # in what that column counts
+    money: float | None = None  # of a price: how much money a 1 stands for
+    by_header: bool = False
+
+    def factor(self, in_one: float) -> float:
+        """What to multiply by, for a product that has `in_one` of the column in one of its own units."""
+        return self.size / in_one if self.money is None else self.money * in_one / self.size
+
+
+def stated_unit(theirs: str, ours: str) -> Stated | None:
+    """`1000 green tons/year` or `USD/cord`, for a field in `ours`. None if it is no unit of that."""
+    parts, money = [part.strip() for part in re.split(r"/|\bper\b", respelt(theirs))], None
+    if ours.startswith("money"):
+        money = unit_factor(parts.pop(0), "money")
+        if money is None or len(parts) != 1:
+            return None
+    counted = counted_by(parts[0])
+    if counted is None or any(unit_factor(part, "year") != 1 for part in parts[1:]):
+        return None
+    return Stated(theirs, *counted, money)
+
+
+def is_bare_ton(unit: str) -> bool:
+    """Whether it names a ton without saying which."""
+    return bool(re.search(r"(?i)\btons?\b", unit)) and not re.search(r"(?i)green|dry|short|metric", unit)
+
+
+def counted_by(unit: str) -> tuple[str, float] | None:
     """The column that counts `unit`, and how much of that one `unit` is."""
     words = re.split(r"[\s_-]+", respelt(unit).strip().lower())
     multiple = MULTIPLES[words.pop(0)] if words[0] in MULTIPLES else 1.0
@@ -32,7 +69,7 @@ def _counted_by(unit: str) -> tuple[str, float] | None:
 
 def measure_of(unit: str) -> tuple[str, float]:
     """What a product's unit measures: `volume` and its m³, `mass` and its tonnes, green or dry, or else `other`."""
-    column, size = _counted_by(unit) or ("", math.nan)
+    column, size = counted_by(unit) or ("", math.nan)
     if column in {"wood", "mbf"}:
         return "volume", size * (M3_PER_MBF if column == "mbf" else 1)
     return ("mass", size) if column in {"tonnes", "dry_tonnes"} else ("other", math.nan)

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from spatialforest.core import Located, Place, Report, bare, listing
+from spatialforest.inputs.cells.product_units import Stated
 
 SHOWN = 20  # faulty rows of one kind that a message spells out
 
@@ -61,6 +62,7 @@ class Sheet:
     path: Path | None = None
     how: list[str] = field(default_factory=list)  # it was read
     units: dict[str, str] = field(default_factory=dict)  # that its fields were converted from
+    by_product: dict[str, Stated] = field(default_factory=dict)  # units that wait for each row's product to be known
     currencies: set[str] = field(default_factory=set)  # that its units name
     faulty: bool = False
     origin: Place = field(default_factory=lambda: Place(""))  # the layer and source that it is read for

@@ -1,6 +1,7 @@
 """Conversion of users' units to the engine's."""
 
 import re
+from collections.abc import Callable
 
 M3_PER_MBF = 2.36  # nominal: boards as they are named, not as they are sawn
 _FOOT = 0.3048
@@ -62,7 +63,7 @@ def unit_factor(theirs: str, ours: str) -> float | None:
     return given[1] / wanted[1]
 
 
-def unit_among(header: str, ours: str) -> tuple[str, bool]:
+def unit_among(header: str, ours: str, read: Callable[[str, str], object] = unit_factor) -> tuple[str, bool]:
     """The unit that the words of a header name, as in `Capacity, 1000 m3` or `length_mi`, and whether that is sure.
 
     It is not sure if it cannot be converted to `ours`, or if another word may be a part of it.
@@ -72,11 +73,7 @@ def unit_among(header: str, ours: str) -> tuple[str, bool]:
         for first in range(len(words) - size + 1):
             unit, rest = " ".join(words[first : first + size]), words[:first] + words[first + size :]
             named_mill = words[first].lower() == "mill"  # and no million
-            if (
-                not named_mill
-                and not re.fullmatch("[A-Z]{3}(?<!MBF)(?<!PCT)", unit)
-                and unit_factor(unit, ours) is not None
-            ):
+            if not named_mill and not re.fullmatch("[A-Z]{3}(?<!MBF)(?<!PCT)", unit) and read(unit, ours) is not None:
                 doubtful = [word for word in rest if _UNIT_WORD.fullmatch(word.rstrip("."))]
                 return " ".join([*doubtful, respelt(unit)]), not doubtful
     return " ".join(word for word in words if _UNIT_WORD.fullmatch(word.rstrip("."))), False

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from spatialforest.core import Layer, Report, StudyError, suggestion
+from spatialforest.core import Field, Layer, Report, StudyError, suggestion
 from spatialforest.inputs.cells import FieldReader, Sheet
 from spatialforest.inputs.edits.scenarios import Edit
 from spatialforest.inputs.edits.selection import some
@@ -60,6 +60,8 @@ def altering(
     words += [f"scaled {name} by {factor:g}" for name, factor in factors.items()]
 
     values = {name: _checked(layer, name, pd.Series([value], dtype=object)).iloc[0] for name, value in values.items()}
+    for name, value in values.items():
+        _check_reference(layer.fields[name], value, tables)
     values |= {twin: 1.0 for name in values if (twin := layer.fields[name].scaled_by)}
     factors = {layer.fields[name].scaled_by or name: factor for name, factor in factors.items()}
     for name, factor in factors.items():
@@ -70,6 +72,14 @@ def altering(
             report.warn(f"An edit scales {name}, which is blank and stays so in {some(layer, rows[before.isna()])}.")
         _checked(layer, name, before.dropna().drop_duplicates() * factor)
     return Change(layer.name, year, rows.index, values, factors), f"{' and '.join(words)} in {some(layer, rows)}"
+
+
+def _check_reference(field: Field, value: object, tables: Tables) -> None:
+    if field.refers_if_given and field.refers_to in tables and isinstance(value, str):
+        known = tables[field.refers_to]["id"]
+        if value not in set(known):
+            cure = suggestion(value, known)
+            raise StudyError(f'{field.name} is "{value}", which is not in the layer {field.refers_to}. {cure}')
 
 
 def _overrides(other: pd.DataFrame, layer: Layer, name: str, rows: pd.DataFrame) -> bool:

@@ -92,7 +92,7 @@ class Edited:
         else:
             rows = picked(layer, edit, tables[layer.name], report)
             if edit.protect is not None:
-                changes, words = self._protecting(layer, edit, rows)
+                changes, words = self._protecting(layer, edit, rows, tables, report)
             elif edit.remove:
                 changes, words = self._removing(layer, year, rows, tables), f"removed {some(layer, rows)}"
             elif year > self.start_year and "name" in (edit.set or {}):
@@ -100,6 +100,11 @@ class Edited:
             else:
                 change, words = altering(layer, edit, year, rows, tables, report)
                 changes = [change]
+                placeless = not change.values.get(layer.placed_unless, True) and rows["geometry"].isna().any()
+                if placeless and set(layer.placed_with) & set(tables):
+                    raise StudyError(
+                        f"a {layer.noun} with no coordinates must stay {layer.placed_unless}. Add a new one."
+                    )
         words = words[0].upper() + words[1:] + (f", from year {year}." if year > self.start_year else ".")
         return replace(self, edits=(*self.edits, edit), changes=(*self.changes, *changes), said=(*self.said, words))
 
@@ -116,7 +121,9 @@ class Edited:
         ]
         return changes
 
-    def _protecting(self, layer: Layer, edit: Edit, rows: pd.DataFrame) -> tuple[list[Change], str]:
+    def _protecting(
+        self, layer: Layer, edit: Edit, rows: pd.DataFrame, tables: Tables, report: Report
+    ) -> tuple[list[Change], str]:
         fields = [field for field in layer.fields.values() if field.by_area]
         if not fields:
             raise StudyError(f"only forests can be protected, and not {layer.name}.")
@@ -129,14 +136,38 @@ class Edited:
         change = Change(
             layer.name, self._year(edit), rows.index[share > 0], factors={f.name: 1 - share for f in fields}
         )
-        lost = f"{figure(rows[fields[0].name] @ share)} {fields[0].unit} of {fields[0].title.lower()}"
+        had = rows[fields[0].name][share > 0]
+        lost = (
+            f"{figure(had @ share[share > 0])} {fields[0].unit} of {fields[0].title.lower()}"
+            if had.notna().all()
+            else "land"
+        )
         lost = "land" if fields[0].unit == SHARE else lost
-        return [change], f"protected {lost} in {some(layer, rows[share > 0])}"
+        changes = [change]
+        if "timber" in tables:
+            changes += self._less_timber(change.year, tables["timber"], rows.assign(covered=share), report)
+        return changes, f"protected {lost} in {some(layer, rows[share > 0])}"
+
+    def _less_timber(self, year: int, timber: pd.DataFrame, forests: pd.DataFrame, report: Report) -> list[Change]:
+        """Each unit's timber loses its `covered` share. One that is covered whole yields none, limit or not."""
+        units = forests.set_index("id")
+        share = timber["forest"].map(units["covered"]).fillna(0.0)
+        names = [field.name for field in self.layers["timber"].fields.values() if field.by_area]
+        boundless = timber[names].isna().all(axis=1) & timber["forest"].map(units["allowable_cut"]).isna()
+        if (unmoved := boundless & (share > 0) & (share < 1)).any():
+            report.warn(
+                f"Protecting a part of {listing(timber['forest'][unmoved].unique(), 10)} takes nothing from "
+                f"{listing(timber['product'][unmoved].unique())}, which has no quantity or limit there. Give it one."
+            )
+        return [
+            Change("timber", year, timber.index[share > 0], factors=dict.fromkeys(names, 1 - share)),
+            Change("timber", year, timber.index[share == 1], values={"limit": 0.0}),
+        ]
 
     def _new_rows(self, layer: Layer, given: object, folder: Path, report: Report) -> pd.DataFrame:
         added = [edit.add for edit in self.edits if edit.add is not None and edit.layer == layer.name]
         placed = any(name in {*self.every_row(), layer.name} for name in layer.placed_with)
-        rows = read_rows(layer, inline_rows(given), folder, report, placed=placed)
+        rows = read_rows(layer, inline_rows(given), folder, report, placed=placed, beside=self.every_row())
         rows = rows.fillna({name: field.when_added for name, field in layer.fields.items() if field.when_added})
         known = [table for table in (self.read.get(layer.name), *added) if table is not None]
         rows.index += max((table.index.max() + 1 for table in known), default=0)

@@ -61,6 +61,7 @@ class Siting(_Written):
     capacity: float | None = None
     fixed_cost: float | None = None
     best: int | None = None
+    kind: str | None = None
 
     @property
     def edit(self) -> Edit:
@@ -71,7 +72,9 @@ class Siting(_Written):
             if isinstance(given, Mapping)
             else {"data" if isinstance(given, pd.DataFrame) else "path": given}
         )
-        sizes = {name: value for name in ("capacity", "fixed_cost") if (value := getattr(self, name)) is not None}
+        sizes = {
+            name: value for name in ("capacity", "fixed_cost", "kind") if (value := getattr(self, name)) is not None
+        }
         source["defaults"] = {**sizes, **source.get("defaults", {}), "status": "candidate"}
         source["columns"] = {**source.get("columns", {}), "status": False}
         return Edit(layer="mills", add=source | ({"grid_km": self.grid_km} if self.grid_km is not None else {}))

@@ -8,6 +8,7 @@ from spatialforest.core import Layer, Report, StudyError, counted, listing, trac
 from spatialforest.inputs import OSM, Source, as_text, layers_in, open_sheet, readable_files
 from spatialforest.output import is_ours, write_file
 from spatialforest.study.draft.guesses import Found, Guess, guesses
+from spatialforest.study.draft.products import assortments, for_guessing, reconcile
 from spatialforest.study.setup import model_of
 from spatialforest.version import STUDY_FORMAT
 
@@ -21,7 +22,7 @@ def draft_study(folder: Path) -> list[str]:
         raise StudyError(f"{folder} is no folder. Give the one that holds your files.")
     if file.exists():
         raise StudyError(f"{file} is there already. Rename or remove it to start afresh.")
-    layers, unused = model.schema_for(STUDY_FORMAT).inputs, list[str]()
+    layers, unused = for_guessing(model.schema_for(STUDY_FORMAT).inputs), list[str]()
     chosen: dict[str, list[tuple[Found, Guess]]] = {name: [] for name in layers}
     ranked = [(found, guesses(found, layers)) for found in _sources(folder, layers, unused)]
     for found, options in sorted(ranked, key=lambda pair: -max((guess.score for guess in pair[1]), default=0)):
@@ -36,6 +37,7 @@ def draft_study(folder: Path) -> list[str]:
             unused.append(f"{found.sheet.label}: {why}. {found.sheet.it_has()}")
     if not any(chosen.values()):
         raise StudyError([f"No file in {folder} is like a layer. Put your mills, markets and network there.", *unused])
+    reconcile(chosen)
 
     lines = [
         _comment(
@@ -53,6 +55,8 @@ def draft_study(folder: Path) -> list[str]:
             layers[name].required or (name == model.one_of[0] and not any(map(chosen.get, model.one_of)))
         ):
             lines += ["", _comment(f"MISSING: {name}. {layers[name].meaning}"), f"# [layers.{name}]", '# path = "…"']
+    for found, _ in [] if chosen["timber"] else chosen["forests"][:1]:
+        lines += _timber(found)
     lines += ["", "# Not used:", *(_comment(f"  {each}") for each in unused)] * bool(unused)
     write_file(file, lambda path: path.write_text("\n".join([*lines, ""]), encoding="utf-8"))
     return [f"{name}: {found.sheet.label}" for name in chosen for found, _ in chosen[name]] + [
@@ -108,12 +112,16 @@ def _source(found: Found, guess: Guess) -> Iterator[str]:
         written = _quoted(header) if isinstance(header, str) else "false"
         sample = as_text(sheet.cells[header]).dropna().unique()[:3] if isinstance(header, str) else []
         unit = guess.units.get(name) or (name in guess.layer.fields and guess.layer.fields[name].unit)
+        unit = unit and unit.replace("m³ or t", "its product's unit (m³ by default)").replace(")/year", ") a year")
         about = f". It holds {listing(sample)}" * bool(len(sample)) + f", taken to be in {unit}" * bool(
             len(sample) and unit
         )
         yield f"columns.{name} = {written}  {_comment(f'GUESS, {reason}{about}')}"
     for name, unit in guess.units.items():
         yield f"units.{name} = {_quoted(unit)}  # GUESS, by the column's name"
+    for name, codes in guess.codes.items():
+        pairs = ", ".join(f"{_quoted(theirs)} = {_quoted(ours)}" for theirs, ours in codes.items())
+        yield f"codes.{name} = {{ {pairs} }}  # GUESS, by what the words mean"
     if not guess.placed:
         yield from (
             "# MISSING: coordinates, unless the study has a freight table.",
@@ -125,6 +133,20 @@ def _source(found: Found, guess: Guess) -> Iterator[str]:
             f"MISSING: {', '.join(filter(None, [field.name, field.unit]))}. {field.meaning} Give one of these:"
         )
         yield from (f'# columns.{field.name} = "…"', f"# defaults.{field.name} = …")
+
+
+def _timber(found: Found) -> Iterator[str]:
+    """An offer to read a forest layer's columns of assortments."""
+    if columns := assortments(found):
+        yield ""
+        yield "# GUESS: the forests have a column for each assortment. To use those, take the # from the lines below,"
+        yield "# and give each stumpage price. Then the forests need no stock or allowable_cut."
+        yield from ("# [layers.timber]", _comment(f"path = {_quoted(found.path.as_posix())}"))
+        if found.layer:
+            yield _comment(f"layer = {_quoted(found.layer)}")
+        for product, header in columns.items():
+            key = product if product.isascii() and product.isidentifier() else _quoted(product)
+            yield _comment(f"products.{key} = {{ limit = {_quoted(header)}, price = … }}")
 
 
 def _quoted(text: str) -> str:

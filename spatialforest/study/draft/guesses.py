@@ -38,6 +38,7 @@ class Guess:
     columns: dict[str, tuple[str | bool, str]] = field(default_factory=dict)
     units: dict[str, str] = field(default_factory=dict)
     options: dict[str, tuple[str, str]] = field(default_factory=dict)
+    codes: dict[str, dict[str, str]] = field(default_factory=dict)
     missing: list[Field] = field(default_factory=list)
     placed: bool = True  # if it needs to be
 
@@ -79,13 +80,28 @@ def guesses(found: Found, layers: Mapping[str, Layer]) -> list[Guess]:
         )
         guess.score += 4 * (kind == "line") + (kind == layer.geometry == "area")
         guess.score -= len(guess.missing) / 2 + 2 * (kind == "" and layer.geometry != "none")
-        if layer.geometry == "none" and any(each.refers_to for each in guess.missing):
+        if layer.geometry == "none" and not _has_its_marks(guess, named=named > 0):
             continue
+        guess.score += 6 * (layer.name == "freight") + 3 * (layer.name == "tariffs")  # for marks that are optional
         if guess.score > 1:
             guess.options |= placing | _mode(guess, names[0])
             guess.placed = bool(kind) or layer.geometry == "none"
             made.append(guess)
     return sorted(made, key=lambda guess: -guess.score)
+
+
+def _has_its_marks(guess: Guess, *, named: bool) -> bool:
+    """Whether a table has the columns without which it is surely not that layer."""
+    name, known = guess.layer.name, set(guess.known)
+    if name == "freight":
+        return len(known & {"forest", "mill", "to_mill", "market"}) > 1
+    if name == "tariffs":
+        return bool(known & {"tariff", "duty"}) and (named or bool(known & {"origin", "destination"}))
+    if name == "products":
+        return named and not guess.missing and bool(known - {"id", "name"})
+    if name in {"recipes", "processes", "timber"}:
+        return not guess.missing and len(known) > 1
+    return not any(each.refers_to for each in guess.missing)
 
 
 def _shape(found: Found) -> tuple[str, dict[str, tuple[str, str]]]:
@@ -142,11 +158,12 @@ def _misfit(sheet: Sheet, layer: Layer, ours: Field, header: str) -> str:
 def _hinted(sheet: Sheet, ours: Field) -> Iterator[str]:
     for hint in ours.hints:
         for header in sheet.cells.columns:
-            if hint in header.casefold() and (not ours.numeric or _holds_numbers(sheet.cells[header])):
+            if hint in header.casefold() and (not ours.numeric or holds_numbers(sheet.cells[header])):
                 yield header
 
 
-def _holds_numbers(cells: pd.Series) -> bool:
+def holds_numbers(cells: pd.Series) -> bool:
+    """Whether nearly all of its cells that are not blank are numbers."""
     parsed = parse_numbers(cells)
     return bool((parsed.values.notna() | parsed.ambiguous).sum() > 9 * parsed.unreadable.sum())
 
