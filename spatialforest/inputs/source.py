@@ -54,11 +54,13 @@ def _by_product(layer: Layer, source: Source, report: Report) -> list[Source]:
     if layer.name != "timber":
         report.problem(f"layers.{layer.name}: only the layer timber takes the option products. Take it out.")
         return []
-    given = {name: {"quantity": own} if isinstance(own, str) else own for name, own in source.products.items()}
+    given: dict[str, Any] = {
+        name: {"quantity": own} if isinstance(own, str) else own for name, own in source.products.items()
+    }
     if [name for name, own in given.items() if not _is_product(layer, name, own, report)]:
         return []
     named = {field for own in given.values() for field in own if field in layer.fields}
-    sources = []
+    sources: list[Source] = []
     for product, own in given.items():
         mapped = {name: value for name, value in own.items() if isinstance(value, str) and name != "follows"}
         values = {name: value for name, value in own.items() if name in layer.fields and name not in mapped}

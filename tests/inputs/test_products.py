@@ -9,7 +9,8 @@ import pytest
 import shapely
 
 import spatialforest as sf
-from spatialforest.inputs import measure_of
+from spatialforest.core import Report
+from spatialforest.inputs import measure_of, parse_sources
 from spatialforest.study.draft import draft_study
 
 SHORT_TON = 2000 * 0.45359237 / 1000
@@ -65,6 +66,8 @@ def test_the_format_is_fixed():
         study().set({"format": 1})
     with pytest.raises(sf.StudyError, match="cannot be changed"):
         study(scenarios={"old": {"set": {"format": 1}}}).scenario("old")
+    with pytest.raises(sf.StudyError, match="cannot be changed"):
+        study().sweep({"format": [1, 2]})
     with pytest.raises(sf.StudyError, match="path by year"):
         study(format={1: 2, 2: 1})
 
@@ -148,6 +151,13 @@ def test_a_wide_layer_without_ids_is_numbered_as_forests_are():
     wide = WIDE.drop(columns="id")
     made = study(timber={"data": wide, "products": {"sawlogs": "SAW", "pulpwood": "PULP"}})
     assert list(read(made, "timber")["forest"]) == ["1", "2", "1"]
+
+
+def test_a_source_of_one_product_can_be_written_out_and_read_again():
+    layer = study()._setup.schema.inputs["timber"]
+    sources = parse_sources(layer, {"data": WIDE, "products": {"sawlogs": "SAW", "pulpwood": "PULP"}}, Report())
+    again = [source.model_dump(exclude={"data"}, exclude_defaults=True) | {"data": WIDE} for source in sources]
+    assert list(read(study(timber=again), "timber")["quantity"]) == [40, 25, 90]
 
 
 def test_protection_takes_its_share_of_timber():

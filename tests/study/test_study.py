@@ -81,7 +81,7 @@ def test_studies_results_and_errors_survive_pickling(valley_result):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("format = 2", "Upgrade spatialforest"),
+        ("format = 3", "Upgrade spatialforest"),
         ("name = oops", "is not valid TOML"),
         ('name = "C:\\Users\\me"', "Write a Windows path with /"),
         ("layers = 3", "layers must be a table"),

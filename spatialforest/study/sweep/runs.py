@@ -13,6 +13,7 @@ from spatialforest.core import Report, StudyError, StudySettings, describe, list
 SCENARIO, BASE = "scenario", "base"  # the key that varies the scenario, and its value for none
 MOST_RUNS = 100_000
 DEFAULT_DRAWS = 20
+_NOT_VARIED = {"seed": "give the number of seeds instead.", "format": "the format of a study cannot be changed."}
 
 
 @dataclass(frozen=True)
@@ -49,8 +50,8 @@ def plan_runs(vary: Mapping[str, object], seeds: int, draws: int | None, first: 
     ranges: dict[str, tuple[float, float]] = {}
     for key, given in vary.items():
         with report.gathering(f"vary {key}"):
-            if key == "seed":
-                raise StudyError("give the number of seeds instead.")
+            if key in _NOT_VARIED:
+                raise StudyError(_NOT_VARIED[key])
             if isinstance(given, Mapping):
                 ranges[key] = _range(given)
             else:
