@@ -135,4 +135,4 @@ def _whole(layer: Layer, table: pd.DataFrame) -> pd.DataFrame:
         for name, field in layer.fields.items()
         if name not in table
     }
-    return typed(layer, table).assign(**newer)
+    return pd.concat([typed(layer, table), pd.DataFrame(newer, index=table.index)], axis=1)

@@ -240,7 +240,7 @@ def test_a_scale_takes_the_place_of_a_unit_that_is_not_in_brackets(study):
 def test_units_in_the_headers_of_lengths_and_shares(study):
     network = {"data": roads(DIRECT, LENGTH_MI=50), "columns": {"km": "LENGTH_MI"}}
     assert freight(study(network=network)) == 50 * 1.609344 * 0.08
-    result = study(markets="lon,lat,demand,price,Tariff %\n25,62.5,1000,200,5").run()
+    result = study(markets="lon,lat,demand,price,Tariff %\n25,62.5,2000,200,5").run()
     assert result.summary["tariff_revenue"].item() == pytest.approx(1000 * (200 - 200 / 1.05))
 
 
