@@ -121,6 +121,13 @@ class Programme:
         _check_gain(gain)
         _accepted(self._highs.changeColsCost(len(gain), np.arange(len(gain), dtype=np.int32), gain))
 
+    def reshape(self, columns: Ints, gain: Floats, upper: Floats) -> None:
+        """Give some columns a new gain and a new upper limit."""
+        _check_gain(gain)
+        count, named = len(columns), columns.astype(np.int32)
+        _accepted(self._highs.changeColsCost(count, named, gain))
+        _accepted(self._highs.changeColsBounds(count, named, np.zeros(count), upper))
+
     def close(self, columns: Ints) -> None:
         """Hold some columns at 0."""
         columns = np.unique(columns)  # HiGHS refuses a column that is named twice

@@ -3,16 +3,18 @@
 Every model takes these from here. It knows nothing of maps or of the cost engine, and may import `inputs` and `core`.
 """
 
+from spatialforest.markets.allocation import Allocation, Contracts, cutting_cost, making_cost, surplus
 from spatialforest.markets.auction import Draws, Tender, hold_auction, keys_of
 from spatialforest.markets.clearing import TOLERANCE, Cleared, clear, without_waste
 from spatialforest.markets.conditions import turnover_and_reach, typical
 from spatialforest.markets.curves import Curves
 from spatialforest.markets.optimum import best_allocation
-from spatialforest.markets.problem import Allocation, Buyers, Contracts, Problem, Sellers, Wood
+from spatialforest.markets.problem import Buyers, Lanes, Mills, Problem, Processes, Sources, Timber, one_product
 from spatialforest.markets.products import Catalogue
 from spatialforest.markets.programme import Economy
 from spatialforest.markets.recipes import check_unused_recipes, of_the_start, recipe_items
 from spatialforest.markets.settings import Auction, Solving
+from spatialforest.markets.valuation import Valuation, best_mix
 
 __all__ = [
     "TOLERANCE",
@@ -25,18 +27,27 @@ __all__ = [
     "Curves",
     "Draws",
     "Economy",
+    "Lanes",
+    "Mills",
     "Problem",
-    "Sellers",
+    "Processes",
     "Solving",
+    "Sources",
     "Tender",
-    "Wood",
+    "Timber",
+    "Valuation",
     "best_allocation",
+    "best_mix",
     "check_unused_recipes",
     "clear",
+    "cutting_cost",
     "hold_auction",
     "keys_of",
+    "making_cost",
     "of_the_start",
+    "one_product",
     "recipe_items",
+    "surplus",
     "turnover_and_reach",
     "typical",
     "without_waste",

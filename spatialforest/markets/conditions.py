@@ -44,11 +44,11 @@ def violations(economy: Economy, levels: Floats, duals: Floats) -> Violations:
     turnover, reach = turnover_and_reach(economy, levels)
     slack = (economy.matrix @ levels - economy.floor) / turnover
     worth = duals / np.where(np.arange(len(duals)) < economy.markets, cheapest / _FREE, 1)
-    rows = np.maximum(np.abs(np.minimum(slack, worth)), -worth)
+    rows = np.where(economy.exact, np.abs(slack), np.maximum(np.abs(np.minimum(slack, worth)), -worth))
 
     margins, costs = economy.margins(duals), curves.at(levels)
     with np.errstate(invalid="ignore"):
-        gain = (margins - costs) / np.maximum(np.maximum(sizes.T @ duals, np.abs(costs)), cheapest)
+        gain = (margins - costs) / np.maximum(np.maximum(sizes.T @ np.abs(duals), np.abs(costs)), cheapest)
     gain = np.where(np.isinf(costs), 1.0, gain)
     wanted = np.where(curves.power == 0, np.where(gain > 0, np.inf, -np.inf), curves.level_at(margins))
     room = np.abs(np.clip(wanted, economy.lower, economy.upper) - levels)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spatialforest.core import Floats
+from spatialforest.core import Bools, Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -24,3 +24,14 @@ class Curves:
         """The levels at which curves that are not level have these marginal costs."""
         with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
             return self.anchor * np.maximum(margin / self.cost, 0) ** (1 / self.power)
+
+    def area(self, low: Floats, high: Floats) -> Floats:
+        """The whole cost of going from one level to another."""
+        rise = self.power + 1
+        with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
+            low, high = low / self.anchor, high / self.anchor
+            whole = np.where(np.abs(rise) > 1e-7, (high**rise - low**rise) / rise, np.log(high / low))
+        return np.asarray(self.cost * self.anchor * np.where(low == high, 0, whole))
+
+    def __getitem__(self, chosen: Bools | Ints | tuple[slice, None]) -> "Curves":
+        return Curves(self.cost[chosen], self.anchor[chosen], self.power[chosen])

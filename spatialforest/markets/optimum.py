@@ -3,171 +3,214 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import sparse
+from scipy.sparse import csc_array
 
-from spatialforest.core import TIE, Bools, Floats, Ints, Programme, Solution, figure, total_by
-from spatialforest.markets.problem import Allocation, Buyers, Problem
+from spatialforest.core import TIE, Floats, Ints, Solution, figure, ratio, total_by
+from spatialforest.markets.allocation import Allocation, surplus
+from spatialforest.markets.conditions import violations
+from spatialforest.markets.curves import Curves
+from spatialforest.markets.flows import EQUAL
+from spatialforest.markets.formulation import Formulation, formulate
+from spatialforest.markets.mill_choice import candidates_of, choose_mills, optional_mills
+from spatialforest.markets.problem import Problem
+from spatialforest.markets.programme import Economy
 from spatialforest.markets.settings import Solving
-from spatialforest.markets.ties import EQUAL, Flows, evenest, least_duals
+from spatialforest.markets.steps import bounded_cost
+from spatialforest.markets.ties import evenest, least_duals
+from spatialforest.markets.valuation import Valuation
+
+TOLERANCE = 1e-4  # of the conditions of an equilibrium
+_MOST_TARIFF_ROUNDS, _MOST_SEARCHES = 200, 12
+_FIRST_TANGENTS = np.array([1e-3, 0.03, 0.15, 0.4, 0.7, 1, 1.4, 2.5, 8, 50])  # times a curve's anchor
+_MORE_TANGENTS = np.array([0.8, 0.95, 1, 1.05, 1.2])  # times its level in a solution
 
 
 @dataclass(frozen=True)
-class _Columns:
-    """The programme. Its columns are the sales that could pay, then the wood flows that could feed them.
+class Optimum:
+    """A solution whose tariffs agree with its prices. Its quantities may be any of several equally good ones."""
 
-    Its rows are each mill's capacity, each mill's balance of wood, each market's limit and each unit's allowable cut.
-    """
+    programme: Formulation
+    solution: Solution
+    duals: Floats  # by the rule for equal prices
+    market_price: Floats
 
-    mill: Ints  # of each sale
-    market: Ints
-    link: Ints  # the item of `Wood` of each wood flow
-    flows: Flows
-    promise: Floats  # a first guess at each column's worth
-
-    def solve(self) -> Solution:
-        return self.flows.solve(self.promise)
+    @property
+    def source_price(self) -> Floats:
+        """As `Allocation` has it."""
+        found = self.programme.quantities(self.solution.values)
+        return self.programme.source_prices(replace(self.solution, duals=self.duals), found)
 
 
 def best_allocation(problem: Problem, settings: Solving) -> Allocation:
     """Maximise the surplus. Prices and rents are the duals, with the choice of mills fixed."""
-    columns = _columns(problem)
-    optional = problem.sellers.fixed_cost > 0
-    candidates = np.zeros(len(optional), dtype=bool) if problem.candidates is None else problem.candidates
-    choosing = np.unique(columns.mill[(optional | candidates & (settings.max_new != "all"))[columns.mill]])
+    programme = formulate(problem)
+    choosing = optional_mills(programme, settings)
     if not len(choosing):
-        return replace(_priced(problem, columns, columns.solve()), gap=0.0)
+        return replace(_priced(problem, optimum_of(programme)), gap=0.0)
 
-    def surplus(allocation: Allocation) -> float:
-        return problem.surplus(allocation.volume, allocation.logs)
-
-    search = _choose_mills(problem, columns, choosing, candidates, settings)
-    closed = [choosing[search.values[len(columns.flows.gain) :] < 0.5]] if len(search.values) else []
-    bound = search.bound
-    if not search.proven:  # then the mills that exist, with no candidate, may do better than what it found
-        closed.append(np.flatnonzero(candidates))
-        bound = min(bound, float(columns.flows.gain @ columns.solve().values))
-    best = max((_without(problem, mills) for mills in closed), key=surplus)
-    gap = max(bound - surplus(best), 0)
+    # Curves and tariffs are drawn round the last solution, until the search comes back to a choice that it has made.
+    bending = len(programme.bends.column) > 0 or problem.buyers.tariff.ndim > 1
+    points, tried = np.outer(programme.bends.curves.anchor, _FIRST_TANGENTS), dict[bytes, Optimum]()
+    last = optimum_of(programme) if bending else None
+    for _ in range(_MOST_SEARCHES):
+        drawn = programme if last is None else programme.at_prices(last.market_price)
+        if last is not None:
+            points = np.hstack([points, np.outer(_levels_in(programme, last), _MORE_TANGENTS)])
+        search, closed, gained = choose_mills(drawn, choosing, points, settings)
+        if closed is None or (settled := closed.tobytes() in tried):
+            break
+        last = tried[closed.tobytes()] = _without(problem, closed)
+        if (settled := not bending) or not search.proven:
+            break
+    proven = search.proven and settled
+    options = [tried[closed.tobytes()]] if proven and closed is not None else list(tried.values())
+    if not proven:  # then the mills that exist, with no candidate, may do better than what it found
+        options.append(_without(problem, np.flatnonzero(candidates_of(problem))))
+    best = max((_priced(problem, each) for each in options), key=lambda found: surplus(problem, found))
+    bound, reached = search.bound, gained if bending else surplus(problem, best)
+    if not (proven or (bending and np.isfinite(bound))):
+        free = programme.quantities(optimum_of(programme).solution.values)
+        fixed = problem.mills.fixed_cost @ (problem.output(free.runs) > 0)
+        bound, reached = min(bound, surplus(problem, free) + fixed), surplus(problem, best)
+    gap = max(bound - reached, 0)
     warning = (
         f"The search for the mills to run stopped after {settings.time_limit:g} s. The result is not proven "
         f"best: the surplus might be up to {figure(gap)} higher. Raise allocation.time_limit."
+        if not search.proven
+        else f"The choice of mills to run did not settle in {_MOST_SEARCHES} searches. The best of them is shown."
     )
-    return replace(best, gap=gap if gap > 1e-12 * abs(bound) else 0.0, warnings=() if search.proven else (warning,))
+    return replace(
+        best, gap=gap if gap > 1e-12 * abs(bound) else 0.0, warnings=best.warnings + (warning,) * (not proven)
+    )
 
 
-def _without(problem: Problem, closed: Ints) -> Allocation:
-    capacity = problem.sellers.capacity.copy()
+def _without(problem: Problem, closed: Ints) -> Optimum:
+    capacity = problem.mills.capacity.copy()
     capacity[closed] = 0
-    columns = _columns(replace(problem, sellers=replace(problem.sellers, capacity=capacity)))
-    return _priced(problem, columns, columns.solve())
+    return optimum_of(formulate(problem.with_capacity(capacity)))
 
 
-def _columns(problem: Problem) -> _Columns:
-    sellers, buyers, wood = problem.sellers, problem.buyers, problem.wood
-    mills, markets = problem.freight.shape
-    netback = buyers.net(buyers.price) - problem.freight
-    margin = netback - problem.marginal_cost()[:, None]
-    mill, market = np.nonzero((margin > EQUAL) & (sellers.capacity[:, None] > 0) & (buyers.limit > 0))
-    link = np.flatnonzero(np.isin(wood.mill, mill) & (wood.allowable_cut[wood.forest] > 0))
-
-    sale, flow = np.arange(len(mill)), len(mill) + np.arange(len(link))
-    market_row, forest_row = 2 * mills + market, 2 * mills + markets + wood.forest[link]
-    rows = np.concatenate([mill, mills + mill, market_row, mills + wood.mill[link], forest_row])
-    ones, taken = np.ones(len(mill)), np.ones(len(link))
-    values = np.concatenate([ones, sellers.logs_per_m3[mill], ones, -taken, taken])
-    upper = np.concatenate([sellers.capacity, np.zeros(mills), buyers.limit, wood.allowable_cut])
-    lower = np.full(len(upper), -np.inf)
-    lower[mills : 2 * mills] = 0
-    gain = np.concatenate([netback[mill, market] - sellers.cost[mill], -wood.cost[link]])
-    matrix = sparse.csc_array((values, (rows, np.concatenate([sale, sale, sale, flow, flow]))), (len(upper), len(gain)))
-    promise = np.concatenate([margin[mill, market], -wood.cost[link]])
-    ends = np.stack([np.concatenate([mill, forest_row]), np.concatenate([market_row, mills + wood.mill[link]])])
-    return _Columns(mill, market, link, Flows(gain, matrix, lower, upper, ends), promise)
+def _levels_in(programme: Formulation, solved: Optimum) -> Floats:
+    """The levels of a programme's curves, in the solution of one that may have fewer mills."""
+    problem, found = programme.problem, solved.programme.quantities(solved.solution.values)
+    cut = found.cut[(problem.timber.stumpage.power != 0) & problem.offered]
+    output = problem.output(found.runs)[problem.mill_curves.power != 0]
+    return np.concatenate([cut, output, found.volume.sum(axis=0)[problem.buyers.curved]])
 
 
-def _choose_mills(
-    problem: Problem, columns: _Columns, choosing: Ints, candidates: Bools, settings: Solving
-) -> Solution:
-    """The mixed-integer programme, whose last columns say which of the mills in `choosing` run."""
-    sellers, mills = problem.sellers, len(problem.sellers.capacity)
-    limit = problem.buyers.limit[columns.market]
-    # The tighter the bound, the less a mill that is all but closed can saw within HiGHS's tolerance.
-    most = np.minimum(sellers.capacity, total_by(columns.mill, limit, mills))
-    # A row for each sale is redundant in whole numbers, but makes the relaxation far tighter.
-    tied = np.flatnonzero(np.isin(columns.mill, choosing) & (limit < most[columns.mill]))
-    ties = sparse.csc_array(
-        (np.ones(len(tied)), (np.arange(len(tied)), tied)), (len(tied) + 1, len(columns.flows.gain))
-    )
+def optimum_of(programme: Formulation) -> Optimum:
+    """Solve, with no regard to fixed costs.
 
-    # The last row counts the candidates that run.
-    upper = np.concatenate(
-        [columns.flows.upper, np.zeros(len(tied)), [np.inf if settings.max_new == "all" else settings.max_new]]
-    )
-    upper[choosing] = 0
-    programme = Programme(
-        np.concatenate([columns.flows.lower, np.full(len(tied) + 1, -np.inf)]), upper, seconds=settings.time_limit
-    )
-    programme.add_columns(columns.flows.gain, sparse.vstack([columns.flows.matrix, ties], format="csc"))
-    counted = choosing[candidates[choosing]]
-    rows = np.concatenate(
-        [choosing, len(columns.flows.upper) + np.arange(len(tied)), np.full(len(counted), len(upper) - 1)]
-    )
-    switch = np.searchsorted(choosing, np.concatenate([choosing, columns.mill[tied], counted]))
-    allows = np.concatenate([-most[choosing], -limit[tied], np.ones(len(counted))])
-    switches = sparse.csc_array((allows, (rows, switch)), (len(upper), len(choosing)))
-    programme.add_columns(-sellers.fixed_cost[choosing], switches, binary=True)
-    # A gap relative to the surplus would hide whole mills where prices dwarf costs.
-    return programme.solve(gap=settings.gap * max(sellers.fixed_cost[choosing].mean(), 1))
-
-
-def clearing_prices(problem: Problem) -> Floats:
-    """What each market would pay at the optimum, if no mill had a fixed cost."""
-    columns = _columns(problem)
-    return _prices(problem.buyers, _duals(problem, columns, columns.solve())[0])
-
-
-def _duals(problem: Problem, columns: _Columns, solution: Solution) -> list[Floats]:
-    """Those of the markets and of the forest units.
-
-    Where a range of prices would clear the markets, one set is the lowest in every market and every unit at once. It is
-    the cost of the last m³ that is supplied. A market's price falls as its dual rises.
+    A tariff on some origins only is a share of a price that is not yet known. So it is levied on a guess, which is
+    corrected until the price comes out as it was guessed.
     """
-    mills, markets = problem.freight.shape
-    weights = np.repeat([0.0, -1.0, 1.0], [2 * mills, markets, len(problem.wood.allowable_cut)])
-    return np.split(_cleaned(least_duals(columns.flows, solution, weights)[2 * mills :]), [markets])
+    buyers = programme.problem.buyers
+    spread = (np.max(np.atleast_2d(buyers.tariff), axis=0, initial=0) - programme.least_tariff) * (buyers.limit > 0)
+    guess, before, solution = buyers.price, None, None
+    for number in range(_MOST_TARIFF_ROUNDS):
+        levied = programme.at_prices(guess)
+        start = None if solution is None else solution.values
+        solution = levied.flows.solve(
+            levied.promise, None if start is None else np.flatnonzero(start), levied.bends, start
+        )
+        found = _with_prices(levied, solution)
+        sold = total_by(programme.market, solution.values[: len(programme.market)], len(guess)) > 0
+        miss = np.where((spread > 0) & (sold | ~buyers.curved), found.market_price - guess, 0)
+        if (np.abs(miss) <= 1e-7 * guess + TIE).all():
+            break
+        stride = np.ones(len(guess))
+        if before is not None and number < 12:  # by the secant, but never past where the dearest tariff would lead
+            stride = np.clip(
+                ratio(np.abs(guess - before[0]), np.sign(guess - before[0]) * (before[1] - miss), 1.0), 1, 1 + spread
+            )
+        before, guess = (guess, miss), np.maximum(guess + stride * miss, 0)
+    return found
 
 
-def _prices(buyers: Buyers, market_dual: Floats) -> Floats:
-    """Under a quota demand goes unmet, so buyers pay their most, and the quota earns the rest."""
-    short = (buyers.quota < buyers.demand) | (market_dual == 0)
-    return np.where(short, buyers.price, buyers.gross(buyers.net(buyers.price) - market_dual))
+def _with_prices(programme: Formulation, solution: Solution) -> Optimum:
+    """Where a range of prices would clear the markets, take the lowest: the cost of the last unit that is supplied.
 
-
-def _priced(problem: Problem, columns: _Columns, solution: Solution) -> Allocation:
-    sellers, buyers, wood = problem.sellers, problem.buyers, problem.wood
-    volume, logs = np.zeros(problem.freight.shape), np.zeros(len(wood.mill))
-    flows = evenest(columns.flows, solution, np.append(np.zeros(len(columns.mill)), wood.km[columns.link]))
-    volume[columns.mill, columns.market], logs[columns.link] = np.split(flows, [len(columns.mill)])
-
-    market_dual, wood_rent = _duals(problem, columns, solution)
-    worth, price = buyers.net(buyers.price) - market_dual, _prices(buyers, market_dual)
-    rationed = buyers.quota < buyers.demand
-
-    # A limit of zero has no dual of its own, so work each rent out from the prices around it.
-    gate_price = np.fmax.reduce(np.where(buyers.limit > 0, worth - problem.freight, np.nan), axis=1, initial=-np.inf)
-    mill_rent = np.maximum(gate_price - problem.marginal_cost(wood_rent), 0)
-    can_pay = np.where(columns.flows.upper[: len(volume)] > 0, gate_price - sellers.cost - mill_rent, -np.inf)
-    bid = np.zeros(len(wood_rent))
-    np.maximum.at(bid, wood.forest, (can_pay / sellers.logs_per_m3)[wood.mill] - wood.cost)
-    return Allocation(
-        volume=volume,
-        price=np.broadcast_to(price, volume.shape),
-        logs=logs,
-        market_price=np.where(buyers.demand > 0, price, np.nan),
-        mill_rent=_cleaned(mill_rent),
-        wood_rent=np.where(wood.allowable_cut > 0, wood_rent, bid),
-        quota_rent=np.where(rationed, np.where(buyers.quota > 0, market_dual, np.nan), 0),
+    A market's price falls as its dual rises. What mills sell to one another takes its lowest price after those.
+    """
+    flows, rows, bends, buyers = programme.flows, programme.rows, programme.bends, programme.problem.buyers
+    weights, gain = np.zeros(len(flows.upper) + 1), flows.gain.copy()
+    weights[rows.sources[programme.problem.at_mill]] = 1e-3
+    weights[rows.markets], weights[rows.forests], weights[rows.limits] = np.where(buyers.curved, 1, -1), 1, 1
+    charged, first = flows.matrix[:, bends.column].T @ solution.duals, bounded_cost(bends.curves, 0 * bends.curves.cost)
+    gain[bends.column] = np.where(
+        solution.values[bends.column] > 0, charged, np.minimum(gain[bends.column] - first, charged)
     )
+    duals = least_duals(replace(flows, gain=gain), solution, weights[:-1])
+
+    # Under a quota demand goes unmet, so buyers pay their most, and the quota earns the rest.
+    gross, market_dual = 1 + programme.least_tariff, _cleaned(duals[rows.markets])
+    price = np.where(buyers.quota < buyers.demand, buyers.price, buyers.price - market_dual * gross)
+    return Optimum(programme, solution, duals, np.where(buyers.curved, duals[rows.demand] * gross, price))
+
+
+def _priced(problem: Problem, optimum: Optimum) -> Allocation:
+    """`problem` may have mills that the optimum's own has closed. They get the rent that they would earn."""
+    programme, solution, buyers, lanes = optimum.programme, optimum.solution, problem.buyers, problem.lanes
+    rows, bent, km = programme.rows, programme.bends.column, np.zeros(len(solution.values))
+    km[len(programme.market) :][: len(programme.lane)] = lanes.km[programme.lane]
+    free = solution.values.copy()
+    free[bent] = 0
+    values = evenest(programme.flows.holding(bent, solution.values), replace(solution, values=free), km)
+    values[bent] = solution.values[bent]
+    found, duals = programme.quantities(values), optimum.duals
+
+    sold, market_dual = found.volume.sum(axis=0), _cleaned(duals[rows.markets])
+    price = np.where(buyers.curved & (sold == 0), np.nan, optimum.market_price)
+    rationed = buyers.curved | (buyers.quota < buyers.demand)
+    source_price = programme.source_prices(replace(solution, duals=duals), found)
+    taken = np.where(problem.processes.takes @ found.runs > 0, duals[rows.inlets], np.nan)
+    worth = Valuation(problem, found, buyers.net(price) - market_dual * rationed, source_price, taken)
+    bids = np.where(programme.problem.mills.capacity[problem.inlet_mill] > 0, worth.bids(worth.mill_rent), -np.inf)
+
+    # An allowable cut of zero has no dual of its own, so its rent is the best bid for its wood.
+    timber, best, rent = problem.timber, np.full(len(source_price), -np.inf), np.zeros(len(rows.forests))
+    np.maximum.at(best, lanes.source, bids[lanes.inlet] - lanes.cost)
+    first = timber.logging + timber.stumpage.at(0 * timber.logging)
+    np.maximum.at(rent, problem.forest, ratio(np.fmax(best, worth.gate)[timber.source] - first, timber.wood, 0.0))
+    return Allocation(
+        **vars(found),
+        price=np.broadcast_to(np.nan_to_num(price), found.volume.shape),
+        market_price=np.where(buyers.demand > 0, price, np.nan),
+        source_price=source_price,
+        inlet_price=np.where(np.isnan(taken) & np.isfinite(bids), bids, taken),
+        mill_rent=_cleaned(worth.mill_rent),
+        wood_rent=np.where(timber.allowable_cut > 0, _cleaned(duals[rows.forests]), rent),
+        quota_rent=np.where(rationed, np.where(buyers.quota > 0, market_dual, np.nan), 0),
+        warnings=_doubts(optimum, values),
+    )
+
+
+def _doubts(optimum: Optimum, values: Floats) -> tuple[str, ...]:
+    """Hold the answer against the conditions of an equilibrium, on the true curves and with the tariffs at its prices."""
+    programme, duals = optimum.programme, optimum.duals
+    flows, bends = programme.flows, programme.bends
+    gain = flows.gain
+    if programme.problem.buyers.tariff.ndim > 1:
+        gain = formulate(programme.problem).at_prices(optimum.market_price).flows.gain
+    near = (values > 0) | (gain - flows.matrix.T @ duals > -EQUAL)  # any other is unused, and would lose
+    near[bends.column] = True
+    cost, anchor, power, level = -gain, np.ones(len(gain)), np.zeros(len(gain)), np.zeros(len(gain))
+    cost[bends.column], anchor[bends.column], power[bends.column] = vars(bends.curves).values()
+    level[bends.column] = -gain[bends.column]
+    limited, none = np.isfinite(flows.upper), np.zeros(near.sum())
+    if not near.any():
+        return ()
+    matrix, exact = csc_array(-flows.matrix[:, near][limited]), (flows.lower == flows.upper)[limited]
+    economy = Economy(
+        Curves(cost, anchor, power)[near], none, none + np.inf, none, none.astype(np.intp), matrix,
+        -flows.upper[limited], int(limited.sum()), exact, level[near],
+    )  # fmt: skip
+    residual = violations(economy, values[near], duals[limited]).residual
+    warning = (
+        f"The allocation misses the conditions of an equilibrium by {residual:.1g}, and the tolerance is {TOLERANCE:g}. "
+        "Look for an extreme price, quantity or elasticity in the input."
+    )
+    return () if residual <= TOLERANCE else (warning,)
 
 
 def _cleaned(values: Floats) -> Floats:

@@ -1,38 +1,121 @@
-"""What a solver is given, and what it gives back. Neither side knows of maps or of the cost engine."""
+"""What a solver is given: one year's mills, processes, timber, hauls and markets. It knows nothing of maps or costs.
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+A *source* is a product at a seller: timber in a forest unit, or an output at a mill's gate. An *inlet* is a product that
+a mill takes in. A *lane* leads from a source to an inlet. The sellers are the mills, and then the forest units.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
+from scipy.sparse import csc_array
 
-from spatialforest.core import Bools, Floats, Ints
+from spatialforest.core import Bools, Floats, Ints, total_by
+from spatialforest.markets.curves import Curves
+
+CEILING = 10.0  # buyers' surplus on a curve is counted from a price this many times the market's own
 
 
 @dataclass(frozen=True)
-class Sellers:
-    """One item a mill."""
+class Mills:
+    """One item a mill. Its processes share its capacity."""
 
     capacity: Floats
-    cost: Floats  # of a m³, without its logs
-    logs_per_m3: Floats
     fixed_cost: Floats
+    cost_elasticity: Floats  # of its cheapest process's cost, to its output
+
+
+@dataclass(frozen=True)
+class Processes:
+    """One item for each process at each mill. A unit of it makes a unit of its main output."""
+
+    mill: Ints
+    cost: Floats  # without its inputs
+    max_share: Floats  # of the mill's output
+    main: Ints  # a source
+    takes: csc_array  # inlets × processes
+    makes: csc_array  # sources × processes
+
+
+@dataclass(frozen=True)
+class Sources:
+    """One item a source."""
+
+    seller: Ints
+    product: Ints
+    disposal: Floats  # infinite for timber, which is not cut unless it is sold
+
+
+@dataclass(frozen=True)
+class Timber:
+    """One item an offer of standing wood, but for `allowable_cut`, which has one a forest unit."""
+
+    source: Ints
+    stumpage: Curves
+    logging: Floats
+    limit: Floats
+    wood: Floats  # what a unit takes of the allowable cut
+    follows: Ints  # a source of whose cut this is at most `ratio`, or -1
+    ratio: Floats
+    allowable_cut: Floats
+
+    @classmethod
+    def free(cls, source: Ints, allowable_cut: Floats) -> Self:
+        """One offer in each unit, at no cost."""
+        none = np.zeros(len(source))
+        alone = np.full(len(source), -1)
+        return cls(source, Curves(none, none + 1, none), none, none + np.inf, none + 1, alone, none, allowable_cut)
+
+
+@dataclass(frozen=True)
+class Lanes:
+    """One item a lane."""
+
+    source: Ints
+    inlet: Ints
+    cost: Floats  # what a unit costs the mill, on top of its price at the source
+    km: Floats  # decides between equal costs
 
 
 @dataclass(frozen=True)
 class Buyers:
-    """One item a market. A missing demand or quota is infinite."""
+    """One item a market. A missing demand or quota is infinite. Tariffs and duties may be by seller and market."""
 
     demand: Floats
     quota: Floats
     price: Floats
     tariff: Floats
     duty: Floats
+    product: Ints
+    elasticity: Floats  # 0 where buyers take up to `demand` at any price up to `price`
+
+    @cached_property
+    def curved(self) -> Bools:
+        """Which markets buy along a curve."""
+        return (self.elasticity < 0) & (self.demand > 0) & np.isfinite(self.demand) & (self.price > 0)
 
     @property
     def limit(self) -> Floats:
         """The most that may be sold there."""
-        return np.minimum(self.demand, self.quota)
+        return np.where(self.curved, self.quota, np.minimum(self.demand, self.quota))
+
+    @property
+    def most(self) -> Floats:
+        """The most that buyers would pay."""
+        return np.where(self.curved, np.inf, self.price)
+
+    @cached_property
+    def curves(self) -> Curves:
+        """What one more unit is worth to buyers, as a cost below 0."""
+        power = np.divide(1, self.elasticity, out=np.zeros(len(self.price)), where=self.curved)
+        return Curves(-self.price, np.where(self.curved, self.demand, 1), power)
+
+    def worth(self, volume: Floats) -> Floats:
+        """What the buyers of each market would pay at most for so much."""
+        curves = self.curves
+        start = np.where(self.curved & (volume > 0), curves.level_at(-CEILING * self.price), 0)
+        return np.asarray(CEILING * self.price * start - curves.area(start, volume))
 
     def net(self, paid: Floats) -> Floats:
         """What a seller keeps of the price that a buyer pays."""
@@ -44,70 +127,124 @@ class Buyers:
 
 
 @dataclass(frozen=True)
-class Wood:
-    """One item for each forest unit that a mill may cut in, but for `allowable_cut`, which has one a unit."""
-
-    forest: Ints
-    mill: Ints
-    cost: Floats  # what a m³ of logs adds to the mill's costs
-    km: Floats  # decides between equal costs
-    allowable_cut: Floats
-
-
-@dataclass(frozen=True)
 class Problem:
-    """One year's trade in one product."""
+    """One year's trade."""
 
-    sellers: Sellers
+    mills: Mills
+    processes: Processes
+    sources: Sources
+    inlet_mill: Ints
+    timber: Timber
+    lanes: Lanes
     buyers: Buyers
-    wood: Wood
-    freight: Floats  # mills × markets; NaN where there is no route
+    freight: Floats  # sellers × markets, with NaN where they cannot trade. The forest units' rows may be left out
     candidates: Bools | None = None  # the mills of which at most `max_new` may run
 
-    def marginal_cost(self, wood_rent: Floats | float = 0.0) -> Floats:
-        """Each mill's cost with logs from its cheapest unit, at a rent on each unit. Infinite where it has no wood."""
-        wood = self.wood
-        rent = np.where(wood.allowable_cut > 0, wood_rent, np.inf)
-        logs = np.full(len(self.sellers.capacity), np.inf)
-        np.minimum.at(logs, wood.mill, wood.cost + rent[wood.forest])
-        return np.asarray(self.sellers.cost + self.sellers.logs_per_m3 * logs)
+    def with_capacity(self, capacity: Floats) -> Self:
+        """The same, with other mills' sizes."""
+        return replace(self, mills=replace(self.mills, capacity=capacity))
 
-    def surplus(self, volume: Floats, logs: Floats) -> float:
-        """What buyers would pay at most, less tariffs, costs, freight and the fixed costs of the mills that saw."""
-        output = volume.sum(axis=1)
-        earned = self.buyers.net(self.buyers.price) @ volume.sum(axis=0) - np.nansum(volume * self.freight)
-        spent = self.sellers.cost @ output + self.wood.cost @ logs + self.sellers.fixed_cost @ (output > 0)
-        return float(earned - spent)
+    @cached_property
+    def sold_from(self) -> Ints:
+        """Sellers × markets: the source of what the market buys, or -1."""
+        sources, count = self.sources, len(self.mills.capacity) + len(self.timber.allowable_cut)
+        found = np.full((count, max(sources.product.max(initial=0), self.buyers.product.max(initial=0)) + 1), -1)
+        found[sources.seller, sources.product] = np.arange(len(sources.seller))
+        return found[: len(self.freight), self.buyers.product]
+
+    @cached_property
+    def at_mill(self) -> Bools:
+        """By source."""
+        return self.sources.seller < len(self.mills.capacity)
+
+    @cached_property
+    def forest(self) -> Ints:
+        """By offer of timber."""
+        return self.sources.seller[self.timber.source] - len(self.mills.capacity)
+
+    @cached_property
+    def offered(self) -> Bools:
+        """By offer of timber: whether any of it may be cut."""
+        return (self.timber.limit > 0) & (self.timber.allowable_cut[self.forest] > 0)
+
+    @cached_property
+    def mill_curves(self) -> Curves:
+        """The part of each mill's cost that rises with its output. It is 0 where none does."""
+        mills, least = self.mills, np.full(len(self.mills.capacity), np.inf)
+        np.minimum.at(least, self.processes.mill, self.processes.cost)
+        rises = (mills.cost_elasticity > 0) & (mills.capacity > 0) & (least > 0) & np.isfinite(least)
+        return Curves(np.where(rises, least, 0), np.where(rises, mills.capacity, 1), mills.cost_elasticity * rises)
+
+    @cached_property
+    def level_cost(self) -> Floats:
+        """By process: the rest of its cost."""
+        return self.processes.cost - self.mill_curves.cost[self.processes.mill]
+
+    def output(self, runs: Floats) -> Floats:
+        """By mill, when its processes run so much."""
+        return total_by(self.processes.mill, runs, len(self.mills.capacity))
+
+    def cheapest_delivery(self, source_price: Floats) -> Floats:
+        """By inlet, at these prices. Infinite where nothing can be had."""
+        least = np.full(len(self.inlet_mill), np.inf)
+        np.minimum.at(least, self.lanes.inlet, self.lanes.cost + source_price[self.lanes.source])
+        return least
+
+    @cached_property
+    def first_cost(self) -> Floats:
+        """By source: what its first unit costs, with by-products worth only their disposal. Infinite with no inputs."""
+        timber, processes, disposal = self.timber, self.processes, self.sources.disposal
+        standing = np.full(len(disposal), np.inf)
+        first = timber.stumpage.at(np.zeros(len(timber.source))) + timber.logging
+        np.minimum.at(standing, timber.source[self.offered], first[self.offered])
+        made = processes.makes.tocoo()
+        source, process = made.coords
+        main = processes.main[process] == source
+        own = self.level_cost + total_by(process, made.data * disposal[source] * ~main, len(processes.mill))
+        cost, open_ = standing, self.mills.capacity[processes.mill[process]] > 0
+        for _ in range(self.sources.product.max(initial=0) + 1):  # each pass goes one mill further down the chain
+            unit = (own + processes.takes.T @ self.cheapest_delivery(np.where(self._supplies, cost, np.inf)))[process]
+            cost = standing.copy()
+            np.minimum.at(
+                cost, source, np.where(main, unit, np.where(open_ & (unit < np.inf), -disposal[source], np.inf))
+            )
+            if not self.at_mill[self.lanes.source].any():
+                break
+        return cost
+
+    @cached_property
+    def _supplies(self) -> Bools:
+        return np.append(self.mills.capacity > 0, self.timber.allowable_cut > 0)[self.sources.seller]
+
+    @cached_property
+    def asking(self) -> Floats:
+        """Sellers × markets: `first_cost`, with the freight. NaN where they cannot trade."""
+        return np.asarray(self.first_cost[self.sold_from] + self.freight)
+
+    @cached_property
+    def selling(self) -> Bools:
+        """By seller: whether it has capacity, or an allowable cut."""
+        return np.append(self.mills.capacity > 0, self.timber.allowable_cut > 0)[: len(self.freight)]
 
 
-@dataclass(frozen=True)
-class Contracts:
-    """One item for each sale in each round of an auction."""
+def one_product(
+    mills: Mills, cost: Floats, logs_per_m3: Floats, wood: tuple[Lanes, Floats], sales: tuple[Buyers, Floats]
+) -> Problem:
+    """The smallest case, in which each mill saws one kind of log into the one product that markets buy.
 
-    round: Ints
-    mill: Ints
-    market: Ints
-    volume: Floats
-    price: Floats
-
-    @classmethod
-    def joined(cls, rounds: Sequence[tuple[Ints, Ints, Ints, Floats, Floats]]) -> Self:
-        """The contracts of several rounds, or of none."""
-        none = (*np.empty((3, 0), dtype=np.intp), *np.empty((2, 0)))
-        return cls(*(np.concatenate(column) for column in zip(none, *rounds, strict=True)))
-
-
-@dataclass(frozen=True)
-class Allocation:
-    """A solver's answer."""
-
-    volume: Floats  # mills × markets
-    price: Floats  # mills × markets: the mean that buyers paid
-    logs: Floats  # for each item of `Wood`
-    market_price: Floats
-    mill_rent: Floats
-    wood_rent: Floats  # by forest unit, in the terms of `Wood.cost`
-    quota_rent: Floats
-    warnings: tuple[str, ...] = ()
-    contracts: Contracts | None = None
-    gap: float = np.nan  # the most by which another choice of mills could raise the surplus
+    `wood` is the lanes, from the numbers of forest units to those of mills, and the units' allowable cut.
+    `sales` is the buyers and the freight to them.
+    """
+    (lanes, allowable_cut), count = wood, len(cost)
+    each, sellers = np.arange(count), np.arange(count + len(allowable_cut))
+    takes = csc_array((logs_per_m3, (each, each)), (count, count))
+    makes = csc_array((np.ones(count), (each, each)), (len(sellers), count))
+    return Problem(
+        mills,
+        Processes(each, cost, np.ones(count), each, takes, makes),
+        Sources(sellers, (sellers >= count).astype(np.intp), np.where(sellers < count, 0, np.inf)),
+        each,
+        Timber.free(sellers[count:], allowable_cut),
+        replace(lanes, source=lanes.source + count),
+        *sales,
+    )

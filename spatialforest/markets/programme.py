@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csc_array
 
-from spatialforest.core import Floats, Ints
+from spatialforest.core import Bools, Floats, Ints
 from spatialforest.markets.curves import Curves
 
 
@@ -21,7 +21,9 @@ class Economy:
     matrix: csc_array
     floor: Floats
     markets: int
+    exact: Bools | bool = False  # the rows that must meet their floor exactly, whose duals may be below 0
+    level_cost: Floats | float = 0.0  # what a unit of each activity costs besides its curve
 
     def margins(self, duals: Floats) -> Floats:
         """What a unit of each activity earns at these prices, before its own cost."""
-        return np.asarray(self.matrix.T @ duals - self.tariff * duals[self.origin])
+        return np.asarray(self.matrix.T @ duals - self.tariff * duals[self.origin] - self.level_cost)

@@ -70,6 +70,13 @@ class Routes:
         costs[self.origin, self.destination] = self.cost
         return costs
 
+    def lengths(self) -> Floats:
+        """Each pair's km."""
+        steps, which = np.unique(self.step, return_inverse=True)
+        arcs, owner = self.shortcuts.unpacked(steps)
+        km = total_by(owner, self.graph.km[arcs // 2], len(steps))
+        return _from_the_root(self.parent, km[which])[self.leaf].round(_DIGITS)
+
     def among(self, origins: Floats, destinations: Floats) -> Self | None:
         """The routes between these sites, if each stands where one of ours does."""
         rows, columns = _found_in(self.origins, origins), _found_in(self.destinations, destinations)

@@ -7,8 +7,20 @@ import numpy as np
 
 from spatialforest.core import Bools, Floats, Ints, given_or, ratio
 from spatialforest.markets.auction.draws import Draws, Keys
-from spatialforest.markets.problem import Problem
+from spatialforest.markets.problem import Buyers
 from spatialforest.markets.settings import Auction
+
+
+@dataclass(frozen=True)
+class Bargain:
+    """The sellers and the markets of one product, as its tenders open."""
+
+    seller: Ints
+    market: Ints
+    capacity: Floats
+    cost: Floats  # infinite for a seller that has nothing to sell
+    buyers: Buyers  # with tariffs and duties by seller and market
+    freight: Floats
 
 
 @dataclass(frozen=True)
@@ -24,10 +36,23 @@ class Tender:
     step_factor: Floats
     buyer_doubt: Floats  # multiplies the widths of the draws on volume and price
     seller_doubt: Floats
-    # One item a mill:
+    # One item a seller:
     mill_keys: Keys
     new_share: Floats  # of its capacity
     group: Ints
+
+    def of(self, bargain: Bargain) -> Self:
+        """For some of the sellers and markets."""
+        rules = {name: value[bargain.market] for name, value in self.rules if np.ndim(value)}
+        markets = ("market_keys", "open_price", "step_factor", "buyer_doubt", "seller_doubt")
+        return replace(
+            self,
+            rules=self.rules.model_copy(update=rules),
+            **{name: getattr(self, name)[bargain.market] for name in markets},
+            mill_keys=self.mill_keys[bargain.seller],
+            new_share=self.new_share[bargain.seller],
+            group=np.unique(self.group[bargain.seller], return_inverse=True)[1],
+        )
 
 
 @dataclass(frozen=True)
@@ -37,8 +62,6 @@ class Terms:
     market: Ints
     rounds: Floats
     price: Floats
-    tariff: Floats
-    duty: Floats
     demand: Floats
     step: Floats  # NaN where the ceiling sets it
     ceiling: Floats
@@ -52,19 +75,23 @@ class Terms:
     luck: Keys
     volume_draw: Floats  # rounds × markets
     price_draw: Floats
-    freight: Floats  # mills × markets, like the next two; infinite where there is no route
+    freight: Floats  # mills × markets, like the rest; infinite where there is no route
+    tariff: Floats
+    duty: Floats
     cost_draw: Floats
     favour: Floats
 
     def keeping(self, markets: Bools, mills: Bools) -> Self:
         """The terms of some markets, for some mills."""
         kept = {field.name: getattr(self, field.name)[..., markets] for field in fields(self)}
-        return replace(self, **kept | {name: kept[name][mills] for name in ("freight", "cost_draw", "favour")})
+        return replace(
+            self, **kept | {name: kept[name][mills] for name in ("freight", "tariff", "duty", "cost_draw", "favour")}
+        )
 
 
-def terms_of(problem: Problem, tender: Tender) -> Terms:
+def terms_of(bargain: Bargain, tender: Tender) -> Terms:
     """Every market's terms."""
-    buyers, rules = problem.buyers, tender.rules
+    buyers, rules = bargain.buyers, tender.rules
 
     def each(value: Floats | float | None) -> Floats:
         return given_or(value, np.full(len(buyers.price), np.nan))
@@ -77,23 +104,23 @@ def terms_of(problem: Problem, tender: Tender) -> Terms:
     on_price = link * on_volume + (1 - np.abs(link)) * on_price
     spread = on * rules.cost_spread
     on_cost = (
-        period.of("cost").of(tender.mill_keys[:, None]).normal() if spread.any() else np.zeros(problem.freight.shape)
+        period.of("cost").of(tender.mill_keys[:, None]).normal() if spread.any() else np.zeros(bargain.freight.shape)
     )
-    could_sell = (buyers.net(buyers.price) - problem.freight > problem.marginal_cost()[:, None]).any(axis=1)
+    could_sell = (buyers.net(buyers.price) - bargain.freight > bargain.cost[:, None]).any(axis=1)
     return Terms(
         market=np.arange(len(buyers.price)),
         price=buyers.price,
         tariff=buyers.tariff,
         duty=buyers.duty,
-        demand=np.where(np.isfinite(buyers.demand), buyers.demand, problem.sellers.capacity[could_sell].sum()),
+        demand=np.where(np.isfinite(buyers.demand), buyers.demand, bargain.capacity[could_sell].sum()),
         step_factor=tender.step_factor,
         offer_width=on * np.minimum(rules.offer_width * tender.seller_doubt, 2),
         luck=luck.of("offer").state,
         volume_draw=1 + on * np.minimum(rules.volume_width * tender.buyer_doubt, 2) * on_volume,
         price_draw=1 + on * np.minimum(rules.price_width * tender.buyer_doubt, 2) * on_price,
-        freight=np.nan_to_num(problem.freight, nan=np.inf),
+        freight=np.nan_to_num(bargain.freight, nan=np.inf),
         cost_draw=1 + spread * on_cost,
-        favour=np.broadcast_to(_favour(problem.sellers.capacity, tender), problem.freight.shape),
+        favour=np.broadcast_to(_favour(bargain.capacity, tender), bargain.freight.shape),
         rounds=each(rules.rounds),
         step=each(rules.step),
         ceiling=each(rules.ceiling),

@@ -8,7 +8,7 @@ from spatialforest.models.industry.investment import Plan, next_mills, plan_capa
 from spatialforest.models.industry.memory import with_memory
 from spatialforest.models.industry.prices import next_markets
 from spatialforest.models.industry.reach import find_reach, reach_settings
-from spatialforest.models.industry.results import shipping_tables, site_tables
+from spatialforest.models.industry.results import shipping_tables, site_tables, with_units
 from spatialforest.models.industry.settings import IndustrySettings
 from spatialforest.models.industry.sites import Sites
 from spatialforest.models.industry.stranded_sites import report_stranded
@@ -24,16 +24,17 @@ def run(case: Case[IndustrySettings], report: Report) -> dict[str, pd.DataFrame]
     for number in tracked("Allocating", timeline.years):
         settings, edits = timeline.at(number), [change for change in case.changes if change.year == number]
         tables = with_memory(tables, edits)
-        sites = Sites.of(tables | {"markets": with_slopes(tables)})
+        sites = Sites.of(tables | {"markets": with_slopes(tables)}, settings)
         unmoved = years and not edits and reach_settings(settings) == reach_settings(years[-1].settings)
         reach = years[-1].reach if unmoved else find_reach(tables, sites, settings, case.cache)
         if not years or edits:
             report_stranded(reach, sites, settings, report, at_start=not years)
-        year = trade_year(number, settings, sites, tables.get("demand"), reach, report)
+        year = trade_year(number, settings, sites, reach, report)
         plan = plan_capacity(year) if len(timeline.years) > 1 else Plan.none(year)
         if number != timeline.years[-1]:
             tables |= {"mills": next_mills(year, plan), "markets": next_markets(year, plan)}
         years.append(year)
         plans.append(plan)
     shipping = shipping_tables(years)
-    return site_tables(years, plans, shipping) | shipping.tables
+    results = site_tables(years, plans, shipping) | shipping.tables
+    return results if timeline.first.format == 1 else with_units(results, years)

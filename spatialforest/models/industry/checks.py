@@ -8,6 +8,7 @@ from spatialforest.costs import sawing_costs, stem_m3
 from spatialforest.inputs import Tables
 from spatialforest.models.industry.demand import own_demand
 from spatialforest.models.industry.equations import check_equations
+from spatialforest.models.industry.products import LUMBER, SAWMILL, check_products
 from spatialforest.models.industry.settings import IndustrySettings
 from spatialforest.models.industry.sites import about, named
 from spatialforest.transport import check_modes
@@ -22,6 +23,8 @@ def check(tables: Tables, settings: IndustrySettings, report: Report) -> None:
     check_modes(tables, settings.transport, report)
     _check_size(tables, settings, report)
     _check_totals(tables, report)
+    if settings.format > 1 and not report.problems:  # a table that could not be read would seem to be left out
+        check_products(tables, report)
     if "markets" in tables:
         _check_markets(tables, settings, report)
         check_equations(tables, report)
@@ -35,7 +38,7 @@ def check(tables: Tables, settings: IndustrySettings, report: Report) -> None:
                 "If their stock is not known, give an estimate."
             )
             report.warn(about("forests", lost, message))
-        forests = tables["forests"][~bare]
+        forests = tables["forests"][tables["forests"]["stock"] > 0]
         thin = stem_m3(floats(forests["stock"]), settings.harvesting.for_rows(forests)) <= 0
         if thin.any():
             message = f"harvesting.bark_loss leaves no wood in a stem, in {named(forests[thin])}. Lower it."
@@ -43,14 +46,19 @@ def check(tables: Tables, settings: IndustrySettings, report: Report) -> None:
 
 
 def totals(tables: Tables) -> dict[str, float]:
-    """The volumes that should be of one order of magnitude. Demand counts only if every market for lumber has one."""
-    found = {}
+    """The volumes that should be of one order of magnitude. Demand counts only if every market for lumber has one.
+
+    With recipes or units of their own, the products cannot be added up like this.
+    """
+    found: dict[str, float] = {}
+    if "recipes" in tables or "products" in tables:
+        return found
     if "mills" in tables:
         found["capacity"] = tables["mills"]["capacity"].sum()
     if "markets" in tables:
-        demand = own_demand(tables["markets"])[tables["markets"]["product"] == "lumber"]
+        demand = own_demand(tables["markets"])[tables["markets"]["product"] == LUMBER]
         found |= {"demand": demand.sum()} if len(demand) and demand.notna().all() else {}
-    if "forests" in tables:
+    if "forests" in tables and tables["forests"]["allowable_cut"].notna().all():
         found["allowable cut"] = tables["forests"]["allowable_cut"].sum()
     return found
 
@@ -67,8 +75,10 @@ def _check_totals(tables: Tables, report: Report) -> None:
 
 def _check_size(tables: Tables, settings: IndustrySettings, report: Report) -> None:
     mills, markets, forests = (len(tables.get(name, ())) for name in ("mills", "markets", "forests"))
-    log_markets = int((tables["markets"]["product"] == "roundwood").sum()) if markets else 0
-    if (pairs := mills * (markets - log_markets) + forests * log_markets) > MOST_PAIRS:
+    timber = tables["timber"]["product"] if "timber" in tables else ["roundwood", "logs"]
+    log_markets = int(tables["markets"]["product"].isin(timber).sum()) if markets else 0
+    apart = mills * (markets - log_markets) + forests * log_markets
+    if (pairs := apart if settings.format == 1 else (mills + forests * bool(log_markets)) * markets) > MOST_PAIRS:
         report.problem(
             f"The study has {pairs:,} pairs of a seller and a market, and the limit is {MOST_PAIRS:,}. "
             "Merge the markets that lie near one another, or keep fewer with where."
@@ -100,7 +110,7 @@ def _check_mills(mills: pd.DataFrame, settings: IndustrySettings, report: Report
         report.warn(about("mills", closed, f"These mills have a capacity of 0, and count as closed: {named(closed)}."))
     with np.errstate(divide="ignore"):
         workers = sawing_costs(np.maximum(capacity, 1), settings.sawmilling.for_rows(mills), settings.costs).workers
-    if len(idle := mills[~(np.isfinite(workers) & (workers > 0))]):
+    if len(idle := mills[~(np.isfinite(workers) & (workers > 0)) & (mills.get("kind", SAWMILL) == SAWMILL)]):
         message = f"A worker would saw nothing at {named(idle)}. Raise sawmilling.worker_min_size or worker_intercept."
         report.problem(about("mills", idle, message))
 
@@ -109,7 +119,7 @@ def _check_markets(tables: Tables, settings: IndustrySettings, report: Report) -
     markets = tables["markets"]
     if "network" in tables:
         _check_rates(tables["network"], markets, report)
-    if "freight" in tables:
+    if "freight" in tables and settings.format == 1:
         listed = markets[(markets["product"] == "roundwood") & markets["id"].isin(tables["freight"]["market"])]
         if len(listed):
             message = f"freight: {named(listed)} buys roundwood, which mills do not sell. Remove those rows."

@@ -1,5 +1,7 @@
 """What each market wants and pays, in this year or a later one."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -7,6 +9,8 @@ from spatialforest.core import Floats, floats, given_or
 from spatialforest.markets import Buyers
 from spatialforest.models.industry.equations import answered
 from spatialforest.models.industry.memory import INCOME_INDEX, LAST_PRICE
+from spatialforest.models.industry.products import levies
+from spatialforest.models.industry.sites import Sites
 
 
 def own_demand(markets: pd.DataFrame) -> pd.Series:
@@ -15,11 +19,19 @@ def own_demand(markets: pd.DataFrame) -> pd.Series:
 
 
 def buyers_in(markets: pd.DataFrame, paths: pd.DataFrame | None, year: int, ahead: int = 0) -> Buyers:
-    """The buyers of `ahead` years after `year`, which is the year that `markets` stands for."""
+    """The buyers of `ahead` years after `year`, which is the year that `markets` stands for, as if of one product."""
     figures = trend(markets, paths, year, ahead)
     people = floats(markets["population"] * (1 + markets["population_growth"]) ** ahead)
     demand, quota = answered(figures["demand"], markets, people, ahead), floats(markets["quota"].fillna(np.inf))
-    return Buyers(demand, quota, figures["price"], floats(markets["tariff"]), floats(markets["duty"]))
+    levied, product = (floats(markets["tariff"]), floats(markets["duty"])), np.zeros(len(markets), dtype=np.intp)
+    return Buyers(demand, quota, figures["price"], *levied, product, np.nan_to_num(floats(markets["elasticity"])))
+
+
+def buyers_of(sites: Sites, sellers: int, year: int, ahead: int = 0) -> Buyers:
+    """The same, with each market's product, and with its tariffs on so many of the sellers."""
+    tariff, duty = levies(sites.tables.get("tariffs"), sites.sellers[:sellers], sites.markets)
+    buyers = buyers_in(sites.markets, sites.tables.get("demand"), year, ahead)
+    return replace(buyers, tariff=tariff, duty=duty, product=sites.web.number(sites.markets["product"]))
 
 
 def trend(markets: pd.DataFrame, paths: pd.DataFrame | None, year: int, ahead: int) -> dict[str, Floats]:

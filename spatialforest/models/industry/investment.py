@@ -9,7 +9,7 @@ import pandas as pd
 from spatialforest.core import Floats, floats, given_or, ratio
 from spatialforest.costs import plant_price
 from spatialforest.markets import Problem, best_allocation
-from spatialforest.models.industry.demand import buyers_in
+from spatialforest.models.industry.demand import buyers_of
 from spatialforest.models.industry.memory import FIRST_SIZE, FUNDS, IS_SITE, NEW_SHARE
 from spatialforest.models.industry.production import production
 from spatialforest.models.industry.solver_choice import solver_for
@@ -37,17 +37,18 @@ class Plan:
 
 def plan_capacity(year: Year) -> Plan:
     """Build towards the target, with own funds and then outside capital. A mill that does not build shrinks."""
-    rules, mills, capacity = year.settings.investment, year.sites.mills, year.capacity
-    size, target = _target(year)
-    gap = target.sum(axis=1) - capacity
+    rules, mills, capacity, web = year.settings.investment, year.sites.mills, year.capacity, year.sites.web
+    size, output, target = _target(year)
+    gap = output - capacity
     room = np.where(gap > _NOISE * size, gap + rules.overshoot, 0)
     min_size = given_or(rules.min_size, rules.min_share * floats(mills[FIRST_SIZE]))
     least = np.maximum(rules.min_project, min_size - capacity)
 
     sized = np.where(capacity > 0, capacity, np.maximum(size, 1))
-    unit_price = plant_price(sized, year.settings.sawmilling.for_rows(mills), year.settings.costs)
-    profit = (year.lumber.revenue - year.lumber.spent).sum(axis=1)
-    funds = np.maximum(floats(mills[FUNDS]) * (1 + rules.interest) + rules.reinvest * profit, 0)
+    m3 = given_or(web.figure("m3", web.main_product), 1)
+    engine = plant_price(sized * m3, year.settings.sawmilling.for_rows(mills), year.settings.costs) * m3
+    unit_price = given_or(floats(web.processes.groupby("at")["investment_cost"].max()), engine)
+    funds = np.maximum(floats(mills[FUNDS]) * (1 + rules.interest) + rules.reinvest * year.trade.profit, 0)
     own = np.minimum(funds / unit_price, room)
 
     kept, kept_new = _surviving(year, min_size)
@@ -75,14 +76,13 @@ def next_mills(year: Year, plan: Plan) -> pd.DataFrame:
 
 def _problem(year: Year, capacity: Floats, ahead: int) -> Problem:
     """The demand of `ahead` years on, plus the reserve, for mills of that capacity."""
-    making = production(year.sites, year.reach.hauls, capacity, year.settings)
-    buyers = buyers_in(year.sites.markets, year.paths, year.year, ahead)
+    buyers = buyers_of(year.sites, len(year.reach.sales.cost), year.year, ahead)
     buyers = replace(buyers, demand=buyers.demand * (1 + year.settings.investment.reserve))
-    return Problem(making.sellers, buyers, making.wood, year.reach.lumber.cost)
+    return production(year.sites, year.reach, capacity, buyers, year.settings).problem
 
 
-def _target(year: Year) -> tuple[Floats, Floats]:
-    """The size that each site might have, and what it would then sell to each market at the horizon."""
+def _target(year: Year) -> tuple[Floats, Floats, Floats]:
+    """The size that each site might have, its output then at the horizon, and how much of that each market takes."""
     rules, mills, markets = year.settings.investment, year.sites.mills, year.sites.markets
     as_planned = np.where(mills["status"] == "candidate", mills["capacity"], mills[FIRST_SIZE] * mills[IS_SITE])
     grown = rules.max_growth * year.capacity
@@ -92,14 +92,15 @@ def _target(year: Year) -> tuple[Floats, Floats]:
         size = np.where(year.capacity > 0, size, size * (mills["status"] != "candidate"))  # the sites are chosen
     problem = _problem(year, size, rules.horizon)
     buyers = replace(problem.buyers, price=given_or(floats(markets["target_price"]), problem.buyers.price))
-    solve = solver_for(mills, markets, year.settings, year.year, target=True)
-    return size, solve(replace(problem, buyers=buyers)).volume
+    solve = solver_for(year.sites.sellers, markets, year.settings, year.year, target=True)
+    found = solve(replace(problem, buyers=buyers))
+    return size, problem.output(found.runs), found.volume[: len(size)] * year.trade.is_main
 
 
 def _surviving(year: Year, min_size: Floats) -> tuple[Floats, Floats]:
     """What each mill keeps if it does not build, and the part of that which is new."""
     rules, new_share = year.settings.investment, floats(year.sites.mills[NEW_SHARE])
-    in_use = year.capacity - (1 - rules.idle_survival) * np.maximum(year.capacity - year.lumber.output, 0)
+    in_use = year.capacity - (1 - rules.idle_survival) * np.maximum(year.capacity - year.trade.output, 0)
     kept = in_use * (1 - (1 - rules.old_survival) * (1 - new_share))
     stays = kept >= min_size
     return kept * stays, in_use * new_share * stays
@@ -111,16 +112,16 @@ def _outside_capital(year: Year, target: Floats, gap: Floats, unaided: Floats) -
     if not isinstance(outside, str):
         return outside, gap
     if outside == "shortfall":
-        lack = year.lumber.slack * target.any(axis=0)
+        lack = year.trade.slack * target.any(axis=0)
     else:
         # Capacity that has no wood or no route supplies nobody, so ask what could in fact be supplied.
         problem = _problem(year, unaided, 1)
-        problem = replace(problem, sellers=replace(problem.sellers, fixed_cost=np.zeros(len(gap))))
+        problem = replace(problem, mills=replace(problem.mills, fixed_cost=np.zeros(len(gap))))
         supply = best_allocation(problem, year.settings.allocation).volume.sum(axis=0)
-        bounded = np.isfinite(problem.buyers.demand)
+        bounded = np.isfinite(problem.buyers.demand) & ~problem.buyers.curved
         short = np.where(bounded & (supply < problem.buyers.limit * (1 - _NOISE)), problem.buyers.limit - supply, 0)
         lack = np.minimum(short, np.maximum(target.sum(axis=0) - supply, 0))
-    gaps = np.maximum(target - year.lumber.serves * year.capacity[:, None], 0) * (gap > 0)[:, None]
+    gaps = np.maximum(target - year.trade.serves * year.capacity[:, None], 0) * (gap > 0)[:, None]
     gaps = np.where(gaps.any(axis=0), gaps, gap[:, None])
     return float(lack.sum()), ratio(gaps, gaps.sum(axis=0), 0.0) @ lack
 

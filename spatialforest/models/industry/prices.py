@@ -17,23 +17,29 @@ def price_filter(pressure: Floats, c1: float, c2: float, c3: float, c4: float) -
 
 def price_pressure(year: Year, plan: Plan) -> Floats:
     """What each market would have to pay to get the capacity it needs, over what it pays (eq. 2.17)."""
-    rules, trade = year.settings.investment, year.lumber
+    rules, trade = year.settings.investment, year.trade
     future = buyers_in(year.sites.markets, year.paths, year.year, rules.horizon).demand
     lacking = np.where(np.isfinite(future), future, 0) - year.capacity @ trade.serves
     if year.settings.prices.count_losses:
         lacking += trade.slack + plan.lost @ trade.serves
-    revenue, cost = trade.revenue.sum(axis=0), trade.spent.sum(axis=0)
-    unit_price = ratio(plan.unit_price @ trade.sales.volume, trade.sales.volume.sum(axis=0), 0.0)
+    count = len(trade.output)
+    sold, earned = trade.sales.volume[:count] * trade.is_main, trade.revenue[:count] * trade.is_main
+    freight = trade.freight[:count] * trade.is_main
+    making = (earned - freight).sum(axis=1) - trade.profit  # after what its by-products bring
+    revenue, cost = earned.sum(axis=0), making @ trade.serves + freight.sum(axis=0)
+    unit_price = ratio(plan.unit_price @ sold, sold.sum(axis=0), 0.0)
     need = lacking * unit_price - rules.horizon * rules.reinvest * (revenue - cost)
-    return np.where(np.isfinite(future), ratio(need / rules.horizon + cost, revenue, 1e9), 1)
+    return np.where(
+        np.isfinite(future) & trade.is_main.any(axis=0), ratio(need / rules.horizon + cost, revenue, 1e9), 1
+    )
 
 
 def next_markets(year: Year, plan: Plan) -> pd.DataFrame:
-    """The markets as they start the next year. Only those for lumber move their opening prices."""
+    """The markets as they start the next year. Only those for mills' main outputs move their opening prices."""
     prices, sites = year.settings.prices, year.sites
     markets: pd.DataFrame = pd.concat([sites.markets, sites.log_markets])
     logs = floats(sites.log_markets["price"]) if year.roundwood is None else year.roundwood.price_reached
-    markets = next_demand(markets, year.paths, year.year, np.append(year.lumber.price_reached, logs))
+    markets = next_demand(markets, year.paths, year.year, np.append(year.trade.price_reached, logs))
     if year.settings.allocation.solver != "auction":
         return markets
 

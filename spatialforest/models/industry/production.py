@@ -1,57 +1,132 @@
-"""The cost engine, applied to a study's mills at given capacities."""
+"""A year's problem: the user's costs where there are any, and else the cost engine's, for mills of given capacities."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+from scipy.sparse import csc_array
 
-from spatialforest.core import Floats, Ints, floats
+from spatialforest.core import Bools, Floats, Ints, floats, given_or, total_by
 from spatialforest.costs import Logs, Sawing, Stands, catchment_km, log_costs, sawing_costs
-from spatialforest.markets import Sellers, Wood
-from spatialforest.models.industry.reach import Hauls
+from spatialforest.markets import Buyers, Curves, Lanes, Mills, Problem, Processes, Timber
+from spatialforest.models.industry.reach import Reach
 from spatialforest.models.industry.settings import IndustrySettings
 from spatialforest.models.industry.sites import Sites
+
+_USUAL_CUT = 100_000  # m³ a year. Assumed: the size of a logging operation whose offer says nothing of it
 
 
 @dataclass(frozen=True)
 class Production:
-    """What a solver needs to know of the mills, and the engine's figures behind it."""
+    """A problem, and the figures behind its costs."""
 
-    sellers: Sellers
-    wood: Wood
-    sawing: Sawing  # one item a mill
-    given_cost: Floats  # likewise; NaN where the engine's holds
-    logs: Logs  # one item a haul
+    problem: Problem
+    sawing: Sawing  # one item a mill, for a unit of its output
+    by_engine: Bools  # one item a process
+    workers: Floats  # likewise, for a unit a year
+    given_cost: Floats  # one item a mill: its whole cost, logs included, or NaN
+    roadside: Logs  # one item an offer of timber, for one of its units
+    logs: Logs  # one item a lane. The stumpage and logging of the table `timber` are not in it
+    markup: Floats  # likewise: what its mill's tax and overhead multiply that by. 0 if the mill's own cost has it all
     haul_km: Floats
-    catchment_km: Floats
+    catchment_km: Floats  # of the whole of the mill's intake
+    needed: Floats  # that intake
 
 
-def production(sites: Sites, hauls: Hauls, capacity: Floats, settings: IndustrySettings) -> Production:
+def production(sites: Sites, reach: Reach, capacity: Floats, buyers: Buyers, settings: IndustrySettings) -> Production:
     """Costs at `capacity`. A mill with none is costed at 1 m³ a year, since the engine divides by size."""
-    mills, costs, size = sites.mills, settings.costs, np.where(capacity > 0, capacity, 1)
-    sawmilling = settings.sawmilling.for_rows(mills)
-    usual = np.where(mills["integrated"], sawmilling.integrated_logs_per_m3, sawmilling.logs_per_m3)
-    logs_per_m3 = (
-        np.where(mills["logs_per_m3"].isna(), usual, mills["logs_per_m3"]) if "logs_per_m3" in mills else usual
-    )
-    sawing = sawing_costs(size, sawmilling, costs)
+    mills, web, hauls, costs = sites.mills, sites.web, reach.hauls, settings.costs
+    size, m3 = np.where(capacity > 0, capacity, 1), given_or(web.figure("m3", web.main_product), 1)
+    sawing = sawing_costs(size * m3, settings.sawmilling.for_rows(mills), costs)
+    sawing = Sawing(*(each * m3 for each in vars(sawing).values()))
+    at, whole = web.processes["at"].to_numpy(), floats(mills["cost"])
+    given = given_or(given_or(whole, floats(mills["processing_cost"]))[at], floats(web.processes["cost"]))
+    takes, makes = _recipes(sites, settings)
+    cost = given_or(given, (sawing.cost * costs.markup)[at])
+    processes = Processes(at, cost, floats(web.processes["max_share"]), web.processes["main"].to_numpy(), takes, makes)
+    usual = np.where(web.processes["kind"] == "sawmill", sawing.workers[at], 0)
 
     forests = _unlimited_forests(mills, settings) if sites.forests is None else sites.forests
-    harvesting = settings.harvesting.for_rows(mills, hauls.mill).for_rows(forests, hauls.forest)
-    stands = stands_of(forests, hauls.forest)
-    needed = (size * logs_per_m3)[hauls.mill]
-    catchment = catchment_km(needed, stands.stock, harvesting)
-    haul_km = np.maximum(hauls.km, catchment)
-    logs = log_costs(needed, stands, haul_km, harvesting, costs)
-
-    given = floats(mills["cost"])
-    by_engine = np.isnan(given)
-    sellers = Sellers(
-        capacity, np.where(by_engine, sawing.cost * costs.markup, given), logs_per_m3, floats(mills["fixed_cost"])
+    forests = forests.assign(stock=forests["stock"].fillna(settings.wood.stock))
+    timber, roadside = _timber(sites, forests, settings)
+    mill, wooded = web.inlet_mill[hauls.inlet], web.is_timber[hauls.source]
+    forest = np.where(wooded, web.sources.seller[hauls.source] - web.mills, 0)
+    harvesting = settings.harvesting.for_rows(mills, mill).for_rows(forests, forest)
+    stands, intake = stands_of(forests, forest), takes.max(axis=1).toarray() if takes.shape[0] else np.zeros(0)
+    needed = (size[web.inlet_mill] * intake)[hauls.inlet]
+    catchment = catchment_km(
+        needed * given_or(web.figure("wood", web.inlet_product), 1)[hauls.inlet], stands.stock, harvesting
     )
-    wood_cost = logs.cost * costs.markup * by_engine[hauls.mill]
-    wood = Wood(hauls.forest, hauls.mill, wood_cost, hauls.km, floats(forests["allowable_cut"]))
-    return Production(sellers, wood, sawing, given, logs, haul_km, catchment)
+    none, first = np.zeros(len(mill)), np.searchsorted(timber.source, hauls.source).clip(max=len(timber.source) - 1)
+    logs = Logs(none, none, hauls.cost, roadside.workers[first] * wooded, roadside.litres[first] * wooded)
+    haul_km, markup, paid = hauls.km, none + 1, hauls.cost
+    if not web.has_timber:
+        haul_km = np.where(wooded & ~hauls.listed, np.maximum(hauls.km, catchment), hauls.km)
+        engine = log_costs(needed, stands, np.nan_to_num(haul_km), harvesting, costs)
+        engine = replace(engine, haul=given_or(hauls.cost, engine.haul))
+        logs = Logs(*(np.where(wooded, *pair) for pair in zip(vars(engine).values(), vars(logs).values(), strict=True)))
+        taxed = np.where(total_by(at, np.isnan(given) * 1.0, len(mills)) > 0, costs.markup, np.isnan(whole))
+        markup = np.where(wooded, taxed[mill], 1)
+        paid = logs.cost * markup - (timber.stumpage.cost + timber.logging)[first] * wooded
+    problem = Problem(
+        Mills(capacity, floats(mills["fixed_cost"]), floats(mills["cost_elasticity"])),
+        processes,
+        web.sources,
+        web.inlet_mill,
+        timber,
+        Lanes(hauls.source, hauls.inlet, paid, np.nan_to_num(hauls.km)),
+        buyers,
+        reach.sales.cost,
+    )
+    workers = given_or(floats(web.processes["jobs"]) / 1000, usual)
+    return Production(
+        problem, sawing, np.isnan(given), workers, whole, roadside, logs, markup, haul_km, catchment, needed
+    )
+
+
+def _recipes(sites: Sites, settings: IndustrySettings) -> tuple[csc_array, csc_array]:
+    mills, web, sawmilling = sites.mills, sites.web, settings.sawmilling.for_rows(sites.mills)
+    usual = np.where(mills["integrated"], sawmilling.integrated_logs_per_m3, sawmilling.logs_per_m3)
+    logs_per_m3 = given_or(floats(mills["logs_per_m3"]), usual) if "logs_per_m3" in mills else usual
+    row, node, good = (web.items[name].to_numpy() for name in ("row", "node", "good"))
+    mill = web.processes["at"].to_numpy()[row]
+    sawn = logs_per_m3[mill] * web.figure("m3", web.main_product[mill]) / web.figure("wood", good)
+    amount = given_or(floats(web.items["amount"]), -sawn)
+    takes, makes = (
+        csc_array((np.abs(amount[side]), (node[side], row[side])), (count, len(web.processes)))
+        for side, count in ((amount < 0, len(web.inlet_mill)), (amount > 0, len(web.is_timber)))
+    )
+    return takes, makes
+
+
+def _timber(sites: Sites, forests: pd.DataFrame, settings: IndustrySettings) -> tuple[Timber, Logs]:
+    """The offers, and the engine's figures for a firm that cuts each one and hauls it no distance."""
+    web, offers = sites.web, sites.web.offers
+    unit, source, wood = (
+        offers["unit"].to_numpy(),
+        offers["source"].to_numpy(),
+        web.figure("wood", offers["good"].to_numpy()),
+    )
+    allowable_cut, wood = given_or(floats(forests["allowable_cut"]), np.inf), given_or(wood, 1)
+    size = given_or(floats(offers["quantity"]), web.limit) * wood
+    size = np.where(np.isfinite(size), size, allowable_cut[unit])
+    size = np.where(np.isfinite(size) & (size > 0), size, _USUAL_CUT)
+    stands, harvesting = stands_of(forests, unit), settings.harvesting.for_rows(forests, unit)
+    engine = log_costs(size, stands, np.zeros(len(unit)), harvesting, settings.costs)
+    roadside = Logs(*(each * wood for each in vars(engine).values()))
+    if settings.format == 1:  # there the lanes carry all the costs, and mills keep the rent of the wood
+        return Timber.free(source, allowable_cut), roadside
+    price, logging = roadside.stumpage, roadside.harvest + roadside.haul
+    if web.has_timber:
+        price, logging = (
+            given_or(floats(offers["price"]), price),
+            given_or(floats(offers["harvest_cost"]), roadside.harvest),
+        )
+    curved = (floats(offers["elasticity"]) > 0) & (web.limit > 0)
+    power = np.divide(1, floats(offers["elasticity"]), out=np.zeros(len(unit)), where=curved)
+    stumpage = Curves(price, np.where(curved, floats(offers["quantity"]), 1), power)
+    following = offers["leader"].to_numpy(), np.nan_to_num(floats(offers["ratio"]))
+    return Timber(source, stumpage, logging, web.limit, wood, *following, allowable_cut), roadside
 
 
 def stands_of(forests: pd.DataFrame, chosen: Ints) -> Stands:

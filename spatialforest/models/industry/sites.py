@@ -1,16 +1,20 @@
-"""A year's mills, markets and forest units, in the order that the model works in."""
+"""A year's mills, markets, forest units and products, in the order that the model works in."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Self
+from functools import cached_property
+from typing import Literal, Self
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
 
-from spatialforest.core import Located, Place, listing
+from spatialforest.core import Ints, Located, Place, listing
 from spatialforest.inputs import Tables
+from spatialforest.models.industry.memory import NEW_SHARE
+from spatialforest.models.industry.products import LUMBER, Web, filled_in
+from spatialforest.models.industry.settings import IndustrySettings
 
 
 @dataclass(frozen=True)
@@ -21,17 +25,60 @@ class Sites:
     """
 
     mills: gpd.GeoDataFrame
-    markets: gpd.GeoDataFrame  # for lumber
-    log_markets: gpd.GeoDataFrame
+    markets: gpd.GeoDataFrame
+    log_markets: gpd.GeoDataFrame  # in format 1, those for roundwood, which are served after the mills
     forests: gpd.GeoDataFrame | None
+    web: Web
+    tables: Tables
 
     @classmethod
-    def of(cls, tables: Tables) -> Self:
+    def of(cls, tables: Tables, settings: IndustrySettings) -> Self:
         """The sites of a study."""
-        markets = _by_place(tables["markets"])
-        lumber = markets["product"] == "lumber"
+        tables = filled_in(tables)
+        markets, mills = _by_place(tables["markets"]), _by_place(tables["mills"])
+        later = (markets["product"] != LUMBER) & (settings.format == 1)
         forests = _by_place(_without_bare(tables["forests"])) if "forests" in tables else None
-        return cls(_by_place(tables["mills"]), markets[lumber], markets[~lumber], forests)
+        return cls(mills, markets[~later], markets[later], forests, Web.of(tables, mills, forests), tables)
+
+    @cached_property
+    def sellers(self) -> pd.DataFrame:
+        """The mills and then the forest units, with their `label` in their own layer's index."""
+        units = self.mills[["id"]] if self.forests is None else self.forests
+        fields = ["id", "group", "country", NEW_SHARE]
+        parts = [
+            pd.DataFrame(each).reindex(columns=fields).astype(object).assign(label=each.index)
+            for each in (self.mills, units)
+        ]
+        return pd.concat(parts, ignore_index=True)
+
+    @property
+    def timber(self) -> set[str]:
+        """The products that forests give."""
+        return set(self.web.offers["product"].unique())
+
+    @property
+    def forests_placed(self) -> bool:
+        """Whether there are forest units, all with a shape."""
+        return self.forests is not None and bool(self.forests.geometry.notna().all())
+
+    def listed(self, buyer: Literal["mill", "market"]) -> list[pd.DataFrame]:
+        """The freight table's rows to such buyers: those for any product, and then those for one.
+
+        They have the numbers of the `seller`, the `buyer` and the `good`.
+        """
+        if "freight" not in self.tables:
+            return []
+        rows, count = self.tables["freight"], len(self.mills)
+
+        def place(sites: pd.DataFrame, field: str) -> Ints:
+            return pd.Index(sites["id"], dtype="str").get_indexer(pd.Index(rows[field], dtype="str"))
+
+        timber, unit = rows["forest"].notna().to_numpy(), place(self.sellers[count:], "forest")
+        seller = np.where(timber, np.where(unit >= 0, count + unit, -1), place(self.mills, "mill"))
+        to_mill = np.where(timber, place(self.mills, "mill"), place(self.mills, "to_mill"))
+        rows = rows.assign(seller=seller, buyer=to_mill if buyer == "mill" else place(self.markets, "market"))
+        rows = rows.assign(good=self.web.number(rows["product"])).query("seller >= 0 and buyer >= 0")
+        return [rows[rows["product"].isna()], rows[rows["good"] >= 0]]
 
 
 def _by_place(sites: pd.DataFrame) -> pd.DataFrame:

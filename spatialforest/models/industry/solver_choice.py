@@ -18,7 +18,7 @@ Solver = Callable[[Problem], Allocation]
 def solver_for(
     sellers: pd.DataFrame, markets: pd.DataFrame, settings: IndustrySettings, year: int, *, target: bool = False
 ) -> Solver:
-    """How `sellers`, which are mills or forest units, trade with `markets`. A `target` is the investors' forecast."""
+    """How `sellers`, which are mills and forest units, trade with `markets`. A `target` is the investors' forecast."""
     match settings.allocation.solver:
         case "highs":
             return partial(best_allocation, settings=settings.allocation)
@@ -45,6 +45,6 @@ def _tender(
         buyer_doubt=floats(markets[BUYER_DOUBT]),
         seller_doubt=floats(markets[SELLER_DOUBT]),
         mill_keys=keys_of(sellers["id"]),
-        new_share=floats(sellers[NEW_SHARE]) if NEW_SHARE in sellers else np.zeros(len(sellers)),
+        new_share=np.nan_to_num(floats(sellers[NEW_SHARE])) if NEW_SHARE in sellers else np.zeros(len(sellers)),
         group=group,
     )

@@ -4,7 +4,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from spatialforest.core import LONLAT, Floats, Report, StudyError, counted, figure, floats
+from spatialforest.core import LONLAT, Floats, Report, StudyError, counted, figure, floats, given_or, total_by
 from spatialforest.models.industry.reach import Reach
 from spatialforest.models.industry.settings import IndustrySettings
 from spatialforest.models.industry.sites import Sites, about, named
@@ -13,12 +13,16 @@ from spatialforest.transport import ROAD, Routing
 
 def report_stranded(reach: Reach, sites: Sites, settings: IndustrySettings, report: Report, *, at_start: bool) -> None:
     """Warn of each site that reaches nothing. At the start of a study, it is an error if none reaches anything."""
-    routing, linked = reach.routing, ~np.isnan(reach.lumber.cost)
+    routing, linked = reach.routing, ~np.isnan(reach.sales.cost)
+    sells, web = linked[: len(sites.mills)].any(axis=1), sites.web
+    sells[web.sources.seller[reach.hauls.source[web.is_main[reach.hauls.source]]]] = True  # to another mill
     served = np.zeros(len(sites.log_markets), dtype=bool)
     if reach.roundwood is not None:
         served |= ~np.isnan(reach.roundwood.cost).all(axis=0)
     warnings = [
-        _cut_off(routing, sites.mills[~linked.any(axis=1)], "mill", "no route to any market", sites.markets),
+        _cut_off(
+            routing, sites.mills[~sells], "mill", "no route to any market", sites.markets.dropna(subset="geometry")
+        ),
         _cut_off(routing, sites.markets[~linked.any(axis=0)], "market", "no route from any mill", sites.mills),
         *(routing.advice() if routing else []),
     ]
@@ -100,23 +104,33 @@ def _idle_terminals(routing: Routing | None) -> list[str]:
 
 
 def _without_wood(reach: Reach, sites: Sites, settings: IndustrySettings) -> list[str]:
+    web, hauls = sites.web, reach.hauls
     if sites.forests is None:
         return []
-    hauls, cut, warnings = reach.hauls, floats(sites.forests["allowable_cut"]), []
+    cut, warnings = given_or(floats(sites.forests["allowable_cut"]), np.inf), []
+    cut[total_by(web.offers["unit"].to_numpy(), (web.limit > 0) * 1.0, len(cut)) == 0] = 0
+    seller, timber = (
+        web.sources.seller[hauls.source],
+        [each for each in hauls.carriages if each.sellers[0] >= web.mills],
+    )
     where = f"within wood.max_haul_km ({figure(settings.wood.max_haul_km)} km)"
-    if hauls.routes is None:
+    if not timber and hauls.listed.any():
+        where = "that the freight table joins it to"
+    elif not timber and not web.has_timber:
         where = f"in a unit of its own {where}"
         if settings.wood.supply == "routed":
             warnings.append("The study has no roads, so each mill cuts only in its own forest unit.")
-    woodless = sites.mills[~np.isin(np.arange(len(sites.mills)), hauls.mill[cut[hauls.forest] > 0])]
+    fed = web.inlet_mill[hauls.inlet[np.append(np.ones(web.mills), cut)[seller] > 0]]
+    woodless = sites.mills.iloc[np.setdiff1d(web.inlet_mill, fed)]
     if len(woodless):
-        message = f"{counted(len(woodless), 'mill')} with no allowable cut {where}, and so no wood: {named(woodless)}."
+        what = "supplier" if web.has_timber else "allowable cut"
+        message = f"{counted(len(woodless), 'mill')} with no {what} {where}, and so no wood: {named(woodless)}."
         warnings.append(about("mills", woodless, message))
 
-    if reach.routing is not None and hauls.routes is not None:
+    if reach.routing is not None and timber:
         # A unit that is merely far from the mills is no fault. One that is off the roads may be.
-        unused = np.setdiff1d(np.flatnonzero(cut > 0), hauls.forest)
-        km = reach.routing.distance_km(hauls.routes.origins[unused], [ROAD])
+        unused = np.setdiff1d(np.flatnonzero(cut > 0), seller - web.mills)
+        km = reach.routing.distance_km(reach.routing.landings(sites.forests.geometry)[unused], [ROAD])
         off = km > settings.transport.modes[ROAD].max_snap_km
         if off.any():
             units = sites.forests.iloc[unused[off]]

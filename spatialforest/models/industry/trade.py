@@ -1,4 +1,4 @@
-"""One year's trade: lumber first, and then roundwood from the allowable cut that the mills left."""
+"""One year's trade. In format 1, roundwood markets are served afterwards, from the allowable cut that the mills left."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -6,11 +6,20 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from spatialforest.core import Floats, Report, floats, given_or, ratio, total_by
-from spatialforest.costs import Logs, log_costs
-from spatialforest.markets import Allocation, Problem, Sellers, Wood, best_allocation
-from spatialforest.models.industry.demand import buyers_in
-from spatialforest.models.industry.production import Production, production, stands_of
+from spatialforest.core import Bools, Floats, Report, floats, given_or, ratio, total_by
+from spatialforest.markets import (
+    Allocation,
+    Lanes,
+    Mills,
+    Problem,
+    Valuation,
+    best_allocation,
+    making_cost,
+    one_product,
+    surplus,
+)
+from spatialforest.models.industry.demand import buyers_in, buyers_of
+from spatialforest.models.industry.production import Production, production
 from spatialforest.models.industry.reach import Reach
 from spatialforest.models.industry.settings import IndustrySettings
 from spatialforest.models.industry.sites import Sites
@@ -23,30 +32,37 @@ class Trade:
 
     problem: Problem
     sales: Allocation
+    pays_owners: bool = False  # if not, the mills keep the rent of the wood that they cut
 
     @cached_property
     def output(self) -> Floats:
-        """By seller."""
-        return np.asarray(self.sales.volume.sum(axis=1))
+        """By mill."""
+        return self.problem.output(self.sales.runs)
 
     @cached_property
     def slack(self) -> Floats:
-        """By market: the demand that goes unmet."""
-        demand, supply = self.problem.buyers.demand, self.sales.volume.sum(axis=0)
-        return np.where(np.isfinite(demand) & (supply < demand * (1 - 1e-9)), demand - supply, 0)
+        """By market: the demand that goes unmet. A market on a curve has none, unless nothing reaches it."""
+        buyers, supply = self.problem.buyers, self.sales.volume.sum(axis=0)
+        short = np.isfinite(buyers.demand) & (supply < buyers.demand * (1 - 1e-9)) & ~(buyers.curved & (supply > 0))
+        return np.where(short, buyers.demand - supply, 0)
 
     @cached_property
     def price_reached(self) -> Floats:
-        """By market. Where nothing is sold, it is what a first m³ would cost, up to the most that buyers pay."""
-        buyers = self.problem.buyers
-        delivered = buyers.gross(self.problem.marginal_cost()[:, None] + self.problem.freight)
-        cheapest = np.fmin.reduce(delivered[self.problem.sellers.capacity > 0], initial=np.inf)
-        return given_or(self.sales.market_price, np.minimum(cheapest, buyers.price))
+        """By market. Where nothing is sold, it is what a first unit would cost, up to the most that buyers pay."""
+        problem = self.problem
+        cheapest = np.fmin.reduce(problem.buyers.gross(problem.asking)[problem.selling], initial=np.inf)
+        return given_or(self.sales.market_price, np.minimum(cheapest, problem.buyers.price))
 
     @cached_property
     def harvest(self) -> Floats:
-        """By forest unit."""
-        return total_by(self.problem.wood.forest, self.sales.logs, len(self.problem.wood.allowable_cut))
+        """By forest unit, in m³."""
+        timber = self.problem.timber
+        return total_by(self.problem.forest, self.sales.cut * timber.wood, len(timber.allowable_cut))
+
+    @cached_property
+    def paid(self) -> Floats:
+        """By source: what a mill pays there for a unit."""
+        return np.nan_to_num(self.sales.source_price) * self.pays_owners
 
     @cached_property
     def revenue(self) -> Floats:
@@ -54,17 +70,52 @@ class Trade:
         return self.sales.volume * self.problem.buyers.net(self.sales.price)
 
     @cached_property
-    def spent(self) -> Floats:
-        """By seller and market: making, freight, and a share of the fixed cost."""
-        sellers, wood = self.problem.sellers, self.problem.wood
-        logs = total_by(wood.mill, wood.cost * self.sales.logs, len(self.output))
-        unit = sellers.cost + ratio(logs + sellers.fixed_cost, self.output, 0.0)
-        return self.sales.volume * (unit[:, None] + np.nan_to_num(self.problem.freight))
+    def freight(self) -> Floats:
+        """By seller and market."""
+        return self.sales.volume * np.nan_to_num(self.problem.freight)
+
+    @cached_property
+    def from_mills(self) -> Floats:
+        """By seller: what mills pay it."""
+        problem, source = self.problem, self.problem.lanes.source
+        count = len(self.output) + len(problem.timber.allowable_cut)
+        return total_by(problem.sources.seller[source], self.paid[source] * self.sales.hauled, count)
+
+    @cached_property
+    def cost(self) -> Floats:
+        """By mill: its inputs at the gate, processing, disposal and fixed cost."""
+        problem, lanes = self.problem, self.problem.lanes
+        inputs = (lanes.cost + self.paid[lanes.source]) * self.sales.hauled
+        return total_by(problem.inlet_mill[lanes.inlet], inputs, len(self.output)) + making_cost(problem, self.sales)
+
+    @cached_property
+    def takings(self) -> Floats:
+        """By seller: all that it is paid, less its freight to markets."""
+        kept = (self.revenue - self.freight).sum(axis=1)
+        return np.asarray(self.from_mills + np.pad(kept, (0, len(self.from_mills) - len(kept))))
+
+    @cached_property
+    def profit(self) -> Floats:
+        """By mill."""
+        return self.takings[: len(self.output)] - self.cost
+
+    @cached_property
+    def is_main(self) -> Bools:
+        """By mill and market: whether the market buys one of the mill's main outputs."""
+        return np.isin(self.problem.sold_from[: len(self.output)], self.problem.processes.main)
 
     @cached_property
     def serves(self) -> Floats:
-        """By seller and market: the share of the seller's output that goes there."""
-        return ratio(self.sales.volume, self.output[:, None], 0.0)
+        """By mill and market: the share of the mill's output that goes there."""
+        return ratio(self.sales.volume[: len(self.output)] * self.is_main, self.output[:, None], 0.0)
+
+    @cached_property
+    def valuation(self) -> Valuation:
+        """At the prices that the markets paid."""
+        sales = self.sales
+        return Valuation(
+            self.problem, sales, self.problem.buyers.net(sales.market_price), sales.source_price, sales.inlet_price
+        )
 
 
 @dataclass(frozen=True)
@@ -74,80 +125,68 @@ class Year:
     year: int
     settings: IndustrySettings
     sites: Sites
-    paths: pd.DataFrame | None  # the `demand` table
     reach: Reach
     production: Production
-    lumber: Trade
-    roundwood: Trade | None  # None if the study has no market or no forest for it
-    roadside: Logs | None  # the engine's figures behind the roundwood, one item a forest unit
+    trade: Trade
+    roundwood: Trade | None  # in format 1, if the study has markets and forests for it. Its mills are the forest units
     efficiency: float
 
     @property
+    def paths(self) -> pd.DataFrame | None:
+        """The `demand` table."""
+        return self.sites.tables.get("demand")
+
+    @property
     def trades(self) -> list[Trade]:
-        """In lumber, and in roundwood if there is any."""
-        return [self.lumber, *filter(None, [self.roundwood])]
+        """The year's own, and that in roundwood if there is one."""
+        return [self.trade, *filter(None, [self.roundwood])]
 
     @cached_property
     def capacity(self) -> Floats:
         """By mill. A candidate has none until it is built."""
-        unbuilt = (self.sites.mills["status"] == "candidate").to_numpy() & (self.lumber.output == 0)
-        return np.where(unbuilt, 0, self.production.sellers.capacity)
+        unbuilt = (self.sites.mills["status"] == "candidate").to_numpy() & (self.trade.output == 0)
+        return np.where(unbuilt, 0, self.trade.problem.mills.capacity)
 
 
-def trade_year(
-    year: int, settings: IndustrySettings, sites: Sites, paths: pd.DataFrame | None, reach: Reach, report: Report
-) -> Year:
+def trade_year(year: int, settings: IndustrySettings, sites: Sites, reach: Reach, report: Report) -> Year:
     """Allocate one year."""
-    optimal = settings.allocation.optimal
+    optimal, candidates = settings.allocation.optimal, (sites.mills["status"] == "candidate").to_numpy()
     may_open = optimal and year == settings.start_year
-    capacity = floats(sites.mills["capacity"]) * ((sites.mills["status"] != "candidate").to_numpy() | may_open)
-    making = production(sites, reach.hauls, capacity, settings)
-    problem = Problem(making.sellers, buyers_in(sites.markets, paths, year), making.wood, reach.lumber.cost)
-    if may_open:
-        problem = replace(problem, candidates=(sites.mills["status"] == "candidate").to_numpy())
-    lumber = Trade(problem, solver_for(sites.mills, sites.markets, settings, year)(problem))
-    best = lumber.sales if optimal else best_allocation(problem, settings.allocation)
-    surplus, most = (problem.surplus(sales.volume, sales.logs) for sales in (lumber.sales, best))
+    capacity = floats(sites.mills["capacity"]) * (~candidates | may_open)
+    making = production(sites, reach, capacity, buyers_of(sites, len(reach.sales.cost), year), settings)
+    problem = replace(making.problem, candidates=candidates) if may_open else making.problem
+    trade = Trade(problem, solver_for(sites.sellers, sites.markets, settings, year)(problem), settings.format > 1)
+    best = trade.sales if optimal else best_allocation(problem, settings.allocation)
+    reached, most = (surplus(problem, sales) for sales in (trade.sales, best))
 
-    roundwood = roadside = None
+    roundwood = None
     if reach.roundwood is not None and sites.forests is not None:
-        roadside = _at_roadside(sites.forests, settings)
-        sellers, wood = _loggers(floats(sites.forests["allowable_cut"]), lumber.harvest, roadside.cost)
-        logs = Problem(sellers, buyers_in(sites.log_markets, paths, year), wood, reach.roundwood.cost)
+        cut, unit = floats(sites.forests["allowable_cut"]), np.arange(len(sites.forests))
+        left, none = np.where(trade.harvest < cut * (1 - 1e-9), cut - trade.harvest, 0), np.zeros(len(cut))
+        sales = buyers_in(sites.log_markets, sites.tables.get("demand"), year), reach.roundwood.cost
+        own_wood = Lanes(unit, unit, none, none), none + np.inf
+        logs = one_product(Mills(left, none, none), making.roadside.cost, none + 1, own_wood, sales)
         roundwood = Trade(logs, solver_for(sites.forests, sites.log_markets, settings, year)(logs))
-    for warning in (*lumber.sales.warnings, *best.warnings):
+    for warning in (*trade.sales.warnings, *best.warnings):
         report.warn(warning)
-    if len(sites.markets) and not lumber.output.any():
-        report.warn(_why_nothing_sells(problem, would_pay=bool(best.volume.any())))
-    efficiency = surplus / most if most > 0 else np.nan
-    return Year(year, settings, sites, paths, reach, making, lumber, roundwood, roadside, efficiency)
+    if len(sites.markets) and not trade.sales.volume.any():
+        report.warn(_why_nothing_sells(problem, sites.markets["product"], would_pay=bool(best.volume.any())))
+    return Year(year, settings, sites, reach, making, trade, roundwood, reached / most if most > 0 else np.nan)
 
 
-def _at_roadside(forests: pd.DataFrame, settings: IndustrySettings) -> Logs:
-    """The engine's logs for a firm that cuts each unit's whole allowable cut, with a haul of no length."""
-    stands, harvesting = stands_of(forests, np.arange(len(forests))), settings.harvesting.for_rows(forests)
-    return log_costs(floats(forests["allowable_cut"]), stands, np.zeros(len(forests)), harvesting, settings.costs)
-
-
-def _loggers(cut: Floats, harvest: Floats, cost: Floats) -> tuple[Sellers, Wood]:
-    """The forest units as sellers, each of its own wood alone."""
-    unit, none = np.arange(len(cut)), np.zeros(len(cut))
-    left = np.where(harvest < cut * (1 - 1e-9), cut - harvest, 0)
-    return Sellers(left, cost, none + 1, none), Wood(unit, unit, none, none, none + np.inf)
-
-
-def _why_nothing_sells(problem: Problem, *, would_pay: bool) -> str:
+def _why_nothing_sells(problem: Problem, products: pd.Series, *, would_pay: bool) -> str:
     if would_pay:
         return "Nothing is sold, since no tender calls enough. Raise open_price, auction.step or auction.rounds."
     buyers = problem.buyers
-    delivered = buyers.gross(problem.marginal_cost()[:, None] + problem.freight)
-    possible = np.isfinite(delivered) & (problem.sellers.capacity[:, None] > 0) & (buyers.limit > 0)
+    delivered = buyers.gross(problem.asking)
+    possible = np.isfinite(delivered) & problem.selling[:, None] & (buyers.limit > 0)
     if not possible.any():
         return "Nothing is sold: no mill with capacity and wood reaches a market with demand."
     mill, market = np.unravel_index(np.where(possible, delivered - buyers.price, np.inf).argmin(), possible.shape)
-    if delivered[mill, market] < buyers.price[market]:
+    if delivered[mill, market] < buyers.price[market] and problem.mills.fixed_cost.any():
         return "Nothing is sold: no mill earns its fixed cost."
     return (
-        f"Nothing is sold, since nothing is worth shipping: at best, lumber that costs {delivered[mill, market]:,.2f} "
-        f"delivered meets a price of {buyers.price[market]:,.2f}. Check the prices, the costs and their units."
+        f"Nothing is sold, since nothing is worth shipping: at best, {products.iloc[market]} that costs "
+        f"{delivered[mill, market]:,.2f} delivered meets a price of {buyers.price[market]:,.2f}. "
+        "Check the prices, the costs and their units."
     )

@@ -3,7 +3,7 @@
 Nothing here changes an allocation. It may import the rest of the model, and what the model may.
 """
 
-from spatialforest.models.industry.results.accounts import site_tables
+from spatialforest.models.industry.results.accounts import site_tables, with_units
 from spatialforest.models.industry.results.shipping import freight_routes, shipping_tables
 
-__all__ = ["freight_routes", "shipping_tables", "site_tables"]
+__all__ = ["freight_routes", "shipping_tables", "site_tables", "with_units"]

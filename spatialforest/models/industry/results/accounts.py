@@ -10,18 +10,24 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from spatialforest.core import LONLAT, Floats, floats, ratio
+from spatialforest.core import LONLAT, Floats, floats
 from spatialforest.markets import Contracts
 from spatialforest.models.industry.demand import buyers_in
 from spatialforest.models.industry.investment import Plan
-from spatialforest.models.industry.results.forest_accounts import forest_rows, wood_flow_rows
+from spatialforest.models.industry.results.forest_accounts import forest_rows, timber_rows, wood_flow_rows
 from spatialforest.models.industry.results.mill_accounts import mill_rows
+from spatialforest.models.industry.results.product_accounts import (
+    product_rows,
+    production_rows,
+    purchase_rows,
+    stream_rows,
+)
 from spatialforest.models.industry.results.shipping import Shipping
+from spatialforest.models.industry.results.summary import buyer_surplus, summary_row
 from spatialforest.models.industry.results.woodsheds import woodshed_rows
 from spatialforest.models.industry.trade import Trade, Year
 from spatialforest.transport import Plane
 
-KG_PER_TONNE = 1000
 _LONLAT = ["lon", "lat"]
 
 
@@ -39,17 +45,32 @@ def site_tables(years: Sequence[Year], plans: Sequence[Plan], shipping: Shipping
     tables = {
         "mills": _by_site(mills, accounts),
         "markets": _by_site(markets, list(map(_markets, years))),
-        "flows": _between(flows, places, "mill", "market"),
+        "flows": _between(flows, places | {"to_mill": places["mill"]}, "mill", "market", "to_mill"),
         "woodsheds": gpd.GeoDataFrame(pd.concat(_woodsheds(year, places) for year in years), crs=LONLAT),
-        "summary": pd.DataFrame(map(_summary, years, accounts, shipping.litres)),
+        "summary": pd.DataFrame(map(summary_row, years, accounts, shipping.litres)),
     }
     if cut:
         tables["forests"] = _by_site(ends["forest"], list(map(forest_rows, cut)))
-        wood_flows = pd.concat(wood_flow_rows(year, shipping.roundwood_km) for year in cut)
+        wood_flows = pd.concat(wood_flow_rows(year, shipping.km) for year in cut)
         tables["wood_flows"] = _between(wood_flows, places, "forest", "mill", "market")
     if years[0].settings.allocation.solver == "auction":
         tables["contracts"] = pd.concat(map(_contracts, years))
-    return tables
+    if years[0].settings.format == 1:
+        return tables
+    tables["purchases"] = _by_product(mills, "mill", list(map(purchase_rows, years)))
+    tables["production"] = _by_product(mills, "mill", list(map(production_rows, years)))
+    if cut:
+        tables["timber"] = _by_product(ends["forest"], "forest", list(map(timber_rows, cut)))
+    return tables | {"products": pd.concat(map(product_rows, years)), "streams": pd.concat(map(stream_rows, years))}
+
+
+def with_units(tables: Mapping[str, pd.DataFrame], years: Sequence[Year]) -> dict[str, pd.DataFrame]:
+    """Each row that is of one product says what that is measured in."""
+    units = {name: unit for year in years for name, unit in year.sites.web.products["unit"].items()}
+    return {
+        name: rows.assign(unit=rows["product"].map(units)) if "product" in rows else rows
+        for name, rows in tables.items()
+    }
 
 
 def _markets(year: Year) -> pd.DataFrame:
@@ -64,74 +85,52 @@ def _markets(year: Year) -> pd.DataFrame:
         if trade is None:
             return pd.DataFrame(table | {"supply": 0.0, "slack": np.where(demand < np.inf, demand, 0)})
         sales = trade.sales
-        sold = {"supply": sales.volume.sum(axis=0), "slack": trade.slack}
+        sold = {"supply": sales.volume.sum(axis=0), "slack": trade.slack, "buyer_surplus": buyer_surplus(trade)}
         return pd.DataFrame(table | sold | {"price": sales.market_price, "quota_rent": sales.quota_rent})
 
-    return pd.concat([rows(year.sites.markets, year.lumber), rows(year.sites.log_markets, year.roundwood)])
+    return pd.concat([rows(year.sites.markets, year.trade), rows(year.sites.log_markets, year.roundwood)])
 
 
 def _flows(year: Year, mill_cost: Floats) -> pd.DataFrame:
-    sales, problem = year.lumber.sales, year.lumber.problem
-    mill, market = pair = np.nonzero(sales.volume)
-    return pd.DataFrame(
-        {
-            "year": year.year,
-            "mill": year.sites.mills.index[mill],
-            "market": year.sites.markets.index[market],
-            "volume": sales.volume[pair],
-            "freight": problem.freight[pair],
-            "price": sales.price[pair],
-            "margin": problem.buyers.net(sales.price)[pair] - mill_cost[mill] - problem.freight[pair],
-        }
-    )
+    """To markets, and then to other mills."""
+    trade, web, mills = year.trade, year.sites.web, year.sites.mills.index
+    sales, problem, lanes = trade.sales, trade.problem, trade.problem.lanes
+    mill, market = pair = np.nonzero(sales.volume[: web.mills])
+    margin = problem.buyers.net(sales.price)[pair] - mill_cost[mill] - problem.freight[pair]
+    sold = {
+        "mill": mills[mill],
+        "market": year.sites.markets.index[market],
+        "to_mill": -1,
+        "product": year.sites.markets["product"].array.take(market),
+        "volume": sales.volume[pair],
+        "freight": problem.freight[pair],
+        "price": sales.price[pair],
+        "margin": np.where(trade.is_main[pair], margin, np.nan),
+    }
+    used = np.flatnonzero((sales.hauled > 0) & ~web.is_timber[lanes.source])
+    passed = {
+        "mill": mills[web.sources.seller[lanes.source[used]]],
+        "market": -1,
+        "to_mill": mills[web.inlet_mill[lanes.inlet[used]]],
+        "product": web.products.index[web.inlet_product[lanes.inlet[used]]],
+        "volume": sales.hauled[used],
+        "freight": lanes.cost[used],
+        "price": trade.paid[lanes.source[used]] + lanes.cost[used],
+    }
+    return pd.concat([pd.DataFrame(sold), pd.DataFrame(passed)]).assign(year=year.year)
 
 
 def _contracts(year: Year) -> pd.DataFrame:
-    signed = year.lumber.sales.contracts or Contracts.joined([])
-    ids = {
-        "mill": year.sites.mills["id"].array.take(signed.mill),
-        "market": year.sites.markets["id"].array.take(signed.market),
+    signed, markets = year.trade.sales.contracts or Contracts.joined([]), year.sites.markets
+    seller, of_mill = year.sites.sellers["id"].astype("str").array.take(signed.mill), signed.mill < year.sites.web.mills
+    ids = {"mill": pd.Series(seller).where(of_mill), "forest": pd.Series(seller).mask(of_mill)}
+    ids |= {
+        "market": pd.Series(markets["id"].array.take(signed.market)),
+        "product": pd.Series(markets["product"].array.take(signed.market)),
     }
     return pd.DataFrame(
         {"year": year.year, "round": signed.round, **ids, "volume": signed.volume, "price": signed.price}
     )
-
-
-def _summary(year: Year, mills: pd.DataFrame, freight_litres: float) -> dict[str, float]:
-    trade, sales = year.lumber, year.lumber.sales
-    litres, jobs, roundwood = freight_litres + year.production.logs.litres @ sales.logs, mills["jobs"].sum(), 0.0
-    if year.roundwood and year.roadside:
-        sold = year.roundwood.output
-        litres, jobs, roundwood = litres + year.roadside.litres @ sold, jobs + year.roadside.workers @ sold, sold.sum()
-    paid = [(each.sales.volume * each.sales.price).sum() for each in year.trades]
-    revenue = [each.revenue.sum() for each in year.trades]
-    spent = sum(each.spent.sum() for each in year.trades)
-    freight = sum(np.nansum(each.sales.volume * each.problem.freight) for each in year.trades)
-    totals = mills[["output", "capacity", "investment", "outside_investment", "capacity_lost"]].sum()
-    return {
-        "year": year.year,
-        **{str(name): total for name, total in totals.items()},
-        "own_investment": totals["investment"] - totals["outside_investment"],
-        "demand": trade.problem.buyers.demand.sum(where=trade.problem.buyers.demand < np.inf),
-        "slack": trade.slack.sum(),
-        "open_mills": (year.capacity > 0).sum(),
-        "sawing_mills": (trade.output > 0).sum(),
-        "harvest": sales.logs.sum() + roundwood,
-        "roundwood": roundwood,
-        "jobs": jobs,
-        "price": float(ratio(paid[0], sales.volume.sum())),
-        "revenue": sum(revenue),
-        "roundwood_revenue": sum(revenue[1:]),
-        "cost": spent - freight,
-        "freight": freight,
-        "profit": sum(revenue) - spent,
-        "surplus": sum(each.problem.surplus(each.sales.volume, each.sales.logs) for each in year.trades),
-        "gap": sales.gap,
-        "efficiency": year.efficiency,
-        "tariff_revenue": sum(paid) - sum(revenue),
-        "fuel": litres,
-        "co2": litres * year.settings.costs.co2_per_litre / KG_PER_TONNE,
-    }
 
 
 def _every(layers: Sequence[gpd.GeoDataFrame]) -> gpd.GeoDataFrame:
@@ -148,6 +147,14 @@ def _by_site(sites: gpd.GeoDataFrame, years: Sequence[pd.DataFrame]) -> gpd.GeoD
     """The years' tables as one layer, with each year's rows in the order of the input."""
     rows = pd.concat(year.sort_index() for year in years)
     return gpd.GeoDataFrame(pd.concat([sites.loc[rows.index], rows], axis=1))
+
+
+def _by_product(sites: gpd.GeoDataFrame, noun: str, years: Sequence[pd.DataFrame]) -> gpd.GeoDataFrame:
+    """The same for tables that have a row for each product of a site, whose id is under its `noun`."""
+    rows = pd.concat(year.sort_index(kind="stable") for year in years)
+    own = sites.loc[rows.index]
+    named = rows.assign(**{noun: own["id"].array, "name": own["name"].fillna(own["id"]).array})
+    return gpd.GeoDataFrame(named, geometry=own.geometry.array)
 
 
 def _places(layers: Mapping[str, gpd.GeoDataFrame]) -> dict[str, pd.DataFrame]:

@@ -1,88 +1,144 @@
-"""A year's rows of the result layers `forests` and `wood_flows`."""
+"""A year's rows of the result layers `forests`, `timber` and `wood_flows`."""
 
 from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 
-from spatialforest.core import Floats, least_by, ratio
-from spatialforest.models.industry.trade import Year
+from spatialforest.core import Floats, given_or, least_by, ratio, total_by
+from spatialforest.markets import cutting_cost
+from spatialforest.models.industry.trade import Trade, Year
+
+
+def _logging(trade: Trade) -> Floats:
+    """By source: the mean over what is cut there, or else over what is offered. 0 at a mill."""
+    timber, count = trade.problem.timber, len(trade.paid)
+    weight = np.where(total_by(timber.source, trade.sales.cut, count)[timber.source] > 0, trade.sales.cut, 1)
+    return ratio(total_by(timber.source, timber.logging * weight, count), total_by(timber.source, weight, count), 0.0)
+
+
+def lane_parts(year: Year) -> tuple[Floats, Floats, Floats]:
+    """By lane, what a mill pays for a unit besides its haul: stumpage, logging, and the price at another mill's gate."""
+    trade, web, logs, source = year.trade, year.sites.web, year.production.logs, year.trade.problem.lanes.source
+    logging, timber = _logging(trade), web.is_timber[source]
+    stumpage = (trade.paid - logging)[source] * timber
+    if web.has_timber:
+        return stumpage, logging[source], trade.paid[source] * ~timber
+    return stumpage if trade.pays_owners else logs.stumpage, logs.harvest, trade.paid[source] * ~timber
+
+
+def owner_surplus(trade: Trade) -> Floats:
+    """By source: what buyers pay for its timber, less freight, logging and the least that its owners would have taken."""
+    problem, count, pair = trade.problem, len(trade.paid), np.nonzero(trade.sales.volume)
+    earned = total_by(problem.sold_from[pair], (trade.revenue - trade.freight)[pair], count)
+    earned += total_by(problem.lanes.source, trade.sales.hauled, count) * trade.paid
+    return (earned - total_by(problem.timber.source, cutting_cost(problem, trade.sales), count)) * ~problem.at_mill
+
+
+def harvest_m3(year: Year) -> Floats:
+    """By forest unit. Blank where something is cut whose wood is not known."""
+    web, trade = year.sites.web, year.trade
+    unknown = np.isnan(web.figure("wood", web.offers["good"].to_numpy())) * trade.sales.cut
+    harvest = np.where(total_by(trade.problem.forest, unknown, len(trade.harvest)) > 0, np.nan, trade.harvest)
+    return harvest + (year.roundwood.output if year.roundwood else 0)
 
 
 def forest_rows(year: Year) -> pd.DataFrame:
     """One row a forest unit."""
-    wood = year.production.wood
-    harvest = year.lumber.harvest + (year.roundwood.output if year.roundwood else 0)
-    netback, best_mill = _netback(year)
-    rent = year.lumber.sales.wood_rent / year.settings.costs.markup
+    trade, harvest, (netback, best_mill) = year.trade, harvest_m3(year), _netback(year)
+    cut, count = trade.problem.timber.allowable_cut, len(trade.output)
+    rent = trade.sales.wood_rent / (1 if trade.pays_owners else year.settings.costs.markup)
     table = {
         "year": year.year,
-        "allowable_cut": wood.allowable_cut,
+        "allowable_cut": np.where(cut < np.inf, cut, np.nan),
         "harvest": harvest,
-        "utilisation": ratio(harvest, wood.allowable_cut),
+        "utilisation": ratio(harvest, np.where(cut < np.inf, cut, 0)),
         "rent": rent,
         "netback": netback,
         "best_mill": year.sites.mills["id"].array.take(best_mill, allow_fill=True),
+        "owner_surplus": total_by(trade.problem.sources.seller, owner_surplus(trade), count + len(cut))[count:],
     }
     if (logs := year.roundwood) is not None:
+        own = {"roundwood": logs.output, "revenue": logs.revenue.sum(axis=1), "profit": logs.profit}
+        table |= own | {"rent": np.maximum(rent, logs.sales.mill_rent)}
+    elif len(trade.revenue) > count:
+        sold, source = trade.sales.volume[count:], trade.problem.sold_from[count:]
         table |= {
-            "rent": np.maximum(rent, logs.sales.mill_rent),
-            "roundwood": logs.output,
-            "revenue": logs.revenue.sum(axis=1),
-            "profit": (logs.revenue - logs.spent).sum(axis=1),
+            "roundwood": sold @ np.nan_to_num(year.sites.web.figure("wood", trade.problem.buyers.product)),
+            "revenue": trade.revenue[count:].sum(axis=1),
+            "profit": ((trade.revenue - trade.freight)[count:] - sold * trade.paid[source]).sum(axis=1),
         }
     return pd.DataFrame(table, index=_labels(year))
 
 
+def timber_rows(year: Year) -> pd.DataFrame:
+    """One row for each product of each forest unit."""
+    trade, web = year.trade, year.sites.web
+    table = pd.DataFrame(
+        {
+            "year": year.year,
+            "product": web.products.index[web.sources.product],
+            "harvest": total_by(trade.problem.timber.source, trade.sales.cut, len(trade.paid)),
+            "price": trade.sales.source_price - _logging(trade),
+            "owner_surplus": owner_surplus(trade),
+        }
+    )
+    return table[web.is_timber].set_axis(_labels(year)[web.sources.seller[web.is_timber] - web.mills])
+
+
 def _netback(year: Year) -> tuple[Floats, np.ndarray]:
-    """The most that a mill could pay at each unit's roadside and still cover its costs, and that mill or else -1.
+    """The most that a mill could pay for a m³ at each unit's roadside and still cover its costs, and that mill or -1.
 
-    A mill's lumber is worth the best price that a market it reaches paid this year, less tariff, duty and freight.
+    A mill's products are worth the best price that a market it reaches paid this year, less tariff, duty and freight.
     """
-    made, problem, markup = year.production, year.lumber.problem, year.settings.costs.markup
-    wood, sellers = made.wood, made.sellers
-    worth = np.where(problem.buyers.limit > 0, problem.buyers.net(year.lumber.sales.market_price), np.nan)
-    at_gate = np.fmax.reduce(worth - problem.freight, axis=1, initial=-np.inf)
+    made, problem, web = year.production, year.trade.problem, year.sites.web
+    lanes, count, mill = problem.lanes, len(problem.timber.allowable_cut), problem.inlet_mill[problem.lanes.inlet]
+    worth = year.trade.valuation.bids(np.zeros(web.mills))[lanes.inlet]
     # A mill's own all-in cost has its logs in it, at a price that we do not know: take the engine's.
-    paid = np.full(len(at_gate), np.inf)
-    np.minimum.at(paid, wood.mill, made.logs.cost)
-    for_logs = (at_gate - sellers.cost) / sellers.logs_per_m3 / markup
-    for_logs = for_logs[wood.mill] + np.where(np.isnan(made.given_cost), 0, paid)[wood.mill]
-    bid = np.where(year.capacity[wood.mill] > 0, for_logs - made.logs.haul, -np.inf)
-    best = least_by(wood.forest, -bid)
-    best = best[np.isfinite(bid[best])]
-    netback, mill = np.full(len(wood.allowable_cut), np.nan), np.full(len(wood.allowable_cut), -1)
-    netback[wood.forest[best]], mill[wood.forest[best]] = bid[best], wood.mill[best]
-    return netback, mill
+    paid = np.full(len(problem.inlet_mill), np.inf)
+    np.minimum.at(paid, lanes.inlet, made.logs.cost)
+    all_in = made.markup == 0
+    worth = worth / np.where(all_in, year.settings.costs.markup, made.markup) + np.where(all_in, paid[lanes.inlet], 0)
+    bid = (worth - made.logs.haul) / web.figure("wood", web.sources.product[lanes.source])
+    usable = np.flatnonzero((year.capacity[mill] > 0) & web.is_timber[lanes.source] & np.isfinite(bid))
+    forest = web.sources.seller[lanes.source[usable]] - web.mills
+    best = least_by(forest, -bid[usable])
+    netback, offering = np.full(count, np.nan), np.full(count, -1)
+    netback[forest[best]], offering[forest[best]] = bid[usable[best]], mill[usable[best]]
+    return netback, offering
 
 
-def wood_flow_rows(year: Year, roundwood_km: Mapping[int, Floats]) -> pd.DataFrame:
-    """Logs to mills, and then to markets. `roundwood_km` has each year's lengths, by unit and market."""
-    made, logs, forests = year.production, year.lumber.sales.logs, _labels(year)
+def wood_flow_rows(year: Year, km: Mapping[int, Floats]) -> pd.DataFrame:
+    """Timber to mills, and then to markets. `km` has each year's lengths, by unit and market."""
+    made, trade, web, forests = year.production, year.trade, year.sites.web, _labels(year)
+    lanes, (stumpage, logging, _) = trade.problem.lanes, lane_parts(year)
+    used = np.flatnonzero((trade.sales.hauled > 0) & web.is_timber[lanes.source])
     to_mills = {
-        "forest": forests[made.wood.forest],
-        "mill": year.sites.mills.index[made.wood.mill],
+        "forest": forests[web.sources.seller[lanes.source[used]] - web.mills],
+        "mill": year.sites.mills.index[web.inlet_mill[lanes.inlet[used]]],
         "market": -1,
-        "volume": logs,
-        "haul_km": made.haul_km,
-        "cost": np.where(np.isnan(made.given_cost)[made.wood.mill], made.logs.cost, np.nan),
+        "product": web.products.index[web.inlet_product[lanes.inlet[used]]],
+        "volume": trade.sales.hauled[used],
+        "haul_km": made.haul_km[used],
+        "cost": np.where(made.markup > 0, stumpage + logging + made.logs.haul, np.nan)[used],
         "price": np.nan,
     }
-    parts = [pd.DataFrame(to_mills)[logs > 0]]
+    markets, first, cost = year.sites.markets, web.mills, trade.paid
     if year.roundwood is not None:
-        problem, sales = year.roundwood.problem, year.roundwood.sales
-        forest, market = pair = np.nonzero(sales.volume)
-        to_markets = {
-            "forest": forests[forest],
-            "mill": -1,
-            "market": year.sites.log_markets.index[market],
-            "volume": sales.volume[pair],
-            "haul_km": roundwood_km[year.year][pair],
-            "cost": problem.sellers.cost[forest] + problem.freight[pair],
-            "price": sales.price[pair],
-        }
-        parts.append(pd.DataFrame(to_markets))
-    return pd.concat(parts).assign(year=year.year)
+        trade, markets, first, cost = year.roundwood, year.sites.log_markets, 0, year.roundwood.problem.processes.cost
+    forest, market = np.nonzero(trade.sales.volume[first:])
+    pair = first + forest, market
+    to_markets = {
+        "forest": forests[forest],
+        "mill": -1,
+        "market": markets.index[market],
+        "product": markets["product"].array.take(market),
+        "volume": trade.sales.volume[pair],
+        "haul_km": km[year.year][forest, market] if len(forest) else np.nan,
+        "cost": given_or(cost[trade.problem.sold_from[pair]], 0) + trade.problem.freight[pair],
+        "price": trade.sales.price[pair],
+    }
+    return pd.concat([pd.DataFrame(to_mills), pd.DataFrame(to_markets)]).assign(year=year.year)
 
 
 def _labels(year: Year) -> pd.Index:

@@ -8,10 +8,11 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from spatialforest.core import LONLAT, Floats, Ints
-from spatialforest.models.industry.reach import Freight
+from spatialforest.core import LONLAT, Bools, Floats, Ints
+from spatialforest.models.industry.reach import ROUNDWOOD, Carriage, Freight
+from spatialforest.models.industry.sites import Sites
 from spatialforest.models.industry.trade import Year
-from spatialforest.transport import Load, Network, Paths, Routes, link_traffic
+from spatialforest.transport import Load, Network, Paths, link_traffic
 
 
 @dataclass
@@ -19,133 +20,135 @@ class Shipping:
     """The layers `routes` and `links`, and what other tables need to know of the paths."""
 
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
-    litres: list[float] = field(default_factory=list)  # by year, for lumber and roundwood
-    roundwood_km: dict[int, Floats] = field(default_factory=dict)  # by year: forest units × markets
+    litres: list[float] = field(default_factory=list)  # by year, but for the cost engine's own trucks
+    km: dict[int, Floats] = field(default_factory=dict)  # by year: forest units × the markets that they sell to
 
 
 @dataclass(frozen=True)
-class _Lanes:
-    """Some pairs of sites that have a route."""
+class _Pairs:
+    """Sellers and their markets or mills, with the cost between them, and the volume in each year."""
 
-    product: str
-    origins: pd.DataFrame
-    destinations: pd.DataFrame
-    routes: Routes
+    buyers: pd.DataFrame
+    seller: Ints
+    buyer: Ints
+    product: np.ndarray
+    cost: Floats
+    routed: Bools
+    listed: Bools
+    volumes: Floats
 
-    def traced(self, origin: Ints, destination: Ints, cost: Floats) -> tuple[Paths, gpd.GeoDataFrame]:
-        paths = self.routes.paths(origin, destination)
-        columns = {
-            "origin": self.origins["id"].array.take(origin),
-            "destination": self.destinations["id"].array.take(destination),
-            "product": self.product,
-            "km": paths.total(paths.graph.km),
-            "cost": cost,
-            "modes": paths.modes(),
-        }
+    def traced(self, sites: Sites, carriage: Carriage) -> tuple[Ints, Paths, gpd.GeoDataFrame]:
+        """Those that take these routes."""
+        own = np.flatnonzero(self.routed & (self.product == carriage.product) & np.isin(self.seller, carriage.sellers))
+        ends = np.searchsorted(carriage.sellers, self.seller[own]), np.searchsorted(carriage.buyers, self.buyer[own])
+        paths = carriage.routes.paths(*ends)
+        columns = self._columns(sites, own) | {"km": paths.total(paths.graph.km), "modes": paths.modes()}
         table = gpd.GeoDataFrame(columns, geometry=paths.shapes(), crs=paths.graph.crs)
-        return paths, table.iloc[np.lexsort([self.destinations.index[destination], self.origins.index[origin]])]
+        labels = [self.buyers.index[self.buyer[own]], sites.sellers["label"].to_numpy()[self.seller[own]]]
+        return own, paths, table.iloc[np.lexsort(labels)]
+
+    def untraced(self, sites: Sites) -> gpd.GeoDataFrame:
+        """Those whose cost is the freight table's. Their path is not known."""
+        columns = self._columns(sites, np.flatnonzero(self.listed)) | {"km": np.nan, "modes": "freight table"}
+        return gpd.GeoDataFrame(columns, geometry=[None] * self.listed.sum(), crs=LONLAT)
+
+    def _columns(self, sites: Sites, own: Ints) -> dict[str, object]:
+        return {
+            "origin": sites.sellers["id"].to_numpy()[self.seller[own]],
+            "destination": self.buyers["id"].array.take(self.buyer[own]),
+            "product": self.product[own],
+            "cost": self.cost[own],
+        }
 
 
-def freight_routes(mills: pd.DataFrame, markets: pd.DataFrame, freight: Freight) -> pd.DataFrame:
-    """Every pair that can trade, as the layer `routes` would show it."""
-    parts = [_listed(mills, markets, freight, *np.nonzero(~np.isnan(freight.cost) & ~freight.routed))]
-    if freight.routes is not None:
-        mill, market = np.nonzero(freight.routed)
-        parts.insert(
-            0, _Lanes("lumber", mills, markets, freight.routes).traced(mill, market, freight.cost[mill, market])[1]
-        )
-    return _joined(parts)
+def _sales(markets: pd.DataFrame, freight: Freight, sold: Floats, first_seller: int = 0) -> _Pairs:
+    seller, market = pair = np.nonzero(sold.any(axis=-1))
+    known = freight.cost[pair], freight.routed[pair], freight.listed[pair], sold[pair]
+    return _Pairs(markets, first_seller + seller, market, markets["product"].to_numpy()[market], *known)
+
+
+def _hauls(years: Sequence[Year]) -> _Pairs:
+    sites, hauls, web = years[0].sites, years[0].reach.hauls, years[0].sites.web
+    hauled = np.stack([year.trade.sales.hauled for year in years], axis=-1)
+    used = np.flatnonzero(hauled.any(axis=1))
+    cost = np.stack([year.production.logs.haul[used] for year in years])[
+        (hauled[used] > 0).argmax(axis=1), range(len(used))
+    ]
+    ends = web.sources.seller[hauls.source[used]], web.inlet_mill[hauls.inlet[used]]
+    product = web.products.index.to_numpy()[web.inlet_product[hauls.inlet[used]]]
+    return _Pairs(sites.mills, *ends, product, cost, hauls.routed[used], hauls.listed[used], hauled[used])
+
+
+def freight_routes(sites: Sites, freight: Freight) -> pd.DataFrame:
+    """Every pair of a seller and a market that can trade, as the layer `routes` would show it."""
+    pairs = _sales(sites.markets, freight, ~np.isnan(freight.cost)[..., None] * 1.0)
+    return _joined([*(pairs.traced(sites, each)[2] for each in freight.carriages), pairs.untraced(sites)])
 
 
 def shipping_tables(years: Sequence[Year]) -> Shipping:
     """Trace the routes that were used. A pair whose route changes over the years shows the first."""
-    shipping = Shipping()
-    routes: list[gpd.GeoDataFrame] = []
-    links = []
+    shipping, routes, links = Shipping(), list[gpd.GeoDataFrame](), []
     for _, same in groupby(years, lambda year: id(year.reach)):
         spell = list(same)
-        loads = _lumber(spell, routes, shipping) + _logs(spell, routes) + _roundwood(spell, routes, shipping)
-        if routing := spell[0].reach.routing:
-            links.append(_links(routing.network, loads, [year.year for year in spell]))
+        loads = _traced(spell, routes, shipping)
+        if (routing := spell[0].reach.routing) and loads:
+            links.append(_links(routing.network, loads, spell))
     shipping.tables["routes"] = _joined(routes).drop_duplicates(["origin", "destination", "product"])
     if links:
         shipping.tables["links"] = _joined(links)
     return shipping
 
 
-# Each of the next three adds one product's rows to `routes`, and gives its load: years of lumber, then years of logs.
+def _traced(years: Sequence[Year], routes: list[gpd.GeoDataFrame], shipping: Shipping) -> list[tuple[Carriage, Load]]:
+    """Add the rows of some years that have the same routes to `routes`, and their figures to `shipping`."""
+    sites, reach = years[0].sites, years[0].reach
+    sold = np.stack([year.trade.sales.volume for year in years], axis=-1)
+    trips = [(_sales(sites.markets, reach.sales, sold), reach.sales.carriages), (_hauls(years), reach.hauls.carriages)]
+    if reach.roundwood is not None:
+        sold = np.stack([year.roundwood.sales.volume for year in years if year.roundwood], axis=-1)
+        trips.append((_sales(sites.log_markets, reach.roundwood, sold, len(sites.mills)), reach.roundwood.carriages))
+    loads, litres = [], np.zeros(len(years))
+    for pairs, carriages in trips:
+        km = np.full(len(pairs.seller), np.nan)
+        for carriage in carriages:
+            own, paths, table = pairs.traced(sites, carriage)
+            routes.append(table)
+            loads.append((carriage, Load(paths, pairs.volumes[own])))
+            litres += paths.total(paths.graph.litres) @ pairs.volumes[own] * carriage.load
+            km[own] = paths.total(paths.graph.km)
+        routes.append(pairs.untraced(sites))
+        if pairs.buyers is not sites.mills and (timber := pairs.seller >= len(sites.mills)).any():
+            lengths = np.full((len(sites.sellers) - len(sites.mills), len(pairs.buyers)), np.nan)
+            lengths[pairs.seller[timber] - len(sites.mills), pairs.buyer[timber]] = km[timber]
+            shipping.km |= {year.year: lengths for year in years}
+    shipping.litres += list(litres)
+    return loads
 
 
-def _lumber(years: Sequence[Year], routes: list[gpd.GeoDataFrame], shipping: Shipping) -> list[Load]:
-    sites, freight = years[0].sites, years[0].reach.lumber
-    sold = np.stack([year.lumber.sales.volume for year in years], axis=-1)
-    listed = _listed(sites.mills, sites.markets, freight, *np.nonzero(sold.any(axis=-1) & ~freight.routed))
-    if freight.routes is None:
-        routes.append(listed)
-        shipping.litres += [0.0] * len(years)
-        return []
-    mill, market = pair = np.nonzero(sold.any(axis=-1) & freight.routed)
-    paths, table = _Lanes("lumber", sites.mills, sites.markets, freight.routes).traced(mill, market, freight.cost[pair])
-    routes += [table, listed]
-    shipping.litres += list(paths.total(paths.graph.litres) @ sold[pair])
-    return [Load(paths, np.pad(sold[pair], [(0, 0), (0, len(years))]))]
-
-
-def _logs(years: Sequence[Year], routes: list[gpd.GeoDataFrame]) -> list[Load]:
-    sites, hauls = years[0].sites, years[0].reach.hauls
-    if hauls.routes is None or sites.forests is None:
-        return []
-    cut = np.stack([year.lumber.sales.logs for year in years], axis=-1)
-    used = np.flatnonzero(cut.any(axis=1) & hauls.routed)
-    cost = np.stack([year.production.logs.haul for year in years])[(cut[used] > 0).argmax(axis=1), used]
-    paths, table = _Lanes("logs", sites.forests, sites.mills, hauls.routes).traced(
-        hauls.forest[used], hauls.mill[used], cost
+def _links(network: Network, loads: Sequence[tuple[Carriage, Load]], years: Sequence[Year]) -> gpd.GeoDataFrame:
+    """In format 2 a stretch has a row for each product, so that no tonnes are added to m³."""
+    web, apart = years[0].sites.web, years[0].settings.format > 1
+    names = (
+        [each for each in web.products.index if any(own.product == each for own, _ in loads)] if apart else [ROUNDWOOD]
     )
-    routes.append(table)
-    return [Load(paths, np.pad(cut[used], [(0, 0), (len(years), 0)]))]
-
-
-def _roundwood(years: Sequence[Year], routes: list[gpd.GeoDataFrame], shipping: Shipping) -> list[Load]:
-    sites, freight = years[0].sites, years[0].reach.roundwood
-    if freight is None or freight.routes is None or sites.forests is None:
-        return []
-    sold = np.stack([year.roundwood.sales.volume for year in years if year.roundwood], axis=-1)
-    forest, market = pair = np.nonzero(sold.any(axis=-1))
-    lanes = _Lanes("roundwood", sites.forests, sites.log_markets, freight.routes)
-    paths, table = lanes.traced(forest, market, freight.cost[pair])
-    routes.append(table)
-    km = np.full(freight.cost.shape, np.nan)
-    km[pair] = paths.total(paths.graph.km)
-    shipping.litres[-len(years) :] = np.add(
-        shipping.litres[-len(years) :], paths.total(paths.graph.litres) @ sold[pair]
+    spread = []
+    for carriage, load in loads:
+        volumes = np.zeros((len(load.volumes), len(names), 2, len(years)))
+        volumes[:, names.index(carriage.product) if apart else 0, int(carriage.sellers[0] >= web.mills)] = load.volumes
+        spread.append(Load(load.paths, volumes.reshape(len(volumes), len(names) * 2 * len(years))))
+    stretches, volumes = link_traffic(network, spread)
+    goods, timber = volumes.reshape(len(volumes), len(names), 2, len(years)).transpose(2, 3, 1, 0)
+    year, product, stretch = used = np.nonzero(goods + timber)
+    rows = stretches.iloc[stretch].assign(
+        year=np.array([each.year for each in years])[year],
+        volume=(goods + timber)[used],
+        lumber=goods[used],
+        logs=timber[used],
     )
-    shipping.roundwood_km |= {year.year: km for year in years}
-    return [Load(paths, np.pad(sold[pair], [(0, 0), (len(years), 0)]))]
-
-
-def _listed(mills: pd.DataFrame, markets: pd.DataFrame, freight: Freight, mill: Ints, market: Ints) -> gpd.GeoDataFrame:
-    """Pairs whose cost is the freight table's. Their path is not known."""
-    columns = {
-        "origin": mills["id"].array.take(mill),
-        "destination": markets["id"].array.take(market),
-        "product": "lumber",
-        "km": np.nan,
-        "cost": freight.cost[mill, market],
-        "modes": "freight table",
-    }
-    return gpd.GeoDataFrame(columns, geometry=[None] * len(mill), crs=LONLAT)
-
-
-def _links(network: Network, loads: Sequence[Load], years: Sequence[int]) -> gpd.GeoDataFrame:
-    stretches, volumes = link_traffic(network, loads)
-    lumber, logs = (part.T for part in np.split(volumes, 2, axis=1))
-    year, stretch = used = np.nonzero(lumber + logs)
-    volume = (lumber + logs)[used]
-    return stretches.iloc[stretch].assign(
-        year=np.array(years)[year], volume=volume, lumber=lumber[used], logs=logs[used]
-    )
+    return rows.assign(product=np.array(names)[product]) if apart else rows
 
 
 def _joined(layers: Sequence[gpd.GeoDataFrame]) -> pd.DataFrame:
-    table: pd.DataFrame = pd.concat([layer.to_crs(layers[0].crs) for layer in layers], ignore_index=True)
+    crs = next((layer.crs for layer in layers if layer.geometry.notna().any()), layers[0].crs)
+    table: pd.DataFrame = pd.concat([layer.to_crs(crs) for layer in layers], ignore_index=True)
     return table

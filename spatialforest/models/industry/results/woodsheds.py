@@ -17,15 +17,15 @@ def woodshed_rows(year: Year, mills: Floats, forests: Floats | None) -> pd.DataF
     The shape is the convex hull of the mill and a circle for each source: the part of the catchment (eq. 3.7) that
     yields those logs, around the mill in the unit that it stands in, and around the middle of any other.
     """
-    made, logs = year.production, year.lumber.sales.logs
-    used = np.flatnonzero(logs > 0)
-    sawing, shed = np.unique(made.wood.mill[used], return_inverse=True)
-    gate = centre = mills[made.wood.mill[used]]
+    made, web, lanes = year.production, year.sites.web, year.trade.problem.lanes
+    logs = year.trade.sales.hauled * np.nan_to_num(web.figure("wood", web.sources.product[lanes.source]))
+    used = np.flatnonzero((logs > 0) & web.is_timber[lanes.source])
+    sawing, shed = np.unique(web.inlet_mill[lanes.inlet[used]], return_inverse=True)
+    gate = centre = mills[sawing[shed]]
     if forests is not None:
-        at_home = ~year.reach.hauls.routed[used] & (made.wood.km[used] == 0)
-        centre = np.where(at_home[:, None], gate, forests[made.wood.forest[used]])
-    needed = (made.sellers.capacity * made.sellers.logs_per_m3)[made.wood.mill[used]]
-    radius = made.catchment_km[used] * np.sqrt(logs[used] / needed) / _KM_PER_DEGREE
+        at_home = ~year.reach.hauls.routed[used] & (year.reach.hauls.km[used] == 0)
+        centre = np.where(at_home[:, None], gate, forests[web.sources.seller[lanes.source[used]] - web.mills])
+    radius = made.catchment_km[used] * np.sqrt(year.trade.sales.hauled[used] / made.needed[used]) / _KM_PER_DEGREE
     east = radius / np.maximum(np.cos(np.radians(centre[:, 1])), 0.05)
     circles = centre[:, None] + np.stack([np.outer(east, np.cos(_TURNS)), np.outer(radius, np.sin(_TURNS))], axis=-1)
     points = np.concatenate([np.clip(circles, [-np.inf, -90], [np.inf, 90]), gate[:, None]], axis=1)
@@ -43,8 +43,12 @@ def woodshed_rows(year: Year, mills: Floats, forests: Floats | None) -> pd.DataF
         "year": year.year,
         **{name: year.sites.mills[name].array.take(sawing) for name in ("id", "name")},
         "volume": volume,
-        "forest_units": np.bincount(shed, minlength=len(sawing)),
+        "forest_units": np.bincount(
+            np.unique([shed, web.sources.seller[lanes.source[used]]], axis=1)[0], minlength=len(sawing)
+        ),
         "haul_km": total_by(shed, (logs * made.haul_km)[used], len(sawing)) / volume,
     }
-    drawn = np.isfinite(mills[sawing]).all(axis=1) & (shapely.get_dimensions(hulls) == 2)
+    drawn = (total_by(shed, np.isnan(centre + gate).any(axis=1) * 1.0, len(sawing)) == 0) & (
+        shapely.get_dimensions(hulls) == 2
+    )
     return pd.DataFrame(table | {"geometry": np.where(drawn, hulls, np.array(None))}, index=rows).sort_index()

@@ -1,0 +1,198 @@
+"""What sellers can still supply in an auction, and at what cost.
+
+Each mill buys each input from its cheapest source. Timber comes in lots, each dearer than the last. What another mill
+makes comes from that mill's pile of by-products, or else is made to order.
+"""
+
+import numpy as np
+from scipy import sparse
+
+from spatialforest.core import Floats, Ints, ratio, spans, starts, total_by
+from spatialforest.markets.allocation import Quantities
+from spatialforest.markets.auction.limits import limits_of
+from spatialforest.markets.problem import Problem
+from spatialforest.markets.steps import bounded_cost
+from spatialforest.markets.valuation import best_mix
+
+SPENT = 1e-12  # the share of a limit that only rounding leaves
+_LOT = 0.04  # of a curve's anchor, or of its level if that is higher
+_MOST_LOTS = 25  # for one round's sales
+
+Needs = tuple[Ints, Ints, Floats]  # for a unit from each of some sources: which of them, an activity, and its amount
+
+
+class Stores:
+    """The activities are the processes, the offers of timber, a draw on each source's pile, and the lanes.
+
+    The limits are the mills' capacities, the allowable cuts, the offers' limits, what may follow other timber, and the
+    piles. `value` is the price at which mills pass each by-product on.
+    """
+
+    def __init__(self, problem: Problem, value: Floats) -> None:
+        self.problem, self.value = problem, value
+        timber, lanes = problem.timber, problem.lanes
+        self._first = np.cumsum([0, len(problem.processes.mill), len(timber.source), len(value), len(lanes.inlet)])
+        self._levels = np.zeros(self._first[-1])
+        self._runs, self._cut, self._drawn, self._hauled = np.split(self._levels, self._first[1:-1])
+        following = np.where(timber.follows >= 0, 0, np.inf)
+        limits = [problem.mills.capacity, timber.allowable_cut, timber.limit, following, 0 * value]
+        self._left = np.concatenate(limits)
+        self._size = np.where(np.isfinite(self._left), self._left, 0)
+        self._spare, self._allowed, self._offer, self._following, self.pile = np.split(
+            self._left, np.cumsum(list(map(len, limits)))[:-1]
+        )
+        self._uses, self._gives = limits_of(problem)
+        self._ranked = np.lexsort((lanes.km, lanes.inlet))
+        self._chained = bool(problem.at_mill[lanes.source].any())
+        self._bent = np.append(problem.mill_curves.power[problem.processes.mill], timber.stumpage.power) > 0
+        self._joint = self._gives.nnz > len(problem.processes.mill) or bool((problem.processes.max_share < 1).any())
+        self._moving = self._chained or self._bent.any() or self._joint or bool(np.isfinite(timber.limit).any())
+        self._moving |= len(np.unique(timber.source)) < len(timber.source)
+        self._choose()
+
+    def capacity(self, source: Ints) -> Floats:
+        """About how much each of these sources could still give."""
+        problem, timber = self.problem, self.problem.timber
+        most = np.minimum(self._offer, ratio(self._allowed[problem.forest], timber.wood, np.inf))
+        most = np.where(timber.stumpage.power > 0, np.minimum(most, timber.stumpage.anchor), most)
+        whole = self.pile + total_by(timber.source, most, len(self.pile))
+        whole[problem.processes.main] = self.pile[problem.processes.main] + self._spare[problem.processes.mill]
+        return whole[source]
+
+    def cost(self, source: Ints) -> Floats:
+        """Of the next unit that each of these sources sells to a market. Infinite if it has none."""
+        problem = self.problem
+        spare = np.append(self._spare > 0, np.ones(len(self._allowed), dtype=bool))[problem.sources.seller[source]]
+        return np.where(
+            self.pile[source] > 0, -problem.sources.disposal[source], np.where(spare, self._cost[source], np.inf)
+        )
+
+    def supply(self, source: Ints, wanted: Floats, worth: Floats) -> Floats:
+        """Make or cut what is `wanted`, lot by lot while that costs less than its `worth`. Gives how much that was."""
+        able = self._one_lot(source, wanted)
+        for _ in range(_MOST_LOTS if self._moving else 0):
+            short = (able < wanted * (1 - 1e-9)) & (self.cost(source) < worth)
+            if not short.any():
+                break
+            able = able + self._one_lot(source, (wanted - able) * short)
+        return able
+
+    def quantities(self, volume: Floats) -> Quantities:
+        """What is left on the piles is disposed of."""
+        return Quantities(volume, self._hauled, self._runs, self._cut, self.pile)
+
+    def _one_lot(self, source: Ints, wanted: Floats) -> Floats:
+        """Those who want the last of something share it pro rata."""
+        who, activity, amount = self._needs(source)
+        plain = activity < self._first[3]
+        entry, item = spans(self._uses.indptr[activity[plain]], np.diff(self._uses.indptr)[activity[plain]])
+        user, limit, use = who[plain][item], self._uses.indices[entry], amount[plain][item] * self._uses.data[entry]
+        own = limit == self.problem.sources.seller[source][user]
+        own &= limit < len(self._spare)
+        wanted = wanted * np.isfinite(self.cost(source))
+        np.minimum.at(wanted, user[own], self._left[limit[own]] / use[own])
+
+        asked = total_by(limit, use * wanted[user], len(self._left))
+        share = np.ones(len(source))
+        np.minimum.at(share, user, ratio(np.minimum(self._left, asked), asked, 1.0)[limit])
+        if self._bent.any():
+            levels = total_by(activity[plain], (amount * wanted[who])[plain], self._first[3])
+            np.minimum.at(share, who[plain], ratio(np.minimum(self._lot, levels), levels, 1.0)[activity[plain]])
+        able = wanted * share
+        done = amount * able[who]
+        np.add.at(self._levels, activity, done)
+        had = self._left > 0
+        self._left -= total_by(limit, use * able[user], len(self._left))
+        if self._joint:  # all that is made goes on the piles, but for what was made to order
+            levels = total_by(activity, done, len(self._levels))
+            given, count = self._gives @ levels[: self._first[3]], len(self.pile)
+            taken = total_by(source, able, count) + total_by(self.problem.lanes.source, levels[self._first[3] :], count)
+            over = given[-count:] - (taken - levels[self._first[2] : self._first[3]])
+            given[-count:] = np.where((over > 1e-9 * taken) & self.problem.at_mill, over, 0)
+            self._left += given
+            self._size += given
+        self._left[self._left <= SPENT * self._size] = 0
+        if self._moving or (had & (self._left == 0))[len(self._spare) :].any():
+            self._choose()
+        return np.asarray(able)
+
+    def _needs(self, source: Ints) -> Needs:
+        """Down the chain of mills, to the piles and the timber."""
+        lanes, takes = self.problem.lanes, self.problem.processes.takes
+        who, amount, found = np.arange(len(source)), np.ones(len(source)), list[Needs]()
+        for _ in range(self._depth + 1):
+            piled = self.pile[source] > 0
+            standing = ~piled & (self._best_offer[source] >= 0)
+            found.append((who[piled], self._first[2] + source[piled], amount[piled]))
+            found.append((who[standing], self._first[1] + self._best_offer[source[standing]], amount[standing]))
+            entry, item = spans(self._mix.indptr[source], np.diff(self._mix.indptr)[source] * ~piled)
+            who, process, amount = who[item], self._mix.indices[entry], amount[item] * self._mix.data[entry]
+            found.append((who, process, amount))
+            entry, item = spans(takes.indptr[process], np.diff(takes.indptr)[process])
+            who, lane, amount = who[item], self._best_lane[takes.indices[entry]], amount[item] * takes.data[entry]
+            found.append((who, self._first[3] + lane, amount))
+            if not len(source := lanes.source[lane]):
+                break
+        who, activity, amount = map(np.concatenate, zip(*found, strict=True))
+        return who, activity, amount
+
+    def _choose(self) -> None:
+        """Each source's cheapest way to give a unit, and each inlet's cheapest lane."""
+        problem, timber, processes = self.problem, self.problem.timber, self.problem.processes
+        output = problem.output(self._runs)
+        of_mills, of_timber = _LOT * problem.mills.capacity, _LOT * np.maximum(timber.stumpage.anchor, self._cut)
+        self._lot = np.append(
+            np.where(self._bent, np.append(of_mills[processes.mill], of_timber), np.inf), self.pile + np.inf
+        )
+        asked = bounded_cost(timber.stumpage, self._cut + of_timber / 2) + timber.logging
+        left = (self._offer > 0) & (self._following > 0) & (self._allowed[problem.forest] > 0)
+        order = np.lexsort((asked, timber.source)) if self._moving else np.arange(len(asked))
+        order = order[left[order]]
+        best = order[starts(timber.source[order])] if self._moving else order
+        self._best_offer, standing = np.full(len(self.pile), -1), np.full(len(self.pile), np.inf)
+        self._best_offer[timber.source[best]], standing[timber.source[best]] = best, asked[best]
+
+        rising = problem.mill_curves.at(output + of_mills / 2)[processes.mill]
+        own = (
+            np.where(self._spare[processes.mill] > 0, problem.level_cost + rising, np.inf)
+            - processes.makes.T @ self.value
+        )
+        self._cost, self._depth, chained = standing, 0, self._chained
+        while True:  # each pass goes one mill further down the chain
+            before = self._cost
+            loss = own + processes.takes.T @ self._delivered(np.where(self.pile > 0, self.value, before))
+            self._mix, made = _mixes(problem, loss)
+            self._cost, self._depth = np.minimum(standing, made + self.value), self._depth + 1
+            if not chained or np.array_equal(before, self._cost):
+                return
+            if (
+                self._depth > problem.sources.product.max() + 1
+            ):  # mills that need one another's goods make none to order
+                self._cost, chained = standing, False
+
+    def _delivered(self, price: Floats) -> Floats:
+        lanes, count = self.problem.lanes, len(self.problem.inlet_mill)
+        inlet, cost = lanes.inlet[self._ranked], (lanes.cost + price[lanes.source])[self._ranked]
+        least, self._best_lane, first = np.full(count, np.inf), np.full(count, -1), np.flatnonzero(starts(inlet))
+        least[inlet[first]] = np.minimum.reduceat(cost, first)
+        best = np.flatnonzero(cost == least[inlet])
+        best = best[starts(inlet[best])]
+        self._best_lane[inlet[best]] = self._ranked[best]
+        return least
+
+
+def _mixes(problem: Problem, loss: Floats) -> tuple[sparse.csc_array, Floats]:
+    """Processes × sources: what runs for a unit of each main output. And what that loses, at the by-products' values."""
+    processes, count = problem.processes, len(problem.at_mill)
+    product = problem.sources.product[processes.main]
+    parts = []
+    for made in np.unique(product):
+        own = product == made  # these go first, and a mill's others make up what their shares leave
+        share = best_mix(problem, loss + ~own * 2 * np.abs(loss[np.isfinite(loss)]).max(initial=1))
+        source, main = np.full(len(problem.mills.capacity), -1), problem.output(share * own)
+        source[processes.mill[own]] = processes.main[own]
+        used = np.flatnonzero((share > 0) & ((problem.output(share) > 1 - 1e-9) & (main > 0))[processes.mill])
+        parts.append((used, source[processes.mill[used]], share[used] / main[processes.mill[used]]))
+    process, source, amount = map(np.concatenate, zip(*parts, strict=True))
+    lost = np.where(np.bincount(source, minlength=count) > 0, total_by(source, amount * loss[process], count), np.inf)
+    return sparse.csc_array((amount, (process, source)), (len(loss), count)), lost

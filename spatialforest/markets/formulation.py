@@ -1,0 +1,260 @@
+"""A year's problem as a programme: its rows, its columns, and the way from a solution back to quantities and prices.
+
+The columns are the sales that could pay, the lanes that could feed them, and then the activities: processes, offers of
+timber, disposal and curves. A source that has one activity behind it, at a level cost, needs no balance of its own.
+That activity is folded into the sales and lanes that leave the source, which makes the usual study a small programme.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+from scipy import sparse
+
+from spatialforest.core import Bools, Floats, Ints, Solution, spans, total_by
+from spatialforest.markets.allocation import Quantities
+from spatialforest.markets.curves import Curves
+from spatialforest.markets.flows import EQUAL, Bends, Flows
+from spatialforest.markets.problem import Problem
+
+
+class _Grid:
+    """Rows and activities, as they are added."""
+
+    def __init__(self) -> None:
+        self.upper, self.exact, self.gain = np.zeros(0), np.zeros(0, dtype=bool), np.zeros(0)
+        self._entries: list[list[np.ndarray]] = []
+
+    def rows(self, upper: Floats, *, exact: bool = False) -> Ints:
+        first = len(self.upper)
+        self.upper, self.exact = np.append(self.upper, upper), np.append(self.exact, np.full(len(upper), exact))
+        return np.arange(first, len(self.upper))
+
+    def activities(self, gain: Floats) -> Ints:
+        self.gain = np.append(self.gain, gain)
+        return np.arange(len(self.gain) - len(gain), len(self.gain))
+
+    def put(self, rows: Ints, activities: Ints, amounts: Floats | float) -> None:
+        """A row of -1 is none."""
+        self._entries.append([each[rows >= 0] for each in np.broadcast_arrays(rows, activities, amounts)])
+
+    def rows_for(self, chosen: Bools, upper: Floats | float, *, exact: bool = False) -> Ints:
+        """A row for each of the chosen, and -1 for the others."""
+        rows = np.full(len(chosen), -1)
+        rows[chosen] = self.rows(np.broadcast_to(upper, chosen.shape)[chosen], exact=exact)
+        return rows
+
+    def matrix(self) -> sparse.csc_array:
+        rows, activities, amounts = map(np.concatenate, zip(*self._entries, strict=True))
+        return sparse.csc_array((amounts, (rows, activities)), (len(self.upper), len(self.gain)))
+
+
+@dataclass(frozen=True)
+class Rows:
+    """The numbers of the rows that have a meaning as prices, with -1 for none. The mills' capacities come first."""
+
+    inlets: Ints
+    markets: Ints
+    forests: Ints
+    sources: Ints
+    limits: Ints  # by offer of timber
+    demand: Ints  # by market that has a curve
+
+
+@dataclass(frozen=True)
+class Formulation:
+    """The programme of a problem."""
+
+    problem: Problem
+    flows: Flows
+    bends: Bends
+    rows: Rows
+    promise: Floats  # a first guess at each column's worth
+    seller: Ints  # of each sale
+    market: Ints
+    lane: Ints
+    activity: Ints  # of each column after those
+    folded: Ints  # by source: the activity that is folded into it, or -1
+    activities: sparse.csc_array  # rows × activities: the processes, the offers, each source's disposal, and the curves
+    activity_gain: Floats
+
+    @property
+    def least_tariff(self) -> Floats:
+        """By market. Its prices in the programme are less this tariff."""
+        return _least_tariff(self.problem)
+
+    def at_prices(self, price: Floats) -> Self:
+        """With the tariffs that are higher than their market's least levied on these prices."""
+        buyers, shape, sale = self.problem.buyers, self.problem.freight.shape, (self.seller, self.market)
+        extra = 1 / (1 + self.least_tariff[self.market]) - 1 / (1 + np.broadcast_to(buyers.tariff, shape)[sale])
+        gain = self.flows.gain.copy()
+        gain[: len(extra)] += extra * (buyers.price - price)[self.market]
+        return replace(self, flows=replace(self.flows, gain=gain))
+
+    def quantities(self, values: Floats) -> Quantities:
+        """What the columns' values mean."""
+        problem, count = self.problem, len(self.folded)
+        volume, hauled, levels = (
+            np.zeros(problem.freight.shape),
+            np.zeros(len(problem.lanes.inlet)),
+            0 * self.activity_gain,
+        )
+        sold, carried, levels[self.activity] = np.split(values, np.cumsum([len(self.seller), len(self.lane)]))
+        volume[self.seller, self.market], hauled[self.lane] = sold, carried
+        left = total_by(problem.sold_from[self.seller, self.market], sold, count)
+        left += total_by(problem.lanes.source[self.lane], carried, count)
+        levels[self.folded[self.folded >= 0]] = left[self.folded >= 0]
+        sizes = np.cumsum([len(problem.processes.mill), len(problem.timber.source), count])
+        return Quantities(volume, hauled, *np.split(levels, sizes)[:3])
+
+    def source_prices(self, solution: Solution, found: Quantities) -> Floats:
+        """At a source that gives nothing, what a first unit of its timber would cost, or else NaN."""
+        problem, timber, duals = self.problem, self.problem.timber, np.append(solution.duals, 0)
+        price, charged = duals[self.rows.sources], self.activities.T @ solution.duals - self.activity_gain
+        first = charged[len(problem.processes.mill) :][: len(timber.source)] + price[timber.source]
+        idle = np.full(len(price), np.nan)
+        np.fmin.at(idle, timber.source[problem.offered], first[problem.offered])
+        gives = problem.processes.makes @ found.runs + total_by(timber.source, found.cut, len(price)) > 0
+        return np.where(gives, np.where(self.folded >= 0, charged[self.folded], price), idle)
+
+
+def formulate(problem: Problem) -> Formulation:
+    """The programme, with every tariff levied on the market's own `price`."""
+    buyers, lanes, folded, grid = problem.buyers, problem.lanes, _folded(problem), _Grid()
+    grid.rows(problem.mills.capacity)
+    inlets, markets = grid.rows(np.zeros(len(problem.inlet_mill)), exact=True), grid.rows(buyers.limit)
+    forests, sources = grid.rows(problem.timber.allowable_cut), grid.rows_for(folded < 0, 0, exact=True)
+    limits = grid.rows_for(np.isfinite(problem.timber.limit), problem.timber.limit)
+    rows = Rows(inlets, markets, forests, sources, limits, grid.rows_for(buyers.curved, 0, exact=True))
+    run, offer = _add_processes(problem, grid, rows), _add_timber(problem, grid, rows)
+    disposing = problem.at_mill & (folded < 0)
+    disposal = grid.activities(-np.where(disposing, problem.sources.disposal, 0))
+    grid.put(sources, disposal, 1)
+    bent, curves = _add_curves(problem, grid, rows, run, offer)
+    activities = grid.matrix()
+
+    seller, market, promise = _sales(problem, folded)
+    sold = problem.sold_from[seller, market]
+    running, lane = _usable(problem, folded, sold)
+    usable = np.ones(len(grid.gain), dtype=bool)
+    usable[run], usable[offer], usable[disposal] = running, problem.offered, disposing
+    usable[folded[folded >= 0]] = False
+    activity = np.flatnonzero(usable)
+
+    # What a unit takes as it leaves a source: the activity that is folded into it, or else a unit of its balance.
+    origins = sparse.hstack([activities, sparse.eye_array(len(grid.upper))], format="csc")
+    origin = np.where(folded >= 0, folded, len(grid.gain) + sources)[np.append(sold, lanes.source[lane])]
+    origin = np.append(origin, activity)
+    ends = np.concatenate([markets[market], inlets[lanes.inlet[lane]], len(grid.upper) + activity])
+    arriving = _Grid()
+    arriving.put(
+        ends[: len(market) + len(lane)],
+        np.arange(len(market) + len(lane)),
+        np.repeat([1.0, -1.0], [len(market), len(lane)]),
+    )
+    arriving.put(rows.demand[market], np.arange(len(market)), -1.0)
+    arriving.upper, arriving.gain = grid.upper, np.zeros(len(origin))
+    kept = buyers.net(buyers.price) - np.where(buyers.curved, buyers.price / (1 + _least_tariff(problem)), 0)
+    gain = np.concatenate([(kept - problem.freight)[seller, market], -lanes.cost[lane], np.zeros(len(activity))])
+    flows = Flows(
+        gain + np.append(grid.gain, np.zeros(len(grid.upper)))[origin],
+        sparse.csc_array(origins[:, origin] + arriving.matrix()),
+        np.where(grid.exact, 0, -np.inf),
+        grid.upper,
+        np.stack([np.concatenate([sold, lanes.source[lane], len(folded) + activity]), ends]),
+    )
+    bends = Bends(len(market) + len(lane) + np.searchsorted(activity, bent[usable[bent]]), curves[usable[bent]])
+    promise = np.concatenate([promise, -lanes.cost[lane], np.zeros(len(activity))])
+    return Formulation(
+        problem, flows, bends, rows, promise, seller, market, lane, activity, folded, activities, grid.gain
+    )
+
+
+def _least_tariff(problem: Problem) -> Floats:
+    tariff = problem.buyers.tariff
+    return (
+        tariff
+        if tariff.ndim == 1
+        else np.min(tariff, axis=0, where=~np.isnan(problem.freight), initial=tariff.max(initial=0))
+    )
+
+
+def _folded(problem: Problem) -> Ints:
+    processes, timber, count = problem.processes, problem.timber, len(problem.sources.seller)
+    feeders = np.bincount(np.append(processes.makes.indices, timber.source), minlength=count)
+    from_mills = total_by(problem.lanes.inlet, problem.at_mill[problem.lanes.source] * 1.0, len(problem.inlet_mill))
+    alone = (np.diff(processes.makes.indptr) == 1) & (problem.sources.disposal[processes.main] >= 0)
+    alone &= (processes.takes.T @ from_mills == 0) & (np.bincount(processes.mill)[processes.mill] == 1)
+    level = (timber.stumpage.power == 0) & ~np.isin(timber.source, timber.follows)
+    source, folded = np.append(processes.main, timber.source), np.full(count, -1)
+    chosen = np.append(alone, level) & (feeders[source] == 1)
+    folded[source[chosen]] = np.flatnonzero(chosen)
+    return folded
+
+
+def _add_processes(problem: Problem, grid: _Grid, rows: Rows) -> Ints:
+    processes = problem.processes
+    run, takes, makes = grid.activities(-problem.level_cost), processes.takes.tocoo(), processes.makes.tocoo()
+    grid.put(processes.mill, run, 1.0)
+    grid.put(rows.inlets[takes.coords[0]], run[takes.coords[1]], takes.data)
+    grid.put(rows.sources[makes.coords[0]], run[makes.coords[1]], -makes.data)
+    shares = grid.rows_for(processes.max_share < 1, 0)
+    grid.put(shares, run, 1.0)
+    fellow, capped = _members(processes.mill, processes.mill)
+    grid.put(shares[capped], run[fellow], -processes.max_share[capped])
+    return run
+
+
+def _add_timber(problem: Problem, grid: _Grid, rows: Rows) -> Ints:
+    timber = problem.timber
+    offer = grid.activities(-timber.logging - timber.stumpage.cost * (timber.stumpage.power == 0))
+    grid.put(rows.forests[problem.forest], offer, timber.wood)
+    grid.put(rows.sources[timber.source], offer, -1.0)
+    grid.put(rows.limits, offer, 1.0)
+    following = grid.rows_for(timber.follows >= 0, 0)
+    grid.put(following, offer, 1.0)
+    leader, follower = _members(timber.source, timber.follows)
+    grid.put(following[follower], offer[leader], -timber.ratio[follower])
+    return offer
+
+
+def _members(group: Ints, sought: Ints) -> tuple[Ints, Ints]:
+    """Each item whose `group` is one of `sought`, and which of `sought` that is."""
+    order = np.argsort(group, kind="stable")
+    first, last = (np.searchsorted(group[order], sought, side) for side in ("left", "right"))
+    place, owner = spans(first, last - first)
+    return order[place], owner
+
+
+def _add_curves(problem: Problem, grid: _Grid, rows: Rows, run: Ints, offer: Ints) -> tuple[Ints, Curves]:
+    """The activities that have a curve: offers of timber, mills' outputs, and markets' purchases."""
+    buyers, stumpage, mills = problem.buyers, problem.timber.stumpage, problem.mill_curves
+    rising = grid.rows_for(mills.power > 0, 0, exact=True)
+    grid.put(rising[problem.processes.mill], run, 1.0)
+    output, bought = (grid.activities(np.zeros(each.sum())) for each in (mills.power > 0, buyers.curved))
+    grid.put(rising[mills.power > 0], output, -1.0)
+    grid.put(rows.demand[buyers.curved], bought, 1.0)
+    demand = replace(buyers.curves, cost=buyers.curves.cost / (1 + _least_tariff(problem)))
+    parts = [vars(each[each.power != 0]).values() for each in (stumpage, mills, demand)]
+    return np.concatenate([offer[stumpage.power != 0], output, bought]), Curves(
+        *map(np.concatenate, zip(*parts, strict=True))
+    )
+
+
+def _sales(problem: Problem, folded: Ints) -> tuple[Ints, Ints, Floats]:
+    """The seller and the market of each sale that could pay, and a guess at its margin."""
+    buyers = problem.buyers
+    margin = buyers.net(buyers.price) - problem.asking
+    # Only where an activity is folded in is the first unit sure to be the cheapest.
+    could_pay = (margin > EQUAL) | (~np.isnan(margin) & (buyers.curved | (folded < 0)[problem.sold_from]))
+    seller, market = np.nonzero(could_pay & problem.selling[:, None] & (buyers.limit > 0))
+    return seller, market, np.maximum(margin[seller, market], -1e9)
+
+
+def _usable(problem: Problem, folded: Ints, sold: Ints) -> tuple[Bools, Ints]:
+    """Which processes may run, and the lanes that lead to those from a source that may give something."""
+    processes, lanes = problem.processes, problem.lanes
+    wanted = (folded < 0) | (np.bincount(np.append(sold, lanes.source), minlength=len(folded)) > 0)
+    running = (problem.mills.capacity[processes.mill] > 0) & wanted[processes.main]
+    gives = processes.makes @ running + total_by(problem.timber.source, problem.offered * 1.0, len(folded)) > 0
+    return running, np.flatnonzero(gives[lanes.source] & (processes.takes @ running > 0)[lanes.inlet])

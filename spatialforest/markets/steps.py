@@ -1,0 +1,91 @@
+"""Curves as steps, so that a linear programme can hold them.
+
+Each curve stands for one fine staircase. The programme holds a few coarse steps of it, which are narrowed round the
+answer until that is the answer on the fine staircase too. So the answer does not hang on the way there.
+"""
+
+import numpy as np
+
+from spatialforest.core import TIE, Floats
+from spatialforest.markets.curves import Curves
+
+_FINE = 2e-6  # the most that price or quantity changes, as a share, over one fine step
+_SPECK, _FARTHEST = 1e-5, 1e4  # of the anchor: below the first the steps stop shrinking, and at the second a curve ends
+_STEEPEST = 1e5  # times its own cost
+_OFFSETS = np.array([-12, -3, -1, 0, 1, 3, 12])  # of the coarse steps' ends from the middle, in widths
+STEPS = len(_OFFSETS) + 1
+
+
+def bounded_cost(curves: Curves, level: Floats) -> Floats:
+    """The marginal cost, held to what a solver can take."""
+    return np.clip(curves.at(level), -_STEEPEST * np.abs(curves.cost), _STEEPEST * np.abs(curves.cost))
+
+
+def last_level(curves: Curves) -> Floats:
+    """Where each curve ends."""
+    dearest = np.where(curves.power > 0, curves.level_at(_STEEPEST * curves.cost), np.inf)
+    return np.minimum(_FARTHEST * curves.anchor, dearest)
+
+
+class Staircases:
+    """The steps of some curves. A place on a staircase is the number of fine steps below it."""
+
+    def __init__(self, curves: Curves, guess: Floats | None) -> None:
+        self._curves, self._floor = curves[:, None], _SPECK * curves.anchor[:, None]
+        self._growth = _FINE / np.maximum(np.abs(self._curves.power), 1)
+        self._top = np.ceil(self._place(last_level(self._curves)))
+        self._middle = np.round(self._place(self._curves.anchor if guess is None else guess[:, None]))
+        self._width = np.full(self._top.shape, np.round((0.15 if guess is None else 0.01) / _FINE))
+
+    def _place(self, level: Floats) -> Floats:
+        return np.log1p(level / self._floor) / self._growth
+
+    def _level(self, place: Floats) -> Floats:
+        return self._floor * np.expm1(place * self._growth)
+
+    def _cost(self, place: Floats) -> Floats:
+        return bounded_cost(self._curves, self._level(place))
+
+    def steps(self) -> tuple[Floats, Floats]:
+        """The cost and the length of each coarse step, curve after curve."""
+        inner = np.clip(self._middle + self._width * _OFFSETS, 0, self._top)
+        ends = np.hstack([0 * self._top, inner, self._top])
+        reach = 2 * _OFFSETS[-1] * self._width  # the outermost steps are vast, and are priced near their inner ends
+        priced_at = np.clip((ends[:, :-1] + ends[:, 1:]) / 2, self._middle - reach, self._middle + reach)
+        return self._cost(priced_at).ravel(), np.diff(self._level(ends)).ravel()
+
+    def narrow(self, level: Floats, margin: Floats) -> bool:
+        """Move the steps towards what a solution calls for. False if it is on every fine staircase already."""
+        level, margin = np.maximum(level, 0)[:, None], margin[:, None]
+        place = self._place(level)
+        slack = 1e-3 + 4 * TIE / ((level + self._floor) * self._growth)
+        below, above = np.ceil(place - slack) - 1, np.floor(place + slack)
+        dear = (below >= 0) & (self._cost(np.maximum(below, 0) + 0.5) > margin + 4 * TIE)
+        cheap = (above < self._top) & (self._cost(np.minimum(above, self._top) + 0.5) < margin - 4 * TIE)
+        if not (astray := dear | cheap).any():
+            return False
+        wanted = np.where(self._curves.power < 0, np.minimum(margin, -TIE), margin)
+        called = np.minimum(self._place(self._curves.level_at(wanted)), self._top)
+        # Between two steps a curve takes its price from the others. Within one, it takes its quantity from them.
+        between = (np.abs(place - np.clip(self._middle + self._width * _OFFSETS, 0, self._top)) <= slack).any(axis=1)
+        middle = np.where(between[:, None] | (below < 0), called, place)
+        width = np.maximum(np.minimum(np.abs(called - place), np.abs(middle - self._middle) * 2) / 4, self._width / 8)
+        self._middle = np.where(astray, np.round(middle), self._middle)
+        self._width = np.where(astray, np.ceil(width), self._width)
+        return True
+
+
+def tangent_steps(curves: Curves, points: Floats) -> tuple[Floats, Floats]:
+    """The cost and the length of the steps whose whole cost is the tangents at `points`, which has a row a curve.
+
+    They never cost more than the curve, so the best choice of mills on them bounds the true best (Duran and Grossmann
+    1986).
+    """
+    each, last = curves[:, None], last_level(curves)[:, None]
+    least = np.where(each.power < 0, np.maximum(each.level_at(_STEEPEST * each.cost), 1e-9 * each.anchor), 0)
+    points = np.sort(np.clip(points, least, last), axis=1)
+    cost, low, high = each.at(points), points[:, :-1], points[:, 1:]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        meet = low + (cost[:, 1:] * (high - low) - each.area(low, high)) / np.diff(cost)
+    ends = np.hstack([0 * last, np.clip(np.nan_to_num(meet), low, high), last])
+    return cost.ravel(), np.diff(ends).ravel()

@@ -1,0 +1,12 @@
+"""A study's products, processes, timber and tariffs, laid out site by site. One log and one lumber is the least case.
+
+It knows nothing of routes or of the cost engine. It may import what the model may, and nothing else of the model.
+"""
+
+from spatialforest.models.industry.products.checks import check_products
+from spatialforest.models.industry.products.tables import LOGS, LUMBER, SAWMILL, filled_in
+from spatialforest.models.industry.products.tariffs import levies
+from spatialforest.models.industry.products.trade_checks import modes_in
+from spatialforest.models.industry.products.web import Web
+
+__all__ = ["LOGS", "LUMBER", "SAWMILL", "Web", "check_products", "filled_in", "levies", "modes_in"]

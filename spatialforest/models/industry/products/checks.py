@@ -1,0 +1,130 @@
+"""Checks that span the tables of products, recipes, processes, timber, tariffs and freight."""
+
+import numpy as np
+import pandas as pd
+from scipy.sparse import csc_array, eye_array, vstack
+
+from spatialforest.core import Located, Place, Programme, Report, figure, floats, listing, suggestion
+from spatialforest.inputs import Tables
+from spatialforest.markets import check_unused_recipes, recipe_items
+from spatialforest.models.industry.products.tables import LOGS, SAWMILL, catalogue_of, filled_in
+from spatialforest.models.industry.products.trade_checks import check_freight, check_markets, check_tariffs
+from spatialforest.models.industry.products.timber_checks import check_timber
+
+
+def check_products(given: Tables, report: Report) -> None:
+    """For a study of format 2 whose layers have all been read."""
+    if "recipes" in given and "processes" not in given:
+        report.problem("The study has recipes but no processes. Add that table, to say which kind of mill runs each.")
+        return
+    tables, before = filled_in(given), len(report.problems)
+    products = catalogue_of(tables)
+    _check_kinds(tables, report)
+    check_unused_recipes(given, tables, report)
+    running = tables["mills"][["id", "kind", "cost", "processing_cost"]].set_axis(
+        ["mill", "kind", "whole", "own"], axis=1
+    )
+    running = running.merge(tables["processes"])
+    items = recipe_items(running, tables["recipes"], "mill")
+    items = items.assign(
+        amount=np.nan_to_num(floats(tables["recipes"]["amount"]), nan=-2)[items["recipe"]],
+        process=running["process"].array.take(items["row"].to_numpy()),
+    ).query("amount != 0")
+    _check_processes(running, items, products, report, has_timber="timber" in tables)
+    timber = set(tables["timber"]["product"]) if "timber" in tables else {LOGS}
+    supplied = sorted(timber | set(items.query("amount > 0")["product"]))
+    for process, product in items.query("amount < 0")[["process", "product"]].drop_duplicates().to_numpy():
+        if product not in supplied:
+            report.problem(
+                f'recipes, the row of {process} and {product}: nobody supplies "{product}". Offer it in the table timber, '
+                f"or add a mill that makes it. {suggestion(product, supplied)}"
+            )
+    if len(report.problems) == before and "recipes" in given:
+        _check_wood(items, products, report)
+    check_timber(tables, products, set(items.query("amount < 0")["product"]), report)
+    check_markets(tables, supplied, report)
+    check_tariffs(tables, products, report)
+    check_freight(tables, products, report)
+
+
+def _check_kinds(tables: Tables, report: Report) -> None:
+    mills, processes = tables["mills"], tables["processes"]
+    for kind, own in mills[~mills["kind"].isin(processes["kind"])].groupby("kind"):
+        message = (
+            f'mills: no process is for the kind "{kind}", which is that of {listing(own["id"])}. Correct the kind, or add '
+            f"a row for it to the table processes, with its recipe. {suggestion(str(kind), processes['kind'].unique())} "
+            "If that column means something else, ignore it with columns = { kind = false }."
+        )
+        report.problem(Located.at(Place("mills", own["geometry"]), message))
+    for process, kind in processes.loc[~processes["kind"].isin(mills["kind"]), ["process", "kind"]].to_numpy():
+        report.warn(
+            f'processes, the row of {process}: no mill is of the kind "{kind}", so it never runs. '
+            f"{suggestion(kind, mills['kind'].unique())}"
+        )
+    for kind, total in processes.groupby("kind")["max_share"].sum().items():
+        if total < 1 - 1e-9:
+            report.problem(
+                f"processes: the max_share of the kind {kind} add up to {total:g}. Raise them to 1 or more in all."
+            )
+
+
+def _check_processes(
+    running: pd.DataFrame, items: pd.DataFrame, products: pd.DataFrame, report: Report, *, has_timber: bool
+) -> None:
+    main = items[items["amount"] == 1].sort_values("recipe").groupby("row")["product"].first().reindex(running.index)
+    for process in running.loc[main.isna(), "process"].unique():
+        report.problem(f"recipes: the process {process} has no main output. Give it a row whose amount is 1.")
+    uncosted = running[running[["cost", "own", "whole"]].isna().all(axis=1) & (running["kind"] != SAWMILL)]
+    for process, own in uncosted.groupby("process"):
+        report.problem(
+            f"processes, the row of {process}: cost is blank, and the cost engine knows only sawmills. "
+            f"Give its cost, or a processing_cost for {listing(own['mill'], 10)}."
+        )
+    if has_timber and len(whole := running.dropna(subset="whole")):
+        report.problem(
+            f"mills: the cost of {listing(whole['mill'].unique(), 10)} includes their logs, which the table timber now "
+            "prices. Give their cost without the logs as processing_cost, and leave cost blank."
+        )
+    for kind, made in main.dropna().groupby(running["kind"]):
+        if len(units := products.loc[made.unique(), "unit"].drop_duplicates()) > 1:
+            report.problem(
+                f"processes: a mill of the kind {kind} has one capacity, but makes "
+                f"{' and '.join(f'{name} in {unit}' for name, unit in units.items())}, which cannot be added. "
+                "Give those products one unit, or make two kinds of mill."
+            )
+        elif (
+            kind == SAWMILL
+            and products.loc[units.index, "m3"].isna().any()
+            and running.loc[made.index, ["cost", "own", "whole"]].isna().all(axis=1).any()
+        ):
+            report.problem(
+                f"processes: the cost engine saws by volume, but {units.index[0]} is in {units.iloc[0]}. Give the cost."
+            )
+
+
+def _check_wood(items: pd.DataFrame, products: pd.DataFrame, report: Report) -> None:
+    """One recipe may gain wood by a slip of units. A loop of them that gains anything has no equilibrium."""
+    recipes = items.sort_values("recipe").groupby("row")["recipe"].agg(tuple).drop_duplicates()
+    items = items[items["row"].isin(recipes.index)]
+    wood = items["amount"] * items["product"].map(products["wood"])
+    takes, makes = (-wood.clip(upper=0)).groupby(items["row"]).sum(), wood.clip(lower=0).groupby(items["row"]).sum()
+    unknown = (wood.isna() & (items["amount"] < 0)).groupby(items["row"]).any()
+    names = items.groupby("row")["process"].first()
+    for row in takes.index[(makes > takes * (1 + 1e-6)) & ~unknown]:
+        report.warn(
+            f"recipes: the process {names[row]} makes {figure(makes[row])} m³ of wood from {figure(takes[row])} m³. "
+            "Check its amounts, and the wood of its products."
+        )
+    column, good = (
+        names.index.get_indexer(pd.Index(items["row"])),
+        products.index.get_indexer(pd.Index(items["product"])),
+    )
+    net = csc_array((floats(items["amount"]), (good, column)), (len(products), len(names)))
+    fed = floats((items["amount"] < 0).groupby(items["row"]).any())  # one that takes nothing is a supply, and no loop
+    programme = Programme(np.repeat([0.0, -np.inf], net.shape), np.append(np.full(len(products), np.inf), fed))
+    programme.add_columns(np.asarray(net.sum(axis=0)), csc_array(vstack([net, eye_array(len(names))])))
+    if (net @ (levels := programme.solve().values)).max(initial=0) > 1e-6:
+        report.problem(
+            f"recipes: together, {listing(names[levels > 1e-9].unique())} make "
+            f"{listing(products.index[net @ levels > 1e-6])} from nothing. Correct their amounts, or add the input that is missing."
+        )

@@ -1,0 +1,87 @@
+"""What stands in for the tables and fields that a study leaves out, so that every study has the same ones."""
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from spatialforest.core import LONLAT, floats, given_or
+from spatialforest.inputs import Tables, measure_of
+
+LUMBER, LOGS, SAWMILL = "lumber", "logs", "sawmill"
+_OF_FORMAT_2: dict[str, dict[str, object]] = {
+    "mills": {"kind": SAWMILL, "processing_cost": np.nan, "cost_elasticity": 0.0, "country": None},
+    "markets": {"elasticity": np.nan, "anywhere": False, "country": None},
+    "forests": {"country": None},
+    "freight": {"forest": None, "to_mill": None, "product": None},
+}
+_PRODUCT = {
+    "name": None,
+    "unit": "m³",
+    "tonnes": np.nan,
+    "wood": np.nan,
+    "disposal": 0.0,
+    "modes": None,
+    "max_haul_km": np.nan,
+}
+_SAWING = {
+    "process": "sawing",
+    "kind": SAWMILL,
+    "cost": np.nan,
+    "max_share": 1.0,
+    "jobs": np.nan,
+    "investment_cost": np.nan,
+}
+
+
+def filled_in(tables: Tables) -> dict[str, pd.DataFrame]:
+    """With no recipes, sawmills saw logs into lumber. With no forests, the timber table's own ids are the units."""
+    filled = dict(tables)
+    if "timber" in tables and "forests" not in tables:
+        ids = tables["timber"]["forest"].unique()
+        blank = {
+            "name": pd.array([None] * len(ids), "str"),
+            "stock": np.nan,
+            "allowable_cut": np.nan,
+            "harvest_cost": np.nan,
+        }
+        filled["forests"] = gpd.GeoDataFrame(
+            {"id": ids, "stumpage": 0.0, **blank}, geometry=[None] * len(ids), crs=LONLAT
+        )
+    for name, fields in _OF_FORMAT_2.items():
+        if name in filled and (
+            lacking := {field: value for field, value in fields.items() if field not in filled[name]}
+        ):
+            filled[name] = filled[name].assign(**lacking)
+    if "timber" not in tables and "markets" in tables and "anywhere" in tables["markets"]:  # as format 1 spells them
+        own = set(tables["recipes"]["product"]) if "recipes" in tables else set()
+        spelt = {old: new for old, new in (("roundwood", LOGS), ("sawnwood", LUMBER)) if old not in own}
+        filled["markets"] = filled["markets"].assign(product=filled["markets"]["product"].replace(spelt))
+    if "recipes" not in tables:
+        timber = set(tables["timber"]["product"]) if "timber" in tables else set()
+        logs = "sawlogs" if "sawlogs" in timber and LOGS not in timber else LOGS
+        filled.setdefault("processes", pd.DataFrame([_SAWING]))
+        sawing = filled["processes"].query("kind == @SAWMILL")[["process"]]
+        # The blank amount is the mill's own `logs_per_m3`.
+        recipe = pd.DataFrame({"product": [LUMBER, logs], "amount": [1, np.nan], "mill": pd.array([None] * 2, "str")})
+        filled["recipes"] = sawing.merge(recipe, "cross")
+    return filled
+
+
+def catalogue_of(tables: Tables) -> pd.DataFrame:
+    """The products of filled-in tables, by id.
+
+    `m3` and `t` are a unit's size by volume or else by weight, and `load` is what freight is charged on.
+    """
+    named = [each for name in ("recipes", "timber", "markets") if name in tables for each in tables[name]["product"]]
+    listed = tables["products"].set_index("id")[list(_PRODUCT)] if "products" in tables else pd.DataFrame()
+    others = [each for each in dict.fromkeys([*named, *[LOGS] * ("timber" not in tables)]) if each not in listed.index]
+    parts = [listed, pd.DataFrame(_PRODUCT, index=pd.Index(others, dtype="str"))]
+    products = pd.concat([part for part in parts if len(part)])
+    kind, size = map(np.array, zip(*map(measure_of, products["unit"]), strict=True))
+    m3, t = np.where(kind == "volume", size, np.nan), np.where(kind == "mass", size, np.nan)
+    wood = given_or(floats(products["wood"]), m3)
+    load = given_or(given_or(m3, floats(products["tonnes"])), given_or(t, wood))
+    unit = products["unit"].replace("m3", "m³")
+    return products.assign(
+        name=products["name"].fillna(products.index.to_series()), unit=unit, m3=m3, t=t, wood=wood, load=load
+    )
