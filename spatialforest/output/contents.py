@@ -86,7 +86,8 @@ class Contents:
         found: dict[str, list[tuple[str, str]]] = {}
         for name, table in self.tables.items():
             layer = self.layers[name]
-            for field in (layer.fields[chart.values[0]] for chart in layer.charts if chart.kind == "changes"):
+            fields = [layer.fields[chart.values[0]] for chart in layer.charts if chart.kind == "changes"]
+            for field in fields[: 1 if self.format > 1 else None]:  # so that owners and buyers have room beside mills
                 rows = table[(table["year"] == self.years[-1]) & (table[field.name].abs() > 0)]
                 rows = rows.loc[rows[field.name].abs().nlargest(3).index]
                 figures = [in_words(field, value) for value in rows[field.name]]
@@ -155,7 +156,9 @@ def names_of(layer: Layer, rows: pd.DataFrame) -> list[str]:
 def full_names(layer: Layer, rows: pd.DataFrame) -> list[str]:
     """Names that tell apart the rows of one year: `Canada, Newsprint`."""
     names = names_of(layer, rows)
-    return [f"{name}, {facet}" for name, facet in zip(names, rows[layer.facet], strict=True)] if layer.facet else names
+    if not layer.facet or len(layer.key) == 1:
+        return names
+    return [f"{name}, {facet}" for name, facet in zip(names, rows[layer.facet], strict=True)]
 
 
 def facets_of(layer: Layer, table: pd.DataFrame) -> dict[str, pd.DataFrame]:
@@ -174,7 +177,8 @@ def finished(schema: Schema, tables: Mapping[str, pd.DataFrame], inputs: Tables)
     results = {}
     for name, layer in schema.results.items():
         if name in tables:
-            further = _further(layer, schema.inputs[layer.carries], inputs[layer.carries]) if layer.carries else None
+            carried = inputs.get(layer.carries)
+            further = None if carried is None else _further(layer, schema.inputs[layer.carries], carried)
             results[name] = _conformed(layer, tables[name], further, crs)
     return results
 
