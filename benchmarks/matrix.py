@@ -11,7 +11,7 @@ import spatialforest as sf
 from benchmarks.real_network import links, places
 from benchmarks.timing import agree, timed
 from spatialforest.core.cache import Cache
-from spatialforest.models.industry.reach import lumber_freight, routing_of
+from spatialforest.models.industry.reach import routing_of, sales_freight
 from spatialforest.models.industry.sites import Sites
 
 _RATE = 0.08
@@ -44,7 +44,7 @@ def main() -> None:
     case = study._setup.case()[0]  # noqa: SLF001
     tables, settings = case.tables, case.settings.first
     ours, found = timed(
-        lambda: lumber_freight(routing_of(tables, settings, Cache(None)), tables, Sites.of(tables), settings), 1
+        lambda: sales_freight(routing_of(tables, settings, Cache(None)), Sites.of(tables, settings), settings), 1
     )
     print(f"  ours {ours:.1f} s, after {checking:.1f} s to check the layers")
     for name, peer in (("igraph", _igraph), ("NetworkX", _networkx)):

@@ -124,6 +124,9 @@ class Programme:
     def reshape(self, columns: Ints, gain: Floats, upper: Floats) -> None:
         """Give some columns a new gain and a new upper limit."""
         _check_gain(gain)
+        if self._highs.getModelStatus() == Status.kOptimal:
+            # HiGHS shakes the gains by more than fine steps differ, and then takes thousands of pivots to undo that.
+            self._set(dual_simplex_cost_perturbation_multiplier=0.0)
         count, named = len(columns), columns.astype(np.int32)
         _accepted(self._highs.changeColsCost(count, named, gain))
         _accepted(self._highs.changeColsBounds(count, named, np.zeros(count), upper))

@@ -33,7 +33,7 @@ def typical(figures: Floats) -> float:
 def turnover_and_reach(economy: Economy, levels: Floats) -> tuple[Floats, Floats]:
     """The size by which each row is judged, and the greatest share of one that a unit of each activity is."""
     curves, sizes = economy.curves, abs(economy.matrix)
-    least = _SPECK * typical(curves.anchor[curves.power != 0])
+    least = max(_SPECK * typical(curves.anchor[curves.power != 0]), economy.speck)
     turnover = np.maximum((sizes @ levels + np.abs(economy.floor)) / 2, least)
     return turnover, sizes.multiply(1 / turnover[:, None]).max(axis=0).toarray().ravel()
 

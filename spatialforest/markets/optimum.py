@@ -202,9 +202,18 @@ def _doubts(optimum: Optimum, values: Floats) -> tuple[str, ...]:
         return ()
     matrix, exact = csc_array(-flows.matrix[:, near][limited]), (flows.lower == flows.upper)[limited]
     economy = Economy(
-        Curves(cost, anchor, power)[near], none, none + np.inf, none, none.astype(np.intp), matrix,
-        -flows.upper[limited], int(limited.sum()), exact, level[near],
-    )  # fmt: skip
+        curves=Curves(cost, anchor, power)[near],
+        lower=none,
+        upper=none + np.inf,
+        tariff=none,
+        origin=none.astype(np.intp),
+        matrix=matrix,
+        floor=-flows.upper[limited],
+        markets=int(limited.sum()),
+        exact=exact,
+        speck=10 * TIE / TOLERANCE,
+        level_cost=level[near],
+    )
     residual = violations(economy, values[near], duals[limited]).residual
     warning = (
         f"The allocation misses the conditions of an equilibrium by {residual:.1g}, and the tolerance is {TOLERANCE:g}. "

@@ -22,6 +22,7 @@ class Economy:
     floor: Floats
     markets: int
     exact: Bools | bool = False  # the rows that must meet their floor exactly, whose duals may be below 0
+    speck: float = 0.0  # a row with less turnover is judged as if it had this much
     level_cost: Floats | float = 0.0  # what a unit of each activity costs besides its curve
 
     def margins(self, duals: Floats) -> Floats:

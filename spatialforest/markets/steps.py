@@ -12,7 +12,8 @@ from spatialforest.markets.curves import Curves
 _FINE = 2e-6  # the most that price or quantity changes, as a share, over one fine step
 _SPECK, _FARTHEST = 1e-5, 1e4  # of the anchor: below the first the steps stop shrinking, and at the second a curve ends
 _STEEPEST = 1e5  # times its own cost
-_OFFSETS = np.array([-12, -3, -1, 0, 1, 3, 12])  # of the coarse steps' ends from the middle, in widths
+_OFFSETS = np.array([-6, -3, -2, -1, 0, 1, 2, 3, 6])  # of the coarse steps' ends from the middle, in widths
+_NARROWING = 4
 STEPS = len(_OFFSETS) + 1
 
 
@@ -50,9 +51,7 @@ class Staircases:
         """The cost and the length of each coarse step, curve after curve."""
         inner = np.clip(self._middle + self._width * _OFFSETS, 0, self._top)
         ends = np.hstack([0 * self._top, inner, self._top])
-        reach = 2 * _OFFSETS[-1] * self._width  # the outermost steps are vast, and are priced near their inner ends
-        priced_at = np.clip((ends[:, :-1] + ends[:, 1:]) / 2, self._middle - reach, self._middle + reach)
-        return self._cost(priced_at).ravel(), np.diff(self._level(ends)).ravel()
+        return self._cost((ends[:, :-1] + ends[:, 1:]) / 2).ravel(), np.diff(self._level(ends)).ravel()
 
     def narrow(self, level: Floats, margin: Floats) -> bool:
         """Move the steps towards what a solution calls for. False if it is on every fine staircase already."""
@@ -62,16 +61,15 @@ class Staircases:
         below, above = np.ceil(place - slack) - 1, np.floor(place + slack)
         dear = (below >= 0) & (self._cost(np.maximum(below, 0) + 0.5) > margin + 4 * TIE)
         cheap = (above < self._top) & (self._cost(np.minimum(above, self._top) + 0.5) < margin - 4 * TIE)
-        if not (astray := dear | cheap).any():
+        if not (dear | cheap).any():
             return False
         wanted = np.where(self._curves.power < 0, np.minimum(margin, -TIE), margin)
-        called = np.minimum(self._place(self._curves.level_at(wanted)), self._top)
-        # Between two steps a curve takes its price from the others. Within one, it takes its quantity from them.
-        between = (np.abs(place - np.clip(self._middle + self._width * _OFFSETS, 0, self._top)) <= slack).any(axis=1)
-        middle = np.where(between[:, None] | (below < 0), called, place)
-        width = np.maximum(np.minimum(np.abs(called - place), np.abs(middle - self._middle) * 2) / 4, self._width / 8)
-        self._middle = np.where(astray, np.round(middle), self._middle)
-        self._width = np.where(astray, np.ceil(width), self._width)
+        called = np.round(np.minimum(self._place(self._curves.level_at(wanted)), self._top))
+        # A price that has left the steps says only which way to go. So they follow it part of the way, and widen.
+        reach = _OFFSETS[-1] * self._width
+        move = np.clip(called - self._middle, -2 * reach, 2 * reach)
+        self._middle = np.clip(self._middle + move, 0, self._top)
+        self._width = np.ceil(np.maximum(self._width / _NARROWING, np.abs(move) / _OFFSETS[-1]))
         return True
 
 

@@ -7,10 +7,9 @@ import pytest
 from hypothesis import given
 from scipy.optimize import linprog
 
-from spatialforest.markets import ties
-from spatialforest.markets.optimum import best_allocation
+from spatialforest.markets import flows
 from spatialforest.markets.settings import Solving
-from tests.markets.problems import random_problem
+from tests.markets.problems import best_allocation, random_problem
 from tests.studies import PUBLIC_DATA, needs_public_data, seeds, tabled
 
 
@@ -105,7 +104,7 @@ def test_the_surplus_is_scipys_whether_solved_whole_or_by_adding_columns(seed):
     problem = random_problem(seed, mills=25, markets=12)
     for whole_up_to in (0, 10**6):
         with pytest.MonkeyPatch.context() as patch:
-            patch.setattr(ties, "WHOLE_UP_TO", whole_up_to)
+            patch.setattr(flows, "WHOLE_UP_TO", whole_up_to)
             found = best_allocation(problem, Solving())
         assert problem.surplus(found.volume, found.logs) == pytest.approx(dense_optimum(problem), rel=1e-8)
 

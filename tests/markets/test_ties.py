@@ -7,10 +7,9 @@ import pytest
 from hypothesis import given, settings
 from scipy.optimize import linprog
 
-from spatialforest.markets import ties
-from spatialforest.markets.optimum import best_allocation
-from spatialforest.markets.problem import Buyers, Problem, Sellers, Wood
+from spatialforest.markets import flows
 from spatialforest.markets.settings import Solving
+from tests.markets.problems import Buyers, Problem, Sellers, Wood, best_allocation
 from tests.studies import seeds, tabled
 
 
@@ -77,7 +76,7 @@ def test_no_optimum_has_a_smaller_sum_of_squares(seed):
     gain, rows, limits = written_out(problem, scale)
     best = -linprog(-gain, rows, limits).fun
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(ties, "WHOLE_UP_TO", 0 if seed % 3 else 10**6)
+        patch.setattr(flows, "WHOLE_UP_TO", 0 if seed % 3 else 10**6)
         found = best_allocation(problem, Solving())
     x = np.append(found.volume, found.logs) / scale
     assert (gain @ x, np.maximum(rows @ x - limits, 0).max()) == pytest.approx((best, 0), abs=1e-8)

@@ -85,7 +85,7 @@ class FieldReader:
         if field.name in self.source.defaults:
             values = values.mask(values.isna() & ~refused, self._default(field))
             refused |= values.isna()
-        elif header is None and not self._has(field.unless):
+        elif header is None and not self._has(field.unless) and not self._meant_blank(field).all():
             self._report_absent(field)
             refused |= True
         if self._has(field.unless):
@@ -98,8 +98,20 @@ class FieldReader:
             self._check_range(field, values)
         if header is not None:
             self._report_guess(field, header)
-        self._report_blanks(field, values.isna() & ~refused)
+        self._report_blanks(field, values.isna() & ~refused & ~self._meant_blank(field))
         return _filled(field, values)
+
+    def _meant_blank(self, field: Field) -> pd.Series:
+        """A market that is `anywhere` is a price at any volume, so its demand is not missed."""
+        flag, index = self.layer.placed_unless, self.sheet.cells.index
+        if field.need != "expected" or not self._has(flag):
+            return pd.Series(data=False, index=index)
+        cells = (
+            self.sheet.cells[self.headers[flag]]
+            if flag in self.headers
+            else pd.Series(self.source.defaults[flag], index)
+        )
+        return chosen(self.layer.fields[flag], as_text(cells)) == "true"
 
     def _has(self, name: str) -> bool:
         return name in self.headers or name in self.source.defaults

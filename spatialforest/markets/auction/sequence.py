@@ -19,11 +19,12 @@ MOST_CONTRACTS = 500_000  # in one auction; past this they are not listed
 
 
 def hold_auction(problem: Problem, tender: Tender) -> Allocation:
-    """Hold one year's tenders. Mills expect, and pay one another, the optimum's prices for by-products."""
+    """Hold one year's tenders. Mills expect the optimum's stumpage, and pay one another the optimum's prices."""
     optimum = cache(lambda: optimum_of(formulate(problem)))
     value = np.zeros(len(problem.at_mill))
-    if problem.processes.makes.nnz > len(problem.processes.mill) or problem.at_mill[problem.lanes.source].any():
-        value = np.where(problem.at_mill, given_or(optimum().source_price, -problem.sources.disposal), 0)
+    joint = problem.processes.makes.nnz > len(problem.processes.mill) or problem.at_mill[problem.lanes.source].any()
+    if joint or problem.timber.stumpage.power.any():
+        value = given_or(optimum().source_price, np.where(problem.at_mill, -problem.sources.disposal, 0))
     stores, signed, count = Stores(problem, value), list[Round](), 0
     volume, paid = np.zeros((2, *problem.freight.shape))
     for product in _in_turn(problem):

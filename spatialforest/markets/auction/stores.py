@@ -16,6 +16,9 @@ from spatialforest.markets.valuation import best_mix
 
 SPENT = 1e-12  # the share of a limit that only rounding leaves
 _LOT = 0.04  # of a curve's anchor, or of its level if that is higher
+# Assumed. Mills reckon with stumpage this share below what is expected, and with by-products twice as far below, since
+# those would else be thrown away. At the full prices, a mill that only just pays would never bid.
+_HOPE = 0.03
 _MOST_LOTS = 25  # for one round's sales
 
 Needs = tuple[Ints, Ints, Floats]  # for a unit from each of some sources: which of them, an activity, and its amount
@@ -25,12 +28,15 @@ class Stores:
     """The activities are the processes, the offers of timber, a draw on each source's pile, and the lanes.
 
     The limits are the mills' capacities, the allowable cuts, the offers' limits, what may follow other timber, and the
-    piles. `value` is the price at which mills pass each by-product on.
+    piles. `value` is the price that mills expect at each source.
     """
 
     def __init__(self, problem: Problem, value: Floats) -> None:
-        self.problem, self.value = problem, value
+        self.problem, self.value = problem, value * problem.at_mill
         timber, lanes = problem.timber, problem.lanes
+        stumpage = (value[timber.source] - timber.logging) * (1 - _HOPE)
+        self._expected = np.where(timber.stumpage.power > 0, timber.logging + stumpage, 0)
+        self._pile_price = value - 2 * _HOPE * (value + np.where(problem.at_mill, problem.sources.disposal, 0))
         self._first = np.cumsum([0, len(problem.processes.mill), len(timber.source), len(value), len(lanes.inlet)])
         self._levels = np.zeros(self._first[-1])
         self._runs, self._cut, self._drawn, self._hauled = np.split(self._levels, self._first[1:-1])
@@ -145,6 +151,7 @@ class Stores:
             np.where(self._bent, np.append(of_mills[processes.mill], of_timber), np.inf), self.pile + np.inf
         )
         asked = bounded_cost(timber.stumpage, self._cut + of_timber / 2) + timber.logging
+        asked = np.maximum(asked, self._expected)
         left = (self._offer > 0) & (self._following > 0) & (self._allowed[problem.forest] > 0)
         order = np.lexsort((asked, timber.source)) if self._moving else np.arange(len(asked))
         order = order[left[order]]
@@ -160,7 +167,7 @@ class Stores:
         self._cost, self._depth, chained = standing, 0, self._chained
         while True:  # each pass goes one mill further down the chain
             before = self._cost
-            loss = own + processes.takes.T @ self._delivered(np.where(self.pile > 0, self.value, before))
+            loss = own + processes.takes.T @ self._delivered(np.where(self.pile > 0, self._pile_price, before))
             self._mix, made = _mixes(problem, loss)
             self._cost, self._depth = np.minimum(standing, made + self.value), self._depth + 1
             if not chained or np.array_equal(before, self._cost):

@@ -8,11 +8,9 @@ from scipy import stats
 
 import spatialforest as sf
 from spatialforest.markets.auction.draws import Draws, keys_of
-from spatialforest.markets.auction.rounds import hold_auction
-from spatialforest.markets.auction.tender import Tender, terms_of
-from spatialforest.markets.optimum import best_allocation
+from spatialforest.markets.auction.tender import Tender
 from spatialforest.markets.settings import Auction, Solving
-from tests.markets.problems import random_problem
+from tests.markets.problems import best_allocation, hold_auction, random_problem, terms_of
 from tests.studies import boxes, lines, points, random_layers, seeds, tabled
 
 
@@ -167,7 +165,7 @@ def test_calls_that_never_reach_a_cost_are_said():
 
 
 def test_too_many_contracts_are_left_out_aloud(monkeypatch):
-    monkeypatch.setattr("spatialforest.markets.auction.rounds.MOST_CONTRACTS", 3)
+    monkeypatch.setattr("spatialforest.markets.auction.sequence.MOST_CONTRACTS", 3)
     result = worked_example(2)
     assert (len(result.contracts), "leaves it out" in result.warnings[0]) == (0, True)
     assert result.summary["output"][0] == printed(1264.2513)
