@@ -15,6 +15,7 @@ CASES = [
     "country",
     "tenfold",
     "allocation",
+    "products",
     "reading",
     "limits",
     "timba",
