@@ -60,6 +60,8 @@ def _widened(former: Layer, layer: Layer, table: pd.DataFrame) -> pd.DataFrame:
         none = dict.fromkeys(_CARRIED, 0.0)
         parts = [table.assign(**none | {name: table[name]}, product=name, volume=table[name]) for name in _CARRIED]
         table = pd.concat([part[part["volume"] > 0] for part in parts], ignore_index=True)
+    elif "product" in table:
+        table = table.assign(product=table["product"].replace("roundwood", "logs"))
     new = {name: field for name, field in layer.fields.items() if name not in table}
     known = typed(layer, table.assign(**{name: f.default for name, f in new.items() if f.default is not None}))
     return known.assign(

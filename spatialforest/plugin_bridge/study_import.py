@@ -70,7 +70,8 @@ def open_study(path: str, copies: str) -> dict[str, Any]:
 def _opened(layer: Layer, source: Source, folder: Path, copy: Path, report: Report) -> dict[str, Any]:
     path = None if source.path is None else local_path(str(source.path), folder)
     options = source.model_dump(exclude=_OF_THE_FILE, exclude_defaults=True)
-    opened = {"role": layer.name, "name": source.layer or (path.stem if path else layer.name), "options": options}
+    title = next(iter(source.products), source.layer or (path.stem if path else layer.name))
+    opened = {"role": layer.name, "name": title, "options": options}
     adapted = source.crs or source.encoding or set(COORDINATES) & set(source.columns)
     if path and not adapted and (name := plain_layer(Request(path, layer.name, source.layer))):
         return opened | {"path": str(path), "layer": name}

@@ -129,7 +129,7 @@ def test_a_what_if_under_the_auction_is_told_from_its_noise(held, tmp_path):
 def test_a_study_of_format_2_opens_runs_with_a_what_if_and_saves(tmp_path):
     opened = ask("example", name="pulp-valley", copies=tmp_path / "copies")
     assert (opened["format"], opened["problems"], "format" in opened["settings"]) == (2, [], False)
-    study = as_held(opened, what_if=[{"layer": "mills", "ids": ["pulp"], "remove": True}])
+    study = as_held(opened, what_if=[{"layer": "mills", "ids": ["pulp"], "set": {"capacity": 0}}])
     after, difference = ask("run", study=study, out=tmp_path / "out")["results"]
     assert {"timber", "production", "purchases"} <= {layer["name"] for layer in after["layers"]}
     timber = sf.read_result(difference["file"]).timber

@@ -105,7 +105,7 @@ class Marks:
             self._canvas.scene().removeItem(self._bands.pop())
         crs = self._canvas.mapSettings().destinationCrs()
         for what_if in what_ifs:
-            colour = _RED if "remove" in what_if.edit else _BLUE if "add" in what_if.edit else _GREEN
+            colour = _RED if what_if.closing else _BLUE if "add" in what_if.edit else _GREEN
             with suppress(PluginError):  # a shape that this CRS cannot show
                 if shapes := [from_degrees(wkt, crs) for wkt in what_if.shapes]:
                     self._bands.append(_band(self._canvas, shapes[0].type(), colour))

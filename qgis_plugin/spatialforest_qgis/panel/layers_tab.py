@@ -149,6 +149,8 @@ def _remark(role: Role, pick: Pick, layer: QgsVectorLayer) -> QLabel | None:
     headers = mapped(role, names, chosen) | by_alias(role, names, chosen, layer.attributeAliases())
     settled = {*headers, *options.get("defaults", {})}
     settled |= {field.name for field in role.fields if not field.needed and field.name in options.get("columns", {})}
+    if "products" in options:  # a forest layer that is read as timber gives its own ids
+        settled.add("forest")
     if missing := [field.name for field in role.fields if field.need != "optional" and field.name not in settled]:
         remark = label(f"No column for {' or '.join(missing)}. Choose under Fields.", wrap=True)
         remark.setStyleSheet("color: #c0392b")

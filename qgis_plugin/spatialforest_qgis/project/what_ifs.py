@@ -33,7 +33,10 @@ def closings(model: Model, draft: Draft) -> list[WhatIf]:
             continue
         placed = [feature.geometry() for feature in keyed.values() if feature.hasGeometry()]
         shapes = [in_degrees(simplified(shape), layer.crs()).asWkt(6) for shape in placed]
-        what_if = WhatIf(_words(role, list(keyed.values()), naming), {"layer": role.name, "remove": True}, shapes)
+        edit: dict[str, Any] = {"layer": role.name, "remove": True}
+        if (model.name, role.name) == ("industry", "mills") and draft.picks.get("recipes"):
+            edit = {"layer": role.name, "set": {"capacity": 0}}  # its kind may be the only maker of a product
+        what_if = WhatIf(_words(role, list(keyed.values()), naming), edit, shapes)
         what_if.closing = Closing(layer.id(), naming or columns, list(keyed))
         if not pick:  # a result has the engine's ids, but those may be row numbers, which a filter would change
             what_if.edit["ids"] = sorted({str(feature["id"]) for feature in keyed.values()})

@@ -15,7 +15,19 @@ from spatialforest.output.page.canvas import BLUE, GREEN, GREY, LINES, MOST_BARS
 from spatialforest.output.page.sankey import sankey
 from spatialforest.output.styles import FLAG
 
-_PARTS = ["#2f5d3a", GREEN, "#a9cf94", "#c8553d", "#e9963e", "#f3d27a", "#a8adb5", "#8a6a4f", BLUE]
+_PARTS = [
+    "#2f5d3a",
+    GREEN,
+    "#a9cf94",
+    "#c8553d",
+    "#e9963e",
+    "#f3d27a",
+    "#a8adb5",
+    "#8a6a4f",
+    BLUE,
+    "#7b4fa3",
+    "#6f7680",
+]
 _GROUPS = [*LINES, "#8a6a4f", "#a8adb5"]
 _MOST_LINES = 400  # more would hide one another, and swell the page
 _MOST_OF_A_KIND = 5  # charts, where one is drawn for each value of a field
@@ -40,7 +52,9 @@ def _parts(chart: Chart, rows: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame
     if not chart.each or rows[chart.each].nunique() < 2:
         yield chart.title, rows
         return
-    for value in rows[chart.each].value_counts().index[:_MOST_OF_A_KIND]:
+    counts = rows[chart.each].value_counts()
+    least = 2 if chart.kind in {"steps", "ranks"} else 1  # one bar alone has nothing to be ranked against
+    for value in counts[counts >= least].index[:_MOST_OF_A_KIND]:
         yield f"{chart.title} ({value})", rows[rows[chart.each] == value]
 
 

@@ -13,7 +13,7 @@ NO_VALUE = "#b9bcc2"
 BLANK = "#ffffff"
 FLAG = "#e0261c"
 OUTLINE = "#33373d"
-_OTHER_CATEGORIES = ["#c98a1b", "#4d9a8b", "#8a6bbe", "#7d8a2e", "#d667a5", "#17607a", "#6b4226", "#9bd1f0", "#1c1c24"]
+_OTHER_CATEGORIES = ["#6a3d9a", "#1f78b4", "#f781bf", "#ffe119", "#6b4226", "#46d5e0", "#1c1c24", "#0b6b3a", "#b01e4b"]
 _ROOMY = 50  # points; with more, their symbols shrink
 _SMALLEST = {"point": 5.0, "line": 0.9}  # pixels, so that nothing vanishes
 
@@ -82,6 +82,8 @@ def _diverging(field: Field, style: Style, changes: Floats) -> Classes:
     if not len(sizes):
         return Classes(["no change"], [style.colours[2]], [])
     large = float(f"{sizes[np.searchsorted(np.cumsum(sizes), sizes.sum() / 3)] * 0.9:.1g}")
+    if large <= sizes[0] < sizes[-1] / 1.5:  # one class would hold them all, and hide where the change is greatest
+        large = float(f"{(sizes[0] + sizes[-1]) / 2:.2g}")
     small = large / 10
     a, b = _number(field, small), _number(field, large)
     labels = [f"below −{b}", f"−{b} to −{a}", f"within ±{a}", f"+{a} to +{b}", f"+{b} and over"]

@@ -51,3 +51,11 @@ def test_a_comparison_is_red_for_less_and_blue_for_more(valley_result, in_qgis):
     change = sf.compare(valley_result, sf.example("valley").edit("mills", ids=["m2"], remove=True).run())
     mills = in_qgis(change, "mills", "links")["mills"]
     assert [feature["colours"] for feature in mills["drawn"]] == [["#e4e4e0"], ["#b2182b"], ["#7fb8d8"]]
+
+
+def test_mills_differ_by_kind_and_a_layer_shows_one_product(in_qgis):
+    layers = in_qgis(sf.example("pulp-valley").run(), "mills", "markets", "links", "timber")
+    assert len({feature["colours"][0] for feature in layers["mills"]["drawn"]}) == 3
+    assert len(layers["timber"]["drawn"]) == 6  # one for each forest unit, of its two products
+    assert {"sawlogs", "pulpwood", "Stumpage, USD/m³"} <= set(layers["timber"]["legend"])
+    assert "Price, USD/t" in layers["markets"]["legend"]

@@ -104,9 +104,14 @@ function drawResult(map, data) {
   /* Quicker than SVG, but it takes the clicks of all beneath it. So it is for areas only, and lies lowest. */
   const canvas = L.canvas({ pane: pane("sf-canvas", 300) });
 
+  /* One product's figures on the same areas take their place, since two fills would mix. */
+  const covered = (layer) => layer.geometry === "area" && !layer.facet
+    && data.layers.some((other) => other.on && other.facet === facet && other.site === layer.site);
+
   function draw(layer) {
     layer.group.clearLayers();
-    if (!layer.on || !inView(layer)) return;
+    layer.section.hidden = !inView(layer) || covered(layer);
+    if (!layer.on || layer.section.hidden) return;
     const renderer = layer.geometry === "area" && layer.features.length > MANY_AREAS ? canvas : undefined;
     for (const feature of present(layer).sort(largestFirst)) {
       symbol(layer, feature, { pane: layer.pane, renderer, className: `sf-${layer.name}`, feature }).addTo(layer.group);
@@ -182,7 +187,6 @@ function drawResult(map, data) {
     choice.addEventListener("change", () => {
       facet = facets[choice.selectedIndex];
       map.closePopup();
-      for (const layer of data.layers) layer.section.hidden = !inView(layer);
       drawAll();
     });
   }
@@ -200,12 +204,11 @@ function drawResult(map, data) {
         for (const other of data.layers.filter((each) => each.name === layer.name)) {
           other.on = other.box.checked = other.title === layer.title ? on : other.on && !on; // one view at a time
           other.body.hidden = !other.on;
-          draw(other);
         }
+        data.layers.filter((each) => each.name === layer.name || (each.site && each.site === layer.site)).forEach(draw);
         drawLabels();
       });
       Object.assign(layer, { section, body, box });
-      section.hidden = !inView(layer);
       const { colour, size, flag } = layer.legend;
       if (colour) {
         add(body, "div", "sf-caption", colour.title);

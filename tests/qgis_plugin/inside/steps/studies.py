@@ -154,6 +154,7 @@ def step_a_pulp_mill_closes_in_a_study_of_format_2():
     load_example("A pulp mill")
     tab("Layers")
     assert "Recipes" in texts()
+    assert not [text for text in texts() if text.startswith("No column")]
     assert find("Move to format 2") is None
     tab("What if")
     layer("Mills").selectByExpression("id = 'pulp'")
