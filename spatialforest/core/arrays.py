@@ -1,6 +1,6 @@
 """Array types, and the grouped operations that NumPy lacks."""
 
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
+Indices = NDArray[np.signedinteger[Any]]  # sparse matrices keep theirs in fewer bits
 Bools = NDArray[np.bool_]
 Number = TypeVar("Number", np.float64, np.intp)
 
@@ -17,7 +18,7 @@ def floats(column: pd.Series) -> Floats:
     return column.to_numpy(dtype=float, copy=True)
 
 
-def total_by(group: Ints, values: Floats, groups: int) -> Floats:
+def total_by(group: Indices, values: NDArray[Any], groups: int) -> Floats:
     """The sum of `values` in each of `groups` groups."""
     return np.bincount(group, weights=values, minlength=groups).astype(float)
 
@@ -46,7 +47,7 @@ def least_by(group: Ints, values: Floats) -> Ints:
     return order[first]
 
 
-def spans(first: Ints, count: Ints) -> tuple[Ints, Ints]:
+def spans(first: Indices, count: Indices) -> tuple[Ints, Ints]:
     """Every integer of the ranges `first[k]` to `first[k] + count[k] - 1`, and the `k` that each came from."""
     owner = np.repeat(np.arange(len(count)), count)
     return np.arange(len(owner)) + np.repeat(first - (np.cumsum(count) - count), count), owner

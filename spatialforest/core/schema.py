@@ -182,6 +182,7 @@ class Layer(_Declared):
     geometry: Literal["point", "line", "area", "none"] = "none"
     fields: dict[str, Field]
     key: list[str] = []  # the fields that tell one row from another
+    named_by: list[str] = []  # the fields by which a message names a row, if the layer has no name and no id
     blank_in_key: bool = False  # a blank in the key is a value like any other
     required: bool = False
     most_rows: int = 10_000_000

@@ -77,6 +77,12 @@ def _read_part(layer: Layer, source: Source, sheet: Sheet, rows_before: int | No
         headers |= find_coordinates(sheet, source)
     if naming := headers.get("name") or headers.get("id"):
         sheet.names = as_text(sheet.cells[naming])
+    elif layer.named_by:
+        words = [
+            as_text(sheet.cells[headers[name]]) if name in headers else str(source.defaults.get(name, ""))
+            for name in layer.named_by
+        ]
+        sheet.names = as_text(pd.DataFrame(dict(enumerate(words)), sheet.cells.index).fillna("").agg(" ".join, axis=1))
     reader = FieldReader(sheet, source, layer, headers)
     keep_where(reader)
     check_count(layer, sheet.label, len(sheet.cells))

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 from scipy import sparse
 
-from spatialforest.core import TIE, Bools, Floats, Ints, Programme, Solution, starts
+from spatialforest.core import TIE, Bools, Floats, Ints, Programme, Solution, starts, total_by
 from spatialforest.markets.curves import Curves
 from spatialforest.markets.steps import STEPS, Staircases
 
@@ -59,7 +59,7 @@ class Flows:
             programme.add_columns(self.gain[new], self.matrix[:, new])
             present = np.concatenate([present, new])
             solution = programme.solve()
-            values = np.bincount(present, solution.values, len(everything))
+            values = total_by(present, solution.values, len(everything))
             reduced = self.gain - self.matrix.T @ solution.duals
             if stairs is not None:
                 narrowings, bent = narrowings + 1, stepped[::STEPS]

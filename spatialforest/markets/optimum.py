@@ -71,7 +71,7 @@ def best_allocation(problem: Problem, settings: Solving) -> Allocation:
     if not (proven or (bending and np.isfinite(bound))):
         free = programme.quantities(optimum_of(programme).solution.values)
         fixed = problem.mills.fixed_cost @ (problem.output(free.runs) > 0)
-        bound, reached = min(bound, surplus(problem, free) + fixed), surplus(problem, best)
+        bound, reached = min(bound, surplus(problem, free) + float(fixed)), surplus(problem, best)
     gap = max(bound - reached, 0)
     warning = (
         f"The search for the mills to run stopped after {settings.time_limit:g} s. The result is not proven "
@@ -109,7 +109,7 @@ def optimum_of(programme: Formulation) -> Optimum:
     guess, before, solution = buyers.price, None, None
     for number in range(_MOST_TARIFF_ROUNDS):
         levied = programme.at_prices(guess)
-        start = None if solution is None else solution.values
+        start: Floats | None = None if solution is None else solution.values
         solution = levied.flows.solve(
             levied.promise, None if start is None else np.flatnonzero(start), levied.bends, start
         )
@@ -186,7 +186,7 @@ def _priced(problem: Problem, optimum: Optimum) -> Allocation:
 
 
 def _doubts(optimum: Optimum, values: Floats) -> tuple[str, ...]:
-    """Hold the answer against the conditions of an equilibrium, on the true curves and with the tariffs at its prices."""
+    """Hold the answer to the conditions of an equilibrium, on the true curves and with the tariffs at its prices."""
     programme, duals = optimum.programme, optimum.duals
     flows, bends = programme.flows, programme.bends
     gain = flows.gain
@@ -216,7 +216,7 @@ def _doubts(optimum: Optimum, values: Floats) -> tuple[str, ...]:
     )
     residual = violations(economy, values[near], duals[limited]).residual
     warning = (
-        f"The allocation misses the conditions of an equilibrium by {residual:.1g}, and the tolerance is {TOLERANCE:g}. "
+        f"The allocation misses the conditions of an equilibrium by {residual:.1g}, where {TOLERANCE:g} is allowed. "
         "Look for an extreme price, quantity or elasticity in the input."
     )
     return () if residual <= TOLERANCE else (warning,)

@@ -1,14 +1,15 @@
 """What a solver is given: one year's mills, processes, timber, hauls and markets. It knows nothing of maps or costs.
 
-A *source* is a product at a seller: timber in a forest unit, or an output at a mill's gate. An *inlet* is a product that
-a mill takes in. A *lane* leads from a source to an inlet. The sellers are the mills, and then the forest units.
+A *source* is a product at a seller: timber in a forest unit, or an output at a mill's gate. An *inlet* is a product
+that a mill takes in. A *lane* leads from a source to an inlet. The sellers are the mills, and then the forests.
 """
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse import csc_array
 
 from spatialforest.core import Bools, Floats, Ints, total_by
@@ -180,7 +181,7 @@ class Problem:
         """By process: the rest of its cost."""
         return self.processes.cost - self.mill_curves.cost[self.processes.mill]
 
-    def output(self, runs: Floats) -> Floats:
+    def output(self, runs: NDArray[Any]) -> Floats:
         """By mill, when its processes run so much."""
         return total_by(self.processes.mill, runs, len(self.mills.capacity))
 

@@ -1,9 +1,9 @@
 """What each activity of an auction takes of the limits that sellers share, and what it adds to them."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import sparse
 
-from spatialforest.core import Floats, Ints
 from spatialforest.markets.problem import Problem
 
 
@@ -14,7 +14,7 @@ def limits_of(problem: Problem) -> tuple[sparse.csc_array, sparse.csc_array]:
     first = np.cumsum([len(problem.mills.capacity), len(timber.allowable_cut), offers, offers, sources])
     run, offer, draw = np.split(np.arange(runs + offers + sources), [runs, runs + offers])
 
-    def matrix(*blocks: tuple[Ints, Ints, Floats | float]) -> sparse.csc_array:
+    def matrix(*blocks: tuple[ArrayLike, ArrayLike, ArrayLike]) -> sparse.csc_array:
         rows, columns, amounts = map(np.concatenate, zip(*(np.broadcast_arrays(*each) for each in blocks), strict=True))
         return sparse.csc_array((amounts, (rows, columns)), (first[-1], runs + offers + sources))
 

@@ -81,7 +81,7 @@ def _bargain(stores: Stores, market: Ints, optimum: Callable[[], Optimum]) -> Ba
         demand = np.where(buyers.curved, buyers.curves.level_at(-clearing), demand)
         most = np.where(buyers.curved, CEILING * np.maximum(most, clearing), most)
     tariff, duty = (np.broadcast_to(each, problem.freight.shape)[pairs] for each in (buyers.tariff, buyers.duty))
-    own = Buyers(demand[market], buyers.quota[market], most[market], tariff, duty, 0 * market, 0.0 * market)
+    own = Buyers(demand[market], buyers.quota[market], most[market], tariff, duty, 0 * market, np.zeros(len(market)))
     capacity = stores.capacity(source)
     if np.isinf(capacity).any():  # endless timber is sized by what the optimum sells of it
         sold = optimum().programme.quantities(optimum().solution.values).volume[pairs].sum()
@@ -102,7 +102,8 @@ def _allocation(
     # What a mill passes on has its value. What it only sells has the mean that the mill keeps.
     pair = np.nonzero(volume)
     kept = (problem.buyers.net(ratio(paid, volume, 0.0)) - problem.freight)[pair] * volume[pair]
-    sold = ratio(*(total_by(problem.sold_from[pair], each, count) for each in (kept, volume[pair])))
+    source = problem.sold_from[pair]
+    sold = ratio(total_by(source, kept, count), total_by(source, volume[pair], count))
     passed = total_by(problem.lanes.source, found.hauled, count) > 0
     at_gate = np.where(passed, value, given_or(sold, np.where(found.disposed > 0, -problem.sources.disposal, np.nan)))
     unlisted = (

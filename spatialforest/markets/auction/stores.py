@@ -37,6 +37,9 @@ class Stores:
         stumpage = (value[timber.source] - timber.logging) * (1 - _HOPE)
         self._expected = np.where(timber.stumpage.power > 0, timber.logging + stumpage, 0)
         self._pile_price = value - 2 * _HOPE * (value + np.where(problem.at_mill, problem.sources.disposal, 0))
+        # What other mills will pay more for is not sold to a market first.
+        passed = problem.at_mill & (np.bincount(lanes.source, minlength=len(value)) > 0)
+        self._kept_for_mills = np.where(passed, self._pile_price, -np.inf)
         self._first = np.cumsum([0, len(problem.processes.mill), len(timber.source), len(value), len(lanes.inlet)])
         self._levels = np.zeros(self._first[-1])
         self._runs, self._cut, self._drawn, self._hauled = np.split(self._levels, self._first[1:-1])
@@ -63,15 +66,14 @@ class Stores:
         most = np.where(timber.stumpage.power > 0, np.minimum(most, timber.stumpage.anchor), most)
         whole = self.pile + total_by(timber.source, most, len(self.pile))
         whole[problem.processes.main] = self.pile[problem.processes.main] + self._spare[problem.processes.mill]
-        return whole[source]
+        return np.asarray(whole[source])
 
     def cost(self, source: Ints) -> Floats:
         """Of the next unit that each of these sources sells to a market. Infinite if it has none."""
         problem = self.problem
         spare = np.append(self._spare > 0, np.ones(len(self._allowed), dtype=bool))[problem.sources.seller[source]]
-        return np.where(
-            self.pile[source] > 0, -problem.sources.disposal[source], np.where(spare, self._cost[source], np.inf)
-        )
+        made = np.where(spare, np.maximum(self._cost[source], self._kept_for_mills[source]), np.inf)
+        return np.where(self.pile[source] > 0, -problem.sources.disposal[source], made)
 
     def supply(self, source: Ints, wanted: Floats, worth: Floats) -> Floats:
         """Make or cut what is `wanted`, lot by lot while that costs less than its `worth`. Gives how much that was."""
@@ -133,7 +135,7 @@ class Stores:
             found.append((who[standing], self._first[1] + self._best_offer[source[standing]], amount[standing]))
             entry, item = spans(self._mix.indptr[source], np.diff(self._mix.indptr)[source] * ~piled)
             who, process, amount = who[item], self._mix.indices[entry], amount[item] * self._mix.data[entry]
-            found.append((who, process, amount))
+            found.append((who, process.astype(np.intp), amount))
             entry, item = spans(takes.indptr[process], np.diff(takes.indptr)[process])
             who, lane, amount = who[item], self._best_lane[takes.indices[entry]], amount[item] * takes.data[entry]
             found.append((who, self._first[3] + lane, amount))
@@ -172,9 +174,7 @@ class Stores:
             self._cost, self._depth = np.minimum(standing, made + self.value), self._depth + 1
             if not chained or np.array_equal(before, self._cost):
                 return
-            if (
-                self._depth > problem.sources.product.max() + 1
-            ):  # mills that need one another's goods make none to order
+            if self._depth > problem.sources.product.max() + 1:  # a loop of mills makes nothing to order
                 self._cost, chained = standing, False
 
     def _delivered(self, price: Floats) -> Floats:

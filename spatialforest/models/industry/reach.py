@@ -202,7 +202,7 @@ def _hauls(routing: Routing | None, sites: Sites, settings: IndustrySettings, ca
     return Hauls(source[kept], inlet[kept], km[kept], cost[kept], how[kept] == 1, how[kept] == 2, carriages)
 
 
-def _engine_hauls(  # noqa: PLR0913, PLR0917
+def _engine_hauls(
     routing: Routing | None,
     sites: Sites,
     settings: IndustrySettings,
@@ -210,7 +210,7 @@ def _engine_hauls(  # noqa: PLR0913, PLR0917
     limit: float,
     carriages: list[Carriage],
 ) -> tuple[Ints, Ints, Floats, Bools]:
-    """Each mill's own unit, and then the others that it reaches by road: the unit, the mill, the km, and which is which."""
+    """Each mill's own unit, and then the others that it reaches by road: unit, mill, km, and whether it is routed."""
     mills = np.arange(len(sites.mills))
     if sites.forests is None:
         return mills, mills, np.zeros(len(mills)), np.zeros(len(mills), dtype=bool)

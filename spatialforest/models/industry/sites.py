@@ -71,7 +71,7 @@ class Sites:
         rows, count = self.tables["freight"], len(self.mills)
 
         def place(sites: pd.DataFrame, field: str) -> Ints:
-            return pd.Index(sites["id"], dtype="str").get_indexer(pd.Index(rows[field], dtype="str"))
+            return np.asarray(pd.Index(sites["id"], dtype="str").get_indexer(pd.Index(rows[field], dtype="str")))
 
         timber, unit = rows["forest"].notna().to_numpy(), place(self.sellers[count:], "forest")
         seller = np.where(timber, np.where(unit >= 0, count + unit, -1), place(self.mills, "mill"))

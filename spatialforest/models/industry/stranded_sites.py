@@ -14,7 +14,7 @@ from spatialforest.transport import ROAD, Routing
 def report_stranded(reach: Reach, sites: Sites, settings: IndustrySettings, report: Report, *, at_start: bool) -> None:
     """Warn of each site that reaches nothing. At the start of a study, it is an error if none reaches anything."""
     routing, linked = reach.routing, ~np.isnan(reach.sales.cost)
-    sells, web = linked[: len(sites.mills)].any(axis=1), sites.web
+    sells, web = np.asarray(linked[: len(sites.mills)].any(axis=1)), sites.web
     sells[web.sources.seller[reach.hauls.source[web.is_main[reach.hauls.source]]]] = True  # to another mill
     served = np.zeros(len(sites.log_markets), dtype=bool)
     if reach.roundwood is not None:
@@ -23,7 +23,7 @@ def report_stranded(reach: Reach, sites: Sites, settings: IndustrySettings, repo
         _cut_off(
             routing, sites.mills[~sells], "mill", "no route to any market", sites.markets.dropna(subset="geometry")
         ),
-        _cut_off(routing, sites.markets[~linked.any(axis=0)], "market", "no route from any mill", sites.mills),
+        _cut_off(routing, sites.markets[~linked.any(axis=0) & made], "market", "no route from any mill", sites.mills),
         *(routing.advice() if routing else []),
     ]
     if at_start and not linked.any() and not served.any():

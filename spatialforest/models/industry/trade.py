@@ -1,4 +1,4 @@
-"""One year's trade. In format 1, roundwood markets are served afterwards, from the allowable cut that the mills left."""
+"""One year's trade. In format 1, roundwood markets are served afterwards, from the cut that the mills left."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property

@@ -49,7 +49,13 @@ def routes(case: Case[IndustrySettings]) -> pd.DataFrame:
 
 def inspect(case: Case[IndustrySettings]) -> Findings:
     """The totals and the network of the first year."""
-    facts = {"Totals": [(name, figure(total), "m³/year") for name, total in totals(case.tables).items()]}
+    sums = [(name, figure(total), "m³/year") for name, total in totals(case.tables).items()]
+    if not sums:  # each kind of mill has a unit of its own
+        sites = Sites.of(case.tables, case.settings.first)
+        units = sites.web.products["unit"].to_numpy()[sites.web.main_product]
+        by_kind = sites.mills.assign(unit=units).groupby(["kind", "unit"], as_index=False)["capacity"].sum()
+        sums = [(f"capacity, {kind}", figure(total), f"{unit}/year") for kind, unit, total in by_kind.to_numpy()]
+    facts = {"Totals": sums}
     placed = {name: table.dropna(subset="geometry") for name, table in case.tables.items() if name == "markets"}
     tables = {name: table for name, table in {**case.tables, **placed}.items() if len(table)}
     return with_network(facts, replace(case, tables=tables), {"mills": None, "markets": None, "forests": ROAD})

@@ -8,8 +8,8 @@ from spatialforest.core import Located, Place, Programme, Report, figure, floats
 from spatialforest.inputs import Tables
 from spatialforest.markets import check_unused_recipes, recipe_items
 from spatialforest.models.industry.products.tables import LOGS, SAWMILL, catalogue_of, filled_in
-from spatialforest.models.industry.products.trade_checks import check_freight, check_markets, check_tariffs
 from spatialforest.models.industry.products.timber_checks import check_timber
+from spatialforest.models.industry.products.trade_checks import check_freight, check_markets, check_tariffs
 
 
 def check_products(given: Tables, report: Report) -> None:
@@ -21,10 +21,8 @@ def check_products(given: Tables, report: Report) -> None:
     products = catalogue_of(tables)
     _check_kinds(tables, report)
     check_unused_recipes(given, tables, report)
-    running = tables["mills"][["id", "kind", "cost", "processing_cost"]].set_axis(
-        ["mill", "kind", "whole", "own"], axis=1
-    )
-    running = running.merge(tables["processes"])
+    names = {"id": "mill", "kind": "kind", "capacity": "capacity", "cost": "whole", "processing_cost": "own"}
+    running = tables["mills"][list(names)].rename(columns=names).merge(tables["processes"])
     items = recipe_items(running, tables["recipes"], "mill")
     items = items.assign(
         amount=np.nan_to_num(floats(tables["recipes"]["amount"]), nan=-2)[items["recipe"]],
@@ -33,16 +31,19 @@ def check_products(given: Tables, report: Report) -> None:
     _check_processes(running, items, products, report, has_timber="timber" in tables)
     timber = set(tables["timber"]["product"]) if "timber" in tables else {LOGS}
     supplied = sorted(timber | set(items.query("amount > 0")["product"]))
-    for process, product in items.query("amount < 0")[["process", "product"]].drop_duplicates().to_numpy():
+    # A what-if may take away the only mill that makes a product. That is worth a warning, and is no slip of the pen.
+    known = sorted(timber | set(tables["recipes"].query("amount > 0")["product"]))
+    needed = items[(items["amount"] < 0) & (running["capacity"].to_numpy() > 0)[items["row"]]]
+    for process, product in needed[["process", "product"]].drop_duplicates().to_numpy():
         if product not in supplied:
-            report.problem(
-                f'recipes, the row of {process} and {product}: nobody supplies "{product}". Offer it in the table timber, '
-                f"or add a mill that makes it. {suggestion(product, supplied)}"
+            (report.warn if product in known else report.problem)(
+                f'recipes, the row of {process} and {product}: nobody supplies "{product}". Offer it in the table '
+                f"timber, or add a mill that makes it. {'' if product in known else suggestion(product, known)}".strip()
             )
     if len(report.problems) == before and "recipes" in given:
         _check_wood(items, products, report)
     check_timber(tables, products, set(items.query("amount < 0")["product"]), report)
-    check_markets(tables, supplied, report)
+    check_markets(tables, known, report)
     check_tariffs(tables, products, report)
     check_freight(tables, products, report)
 
@@ -51,8 +52,9 @@ def _check_kinds(tables: Tables, report: Report) -> None:
     mills, processes = tables["mills"], tables["processes"]
     for kind, own in mills[~mills["kind"].isin(processes["kind"])].groupby("kind"):
         message = (
-            f'mills: no process is for the kind "{kind}", which is that of {listing(own["id"])}. Correct the kind, or add '
-            f"a row for it to the table processes, with its recipe. {suggestion(str(kind), processes['kind'].unique())} "
+            f'mills: no process is for the kind "{kind}", which is that of {listing(own["id"])}. '
+            "Correct the kind, or add a row for it to the table processes, with its recipe. "
+            f"{suggestion(str(kind), processes['kind'].unique())} "
             "If that column means something else, ignore it with columns = { kind = false }."
         )
         report.problem(Located.at(Place("mills", own["geometry"]), message))
@@ -61,10 +63,10 @@ def _check_kinds(tables: Tables, report: Report) -> None:
             f'processes, the row of {process}: no mill is of the kind "{kind}", so it never runs. '
             f"{suggestion(kind, mills['kind'].unique())}"
         )
-    for kind, total in processes.groupby("kind")["max_share"].sum().items():
+    for name, total in processes.groupby("kind")["max_share"].sum().items():
         if total < 1 - 1e-9:
             report.problem(
-                f"processes: the max_share of the kind {kind} add up to {total:g}. Raise them to 1 or more in all."
+                f"processes: the max_share of the kind {name} add up to {total:g}. Raise them to 1 or more in all."
             )
 
 
@@ -77,10 +79,10 @@ def _check_processes(
     uncosted = running[running[["cost", "own", "whole"]].isna().all(axis=1) & (running["kind"] != SAWMILL)]
     for process, own in uncosted.groupby("process"):
         report.problem(
-            f"processes, the row of {process}: cost is blank, and the cost engine knows only sawmills. "
+            f"processes, the row of {process!s}: cost is blank, and the cost engine knows only sawmills. "
             f"Give its cost, or a processing_cost for {listing(own['mill'], 10)}."
         )
-    if has_timber and len(whole := running.dropna(subset="whole")):
+    if has_timber and len(whole := running[running["whole"].notna() & (running["capacity"] > 0)]):
         report.problem(
             f"mills: the cost of {listing(whole['mill'].unique(), 10)} includes their logs, which the table timber now "
             "prices. Give their cost without the logs as processing_cost, and leave cost blank."
@@ -123,8 +125,10 @@ def _check_wood(items: pd.DataFrame, products: pd.DataFrame, report: Report) -> 
     fed = floats((items["amount"] < 0).groupby(items["row"]).any())  # one that takes nothing is a supply, and no loop
     programme = Programme(np.repeat([0.0, -np.inf], net.shape), np.append(np.full(len(products), np.inf), fed))
     programme.add_columns(np.asarray(net.sum(axis=0)), csc_array(vstack([net, eye_array(len(names))])))
-    if (net @ (levels := programme.solve().values)).max(initial=0) > 1e-6:
+    levels = programme.solve().values
+    if (gained := np.asarray(net @ levels) > 1e-6).any():
         report.problem(
             f"recipes: together, {listing(names[levels > 1e-9].unique())} make "
-            f"{listing(products.index[net @ levels > 1e-6])} from nothing. Correct their amounts, or add the input that is missing."
+            f"{listing(products.index[gained])} from nothing. "
+            "Correct their amounts, or add the input that is missing."
         )

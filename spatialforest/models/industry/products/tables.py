@@ -1,5 +1,7 @@
 """What stands in for the tables and fields that a study leaves out, so that every study has the same ones."""
 
+from typing import Any
+
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -8,7 +10,7 @@ from spatialforest.core import LONLAT, floats, given_or
 from spatialforest.inputs import Tables, measure_of
 
 LUMBER, LOGS, SAWMILL = "lumber", "logs", "sawmill"
-_OF_FORMAT_2: dict[str, dict[str, object]] = {
+_OF_FORMAT_2: dict[str, dict[str, Any]] = {
     "mills": {"kind": SAWMILL, "processing_cost": np.nan, "cost_elasticity": 0.0, "country": None},
     "markets": {"elasticity": np.nan, "anywhere": False, "country": None},
     "forests": {"country": None},

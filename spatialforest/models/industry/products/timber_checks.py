@@ -12,8 +12,8 @@ def check_timber(tables: Tables, products: pd.DataFrame, inputs: set[str], repor
         for name in ("stock", "allowable_cut") if "forests" in tables else ():
             if len(blank := tables["forests"][tables["forests"][name].isna()]):
                 report.problem(
-                    f"forests: {name} is blank or missing for {listing(blank['id'], 10)}. Fill it in, name its column with "
-                    f'columns = {{ {name} = "…" }}, or say what the units offer in a table timber.'
+                    f"forests: {name} is blank or missing for {listing(blank['id'], 10)}. Fill it in, name its "
+                    f'column with columns = {{ {name} = "…" }}, or say what the units offer in a table timber.'
                 )
         return
     timber, forests = tables["timber"], tables["forests"].set_index("id")
@@ -40,8 +40,8 @@ def check_timber(tables: Tables, products: pd.DataFrame, inputs: set[str], repor
         if rows.any():
             report.problem(f"{_rows(timber[rows])}: {message}")
     doubts = {
-        "it has a quantity but no elasticity and no limit, so any amount comes at its price. If the quantity is the most "
-        "that may be cut, give it as limit, or give an elasticity of 0.": (
+        "it has a quantity but no elasticity and no limit, so any amount comes at its price. If the quantity is the "
+        "most that may be cut, give it as limit, or give an elasticity of 0.": (
             timber["quantity"].notna() & timber["elasticity"].isna() & timber["limit"].isna()
         ),
         "it has no price, so it is offered at the forest unit's stumpage, which is 0 unless you give one.": (
@@ -64,4 +64,5 @@ def check_timber(tables: Tables, products: pd.DataFrame, inputs: set[str], repor
 
 
 def _rows(timber: pd.DataFrame) -> str:
-    return f"timber, the row of {listing((f'{product} in {forest}' for forest, product in timber[['forest', 'product']].to_numpy()), 10)}"
+    named = (f"{product} in {forest}" for forest, product in timber[["forest", "product"]].to_numpy())
+    return f"timber, the row of {listing(named, 10)}"

@@ -15,7 +15,7 @@ _PAIRS = {
 
 
 def check_markets(tables: Tables, supplied: list[str], report: Report) -> None:
-    """`supplied` are the products that some forest or mill gives."""
+    """`supplied` are the products that some forest or recipe gives."""
     markets = tables["markets"]
 
     def refuse(rows: pd.DataFrame, message: str) -> None:
@@ -61,7 +61,8 @@ def check_tariffs(tables: Tables, products: pd.DataFrame, report: Report) -> Non
         for name in sorted(set(tables["tariffs"][field].dropna()) - set(names)):
             say = report.problem if field == "product" else report.warn
             say(
-                f'tariffs, the row whose {field} is "{name}": that is not {what}, so it levies nothing. {suggestion(name, names)}'
+                f'tariffs, the row whose {field} is "{name}": that is not {what}, so it levies nothing. '
+                + suggestion(name, names)
             )
 
 

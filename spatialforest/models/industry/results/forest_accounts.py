@@ -18,7 +18,7 @@ def _logging(trade: Trade) -> Floats:
 
 
 def lane_parts(year: Year) -> tuple[Floats, Floats, Floats]:
-    """By lane, what a mill pays for a unit besides its haul: stumpage, logging, and the price at another mill's gate."""
+    """By lane, what a mill pays for a unit besides its haul: stumpage, logging, and another mill's price."""
     trade, web, logs, source = year.trade, year.sites.web, year.production.logs, year.trade.problem.lanes.source
     logging, timber = _logging(trade), web.is_timber[source]
     stumpage = (trade.paid - logging)[source] * timber
@@ -28,7 +28,7 @@ def lane_parts(year: Year) -> tuple[Floats, Floats, Floats]:
 
 
 def owner_surplus(trade: Trade) -> Floats:
-    """By source: what buyers pay for its timber, less freight, logging and the least that its owners would have taken."""
+    """By source: what buyers pay for its timber, less freight, logging and the least that owners would take."""
     problem, count, pair = trade.problem, len(trade.paid), np.nonzero(trade.sales.volume)
     earned = total_by(problem.sold_from[pair], (trade.revenue - trade.freight)[pair], count)
     earned += total_by(problem.lanes.source, trade.sales.hauled, count) * trade.paid

@@ -88,8 +88,8 @@ def stream_rows(year: Year) -> pd.DataFrame:
         wood = given_or(known, ratio(total_by(outputs, given, count), total_by(outputs, made, count), 0.0))
     lost = total_by(taker, taken * wood[inputs], len(runs)) - total_by(maker, given, len(runs))
     names, totals = web.products["name"].to_numpy(), product_rows(year)
-    kinds = web.processes["kind"].str.replace("_", " ").str.capitalize()
-    kinds = kinds.mask(kinds.str.lower().isin([name.lower() for name in names]), kinds + " mill").to_numpy()
+    titles = web.processes["kind"].str.replace("_", " ").str.capitalize()
+    kinds = titles.mask(titles.str.lower().isin([name.lower() for name in names]), titles + " mill").to_numpy()
     streams = [
         (names[inputs], kinds[taker], taken * wood[inputs]),
         (kinds[maker], names[outputs], given),

@@ -44,7 +44,7 @@ class _Pairs:
         paths = carriage.routes.paths(*ends)
         columns = self._columns(sites, own) | {"km": paths.total(paths.graph.km), "modes": paths.modes()}
         table = gpd.GeoDataFrame(columns, geometry=paths.shapes(), crs=paths.graph.crs)
-        labels = [self.buyers.index[self.buyer[own]], sites.sellers["label"].to_numpy()[self.seller[own]]]
+        labels = [self.buyers.index.to_numpy()[self.buyer[own]], sites.sellers["label"].to_numpy()[self.seller[own]]]
         return own, paths, table.iloc[np.lexsort(labels)]
 
     def untraced(self, sites: Sites) -> gpd.GeoDataFrame:

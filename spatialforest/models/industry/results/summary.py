@@ -17,7 +17,7 @@ def buyer_surplus(trade: Trade) -> Floats:
     return np.asarray(trade.problem.buyers.worth(sales.volume.sum(axis=0)) - (sales.volume * sales.price).sum(axis=0))
 
 
-def summary_row(year: Year, mills: pd.DataFrame, freight_litres: float) -> dict[str, float]:
+def summary_row(year: Year, mills: pd.DataFrame, freight_litres: float) -> dict[str, object]:
     """`mills` are the year's rows of that layer."""
     trade, web, made = year.trade, year.sites.web, year.production
     problem, sales, count = trade.problem, trade.sales, web.mills
@@ -31,7 +31,8 @@ def summary_row(year: Year, mills: pd.DataFrame, freight_litres: float) -> dict[
     litres = freight_litres + made.logs.litres @ sales.hauled + made.roadside.litres @ direct
 
     m3, tonnes = (np.nan_to_num(web.figure(name, web.main_product)) for name in ("m3", "t"))
-    totals = m3 @ mills[["output", "capacity", "investment", "outside_investment", "capacity_lost"]]
+    sizes = ("output", "capacity", "investment", "outside_investment", "capacity_lost")
+    totals = {name: m3 @ mills[name].to_numpy() for name in sizes}
     counted = np.nan_to_num(web.figure("m3", problem.buyers.product)) * np.isin(
         problem.buyers.product, web.sources.product[web.is_main]
     )
@@ -44,7 +45,7 @@ def summary_row(year: Year, mills: pd.DataFrame, freight_litres: float) -> dict[
     sold = sales.volume.sum(axis=0)
     return {
         "year": year.year,
-        **{str(name): total for name, total in totals.items()},
+        **totals,
         "output_tonnes": tonnes @ trade.output,
         "own_investment": totals["investment"] - totals["outside_investment"],
         "demand": np.where(problem.buyers.demand < np.inf, problem.buyers.demand, 0) @ counted,
