@@ -19,7 +19,9 @@ def report_stranded(reach: Reach, sites: Sites, settings: IndustrySettings, repo
     served = np.zeros(len(sites.log_markets), dtype=bool)
     if reach.roundwood is not None:
         served |= ~np.isnan(reach.roundwood.cost).all(axis=0)
+    made = np.isin(web.number(sites.markets["product"]), web.sources.product)
     warnings = [
+        "" if made.all() else f"No mill makes the product that these markets buy: {named(sites.markets[~made])}.",
         _cut_off(
             routing, sites.mills[~sells], "mill", "no route to any market", sites.markets.dropna(subset="geometry")
         ),

@@ -48,7 +48,7 @@ def woodshed_rows(year: Year, mills: Floats, forests: Floats | None) -> pd.DataF
         ),
         "haul_km": total_by(shed, (logs * made.haul_km)[used], len(sawing)) / volume,
     }
-    drawn = (total_by(shed, np.isnan(centre + gate).any(axis=1) * 1.0, len(sawing)) == 0) & (
+    drawn = (total_by(shed, np.isnan(centre + gate).sum(axis=1), len(sawing)) == 0) & (
         shapely.get_dimensions(hulls) == 2
     )
     return pd.DataFrame(table | {"geometry": np.where(drawn, hulls, np.array(None))}, index=rows).sort_index()
