@@ -75,14 +75,7 @@ def _read_part(layer: Layer, source: Source, sheet: Sheet, rows_before: int | No
     headers = find_fields(sheet, source, layer)
     if layer.geometry != "none":
         headers |= find_coordinates(sheet, source)
-    if naming := headers.get("name") or headers.get("id"):
-        sheet.names = as_text(sheet.cells[naming])
-    elif layer.named_by:
-        words = [
-            as_text(sheet.cells[headers[name]]) if name in headers else str(source.defaults.get(name, ""))
-            for name in layer.named_by
-        ]
-        sheet.names = as_text(pd.DataFrame(dict(enumerate(words)), sheet.cells.index).fillna("").agg(" ".join, axis=1))
+    _name_rows(layer, source, sheet, headers)
     reader = FieldReader(sheet, source, layer, headers)
     keep_where(reader)
     check_count(layer, sheet.label, len(sheet.cells))
@@ -126,6 +119,18 @@ def _with_forest(layer: Layer, source: Source, sheet: Sheet) -> Source:
         found = ["number of the row"]
         sheet.cells = sheet.cells.assign(**{found[0]: np.arange(len(sheet.cells)) + 1})
     return source.model_copy(update={"columns": source.columns | {"forest": found[0]}})
+
+
+def _name_rows(layer: Layer, source: Source, sheet: Sheet, headers: dict[str, str]) -> None:
+    """Tell the sheet what its messages should call each row."""
+    if naming := headers.get("name") or headers.get("id"):
+        sheet.names = as_text(sheet.cells[naming])
+    elif layer.named_by:
+        names = pd.Series("", sheet.cells.index, "str")
+        for name in layer.named_by:
+            own = as_text(sheet.cells[headers[name]]).fillna("") if name in headers else source.defaults.get(name, "")
+            names = names + " " + (own if name in headers else str(own))
+        sheet.names = as_text(names)
 
 
 def check_count(layer: Layer, label: str, count: int) -> None:

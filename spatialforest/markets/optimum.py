@@ -21,7 +21,7 @@ from spatialforest.markets.valuation import Valuation
 
 TOLERANCE = 1e-4  # of the conditions of an equilibrium
 _MOST_TARIFF_ROUNDS, _MOST_SEARCHES = 200, 12
-_FIRST_TANGENTS = np.array([1e-3, 0.03, 0.15, 0.4, 0.7, 1, 1.4, 2.5, 8, 50])  # times a curve's anchor
+_FIRST_TANGENTS = np.array([1e-3, 0.03, 0.15, 0.4, 0.7, 1, 1.4, 2.5, 8])  # times a curve's anchor
 _MORE_TANGENTS = np.array([0.8, 0.95, 1, 1.05, 1.2])  # times its level in a solution
 
 
@@ -193,7 +193,8 @@ def _doubts(optimum: Optimum, values: Floats) -> tuple[str, ...]:
     if programme.problem.buyers.tariff.ndim > 1:
         gain = formulate(programme.problem).at_prices(optimum.market_price).flows.gain
     near = (values > 0) | (gain - flows.matrix.T @ duals > -EQUAL)  # any other is unused, and would lose
-    near[bends.column] = True
+    # Buyers on a curve would pay any price for a first unit. If they get none, nothing can reach them.
+    near[bends.column] = (values[bends.column] > 0) | (bends.curves.power > 0)
     cost, anchor, power, level = -gain, np.ones(len(gain)), np.zeros(len(gain)), np.zeros(len(gain))
     cost[bends.column], anchor[bends.column], power[bends.column] = vars(bends.curves).values()
     level[bends.column] = -gain[bends.column]

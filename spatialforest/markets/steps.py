@@ -82,6 +82,7 @@ def tangent_steps(curves: Curves, points: Floats) -> tuple[Floats, Floats]:
     each, last = curves[:, None], last_level(curves)[:, None]
     least = np.where(each.power < 0, np.maximum(each.level_at(_STEEPEST * each.cost), 1e-9 * each.anchor), 0)
     points = np.sort(np.clip(points, least, last), axis=1)
+    last = np.minimum(last, 2 * points[:, -1:])  # a solution that comes near this brings further points
     cost, low, high = each.at(points), points[:, :-1], points[:, 1:]
     with np.errstate(divide="ignore", invalid="ignore"):
         meet = low + (cost[:, 1:] * (high - low) - each.area(low, high)) / np.diff(cost)

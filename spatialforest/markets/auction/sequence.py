@@ -52,12 +52,17 @@ def _in_turn(problem: Problem) -> list[int]:
     inlet, taker = processes.takes.tocoo().coords
     yields = {*zip(main[maker].tolist(), product[source].tolist(), strict=True)}
     needs = {*zip(main[taker].tolist(), takes[inlet].tolist(), strict=True)}
-    after = {
-        own: sorted({a for a, good in yields if a != own and (own, good) in needs}) for own in sorted({*main.tolist()})
-    }
+    mains = sorted({*main.tolist()})
+    after = {own: {a for a, good in yields if a not in {own, good} and (own, good) in needs} for own in mains}
+    ordered = [(own, good) for own, good in sorted(needs) if good in after and good != own]
+    for _ in mains:  # a mill that orders from another needs what that one needs, and goes before that one's markets
+        for own, good in ordered:
+            after[own] |= after[good] - {own}
+    for own, good in ordered:
+        after[good].add(own)
     while True:
         try:
-            order = list(TopologicalSorter(after).static_order())
+            order = list(TopologicalSorter({own: sorted(after[own]) for own in mains}).static_order())
             break
         except CycleError as error:  # two kinds of mill feed one another, and one must go first
             first, second = error.args[1][:2]

@@ -35,11 +35,8 @@ class Stores:
         self.problem, self.value = problem, value * problem.at_mill
         timber, lanes = problem.timber, problem.lanes
         stumpage = (value[timber.source] - timber.logging) * (1 - _HOPE)
-        self._expected = np.where(timber.stumpage.power > 0, timber.logging + stumpage, 0)
+        self._expected = timber.logging + stumpage
         self._pile_price = value - 2 * _HOPE * (value + np.where(problem.at_mill, problem.sources.disposal, 0))
-        # What other mills will pay more for is not sold to a market first.
-        passed = problem.at_mill & (np.bincount(lanes.source, minlength=len(value)) > 0)
-        self._kept_for_mills = np.where(passed, self._pile_price, -np.inf)
         self._first = np.cumsum([0, len(problem.processes.mill), len(timber.source), len(value), len(lanes.inlet)])
         self._levels = np.zeros(self._first[-1])
         self._runs, self._cut, self._drawn, self._hauled = np.split(self._levels, self._first[1:-1])
@@ -72,7 +69,7 @@ class Stores:
         """Of the next unit that each of these sources sells to a market. Infinite if it has none."""
         problem = self.problem
         spare = np.append(self._spare > 0, np.ones(len(self._allowed), dtype=bool))[problem.sources.seller[source]]
-        made = np.where(spare, np.maximum(self._cost[source], self._kept_for_mills[source]), np.inf)
+        made = np.where(spare, self._cost[source], np.inf)
         return np.where(self.pile[source] > 0, -problem.sources.disposal[source], made)
 
     def supply(self, source: Ints, wanted: Floats, worth: Floats) -> Floats:
@@ -169,13 +166,18 @@ class Stores:
         self._cost, self._depth, chained = standing, 0, self._chained
         while True:  # each pass goes one mill further down the chain
             before = self._cost
-            loss = own + processes.takes.T @ self._delivered(np.where(self.pile > 0, self._pile_price, before))
+            loss = own + processes.takes.T @ self._delivered(self._asked_of_mills(before))
             self._mix, made = _mixes(problem, loss)
             self._cost, self._depth = np.minimum(standing, made + self.value), self._depth + 1
             if not chained or np.array_equal(before, self._cost):
                 return
             if self._depth > problem.sources.product.max() + 1:  # a loop of mills makes nothing to order
                 self._cost, chained = standing, False
+
+    def _asked_of_mills(self, cost: Floats) -> Floats:
+        """By source. What a mill makes to order, it could also sell to a market, so it asks no less than that."""
+        made = np.where(self.problem.at_mill, np.maximum(cost, self._pile_price), cost)
+        return np.where(self.pile > 0, self._pile_price, made)
 
     def _delivered(self, price: Floats) -> Floats:
         lanes, count = self.problem.lanes, len(self.problem.inlet_mill)
@@ -189,7 +191,7 @@ class Stores:
 
 
 def _mixes(problem: Problem, loss: Floats) -> tuple[sparse.csc_array, Floats]:
-    """Processes × sources: what runs for a unit of each main output. And what that loses, at the by-products' values."""
+    """Processes × sources: what runs for a unit of each main output. And what that loses, at the expected prices."""
     processes, count = problem.processes, len(problem.at_mill)
     product = problem.sources.product[processes.main]
     parts = []

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from spatialforest.core import Bools, Floats, floats
+from spatialforest.core import Bools, Floats, floats, given_or
 
 _NAMING_SELLERS, _NAMING_MARKETS = ("country", "group", "id"), ("country", "id")  # from the least specific
 
@@ -11,7 +11,8 @@ _NAMING_SELLERS, _NAMING_MARKETS = ("country", "group", "id"), ("country", "id")
 def levies(tariffs: pd.DataFrame | None, sellers: pd.DataFrame, markets: pd.DataFrame) -> tuple[Floats, Floats]:
     """By market, or by seller and market if the study has a table of tariffs.
 
-    The most specific row holds: first by its origin, then by its destination, then by its product.
+    The most specific row holds: first by its origin, then by its destination, then by its product. Where that row
+    is blank, the market's own figure stands.
     """
     own = floats(markets["tariff"]), floats(markets["duty"])
     if tariffs is None:
@@ -23,9 +24,8 @@ def levies(tariffs: pd.DataFrame | None, sellers: pd.DataFrame, markets: pd.Data
             for other, buying in _named(markets, destination, _NAMING_MARKETS):
                 rows.append(((rank, other, pd.notna(product)), number, np.ix_(selling, buying & bought)))
     for _, number, pairs in sorted(rows, key=lambda row: row[0]):
-        for table, name in zip(found, ("tariff", "duty"), strict=True):
-            if pd.notna(value := tariffs[name].iloc[number]):
-                table[pairs] = value
+        for table, usual, name in zip(found, own, ("tariff", "duty"), strict=True):
+            table[pairs] = given_or(tariffs[name].iloc[number], usual[pairs[1]])
     return found[0], found[1]
 
 

@@ -88,13 +88,13 @@ def _unit_costs(year: Year) -> dict[str, Floats]:
 def _why_idle(year: Year) -> np.ndarray:
     problem, count = year.trade.problem, len(year.capacity)
     main, buyers = problem.processes.main, problem.buyers
-    margin = np.where(year.trade.is_main, (buyers.net(buyers.most) - problem.asking)[:count], np.nan)
+    pays = year.trade.is_main & (buyers.net(buyers.most) > problem.asking)[:count]
     feeds = problem.output(np.isin(main, problem.lanes.source) * 1.0) > 0
     reasons = {
         "no capacity": problem.mills.capacity == 0,
         "no route to a market": np.isnan(problem.freight[:count]).all(axis=1) & ~feeds,
         "no wood in reach": problem.output(np.isfinite(problem.first_cost[main]) * 1.0) == 0,
-        "costs more than any market pays": ~(margin > 0).any(axis=1) & ~feeds,
+        "costs more than any market pays": ~pays.any(axis=1) & ~feeds,
         "not among the best sites": (year.capacity == 0) & (year.settings.allocation.max_new != "all"),
         "would not earn its fixed cost": (problem.mills.fixed_cost > 0) & (year.trade.sales.mill_rent > 0),
     }

@@ -1,0 +1,54 @@
+"""Format 2 keeps working. The list may gain names, and the files in `format-2` never change."""
+
+import shutil
+from pathlib import Path
+
+import pyogrio
+import pytest
+
+import spatialforest as sf
+from spatialforest.models import MODELS
+
+HERE = Path(__file__).parent
+STORED = HERE / "format-2"
+
+
+def names():
+    schema = MODELS["industry"].schema_for(2)
+    return [
+        f"{role} {layer.name}: {name}"
+        for role, layers in (("reads", schema.inputs), ("writes", schema.results))
+        for layer in layers.values()
+        for field in layer.fields.values()
+        for name in [field.name, *(f"{field.name}={alias}" for alias in field.aliases)]
+        if not field.setting
+    ]
+
+
+def test_the_layers_fields_and_aliases_are_those_released():
+    assert sorted(names()) == sorted((HERE / "names-2.txt").read_text("utf-8").splitlines())
+
+
+def test_a_study_of_format_2_runs():
+    """The pulp mill takes 200: all 50 of the chips, and 150 of pulpwood at 15. Chips are worth 15 + 10 + 5 − 4."""
+    study = sf.load(STORED)
+    result = study.run()
+    assert list(result.timber.set_index("product").loc["pulpwood", ["harvest", "price"]]) == pytest.approx(
+        [150, 15], 1e-5
+    )
+    assert result.production.set_index("product")["price"]["chips"] == pytest.approx(26, 1e-5)
+    assert result.summary["taxes"].item() == pytest.approx(100 * 10)
+    assert study.scenario("closure").run().production.set_index("product")["price"]["chips"] == pytest.approx(-2)
+
+
+@pytest.mark.parametrize("file", sorted(STORED.glob("*.gpkg")), ids=lambda file: file.stem)
+def test_a_result_of_format_2_opens_whole(file, tmp_path):
+    result = sf.read_result(copy := shutil.copy(file, tmp_path / "stored.gpkg"))
+    stored_layers = set(pyogrio.list_layers(copy)[:, 0]) - {"run", "layer_styles"}
+    assert {"summary", "timber", "production", "streams"} <= stored_layers
+    for name in stored_layers:
+        stored = pyogrio.read_dataframe(copy, layer=name)
+        read = getattr(result, name)[stored.columns]
+        assert ((read == stored) | (read.isna() & stored.isna())).all(axis=None)
+    result.save(tmp_path / "again")
+    assert sf.read_result(tmp_path / "again").settings == result.settings
