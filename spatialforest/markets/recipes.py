@@ -38,5 +38,7 @@ def recipe_items(processes: pd.DataFrame, recipes: pd.DataFrame, place: str) -> 
     running = processes[[place, "process"]].assign(row=np.arange(len(processes)))
     listed = recipes[["process", "product"]].assign(own=recipes[place], recipe=np.arange(len(recipes)))
     general = listed["own"].isna()
-    both = [running.merge(listed[~general].assign(**{place: listed["own"][~general]})), running.merge(listed[general])]
-    return pd.concat(both).drop_duplicates(["row", "product"], ignore_index=True)[["row", "product", "recipe", "own"]]
+    items = running.merge(listed[general])
+    if not general.all():
+        items = pd.concat([running.merge(listed[~general].assign(**{place: listed["own"][~general]})), items])
+    return items.drop_duplicates(["row", "product"], ignore_index=True)[["row", "product", "recipe", "own"]]

@@ -14,7 +14,7 @@ STATISTICS = "statistics"  # the one example that is no study
 
 
 def example(name: str) -> "Study":
-    """An example study: `valley`, `siberia`, `towns`, `world-1980`, `finland`, `lakeland` or `two-sectors`."""
+    """An example study, such as `valley`, `pulp-valley`, `siberia`, `world-1980`, `finland` or `two-sectors`."""
     from spatialforest.study.toml_reader import load
 
     if name == STATISTICS:

@@ -25,7 +25,7 @@ def rounds_of(
     called, last_call = first_and_last_calls(bargain, terms, tender.open_price, clearing_prices)
 
     for number in range(len(terms.volume_draw)):
-        cost = stores.cost(source[mill])
+        cost = stores.cost(source)[mill]
         buying, selling = (unmet[terms.market] > 0) & (terms.rounds > number), np.isfinite(cost)
         if not (buying.any() and selling.any()):
             break
@@ -43,8 +43,10 @@ def rounds_of(
 
         offers = _offers(terms, margin, unmet[market], number, Draws(terms.luck), tender.mill_keys[mill])
         taken = _accepted(terms, offers, margin, last_remainder=unmet[market] < terms.min_contract)
-        wanted = taken.sum(axis=1)
-        able = stores.supply(source[mill], wanted, cost[:, 0] + np.min(margin, axis=1, where=taken > 0, initial=np.inf))
+        ordered, worth = np.zeros((2, len(source)))
+        ordered[mill] = wanted = taken.sum(axis=1)
+        worth[mill] = cost[:, 0] + np.min(margin, axis=1, where=taken > 0, initial=np.inf)
+        able = stores.supply(source, ordered, worth)[mill]
         _best_margins_first(taken, margin, able, able < wanted)
 
         bought[market] += taken.sum(axis=0)

@@ -4,15 +4,16 @@ Each mill buys each input from its cheapest source. Timber comes in lots, each d
 makes comes from that mill's pile of by-products, or else is made to order.
 """
 
-import numpy as np
-from scipy import sparse
+from dataclasses import dataclass
 
-from spatialforest.core import Floats, Ints, ratio, spans, starts, total_by
+import numpy as np
+
+from spatialforest.core import Bools, Floats, Ints, ratio, spans, starts, total_by
 from spatialforest.markets.allocation import Quantities
 from spatialforest.markets.auction.limits import limits_of
+from spatialforest.markets.auction.mixes import cheapest_mix, only_mix
 from spatialforest.markets.problem import Problem
 from spatialforest.markets.steps import bounded_cost
-from spatialforest.markets.valuation import best_mix
 
 SPENT = 1e-12  # the share of a limit that only rounding leaves
 _LOT = 0.04  # of a curve's anchor, or of its level if that is higher
@@ -22,6 +23,20 @@ _HOPE = 0.03
 _MOST_LOTS = 25  # for one round's sales
 
 Needs = tuple[Ints, Ints, Floats]  # for a unit from each of some sources: which of them, an activity, and its amount
+
+
+@dataclass(frozen=True)
+class _Order:
+    """What a unit from each of some sources takes, for as long as no choice changes."""
+
+    source: Ints
+    who: Ints  # as `Needs` has these three
+    activity: Ints
+    amount: Floats
+    user: Ints  # the same for limits in place of activities
+    limit: Ints
+    use: Floats
+    own: Bools  # whether the limit is the capacity of the seller itself
 
 
 class Stores:
@@ -54,6 +69,8 @@ class Stores:
         self._joint = self._gives.nnz > len(problem.processes.mill) or bool((problem.processes.max_share < 1).any())
         self._moving = self._chained or self._bent.any() or self._joint or bool(np.isfinite(timber.limit).any())
         self._moving |= len(np.unique(timber.source)) < len(timber.source)
+        self._order: _Order | None = None
+        self._fixed_mix = None if self._joint or self._chained else only_mix(problem)
         self._choose()
 
     def capacity(self, source: Ints) -> Floats:
@@ -88,13 +105,10 @@ class Stores:
 
     def _one_lot(self, source: Ints, wanted: Floats) -> Floats:
         """Those who want the last of something share it pro rata."""
-        who, activity, amount = self._needs(source)
-        plain = activity < self._first[3]
-        entry, item = spans(self._uses.indptr[activity[plain]], np.diff(self._uses.indptr)[activity[plain]])
-        user, limit, use = who[plain][item], self._uses.indices[entry], amount[plain][item] * self._uses.data[entry]
-        own = limit == self.problem.sources.seller[source][user]
-        own &= limit < len(self._spare)
-        wanted = wanted * np.isfinite(self.cost(source))
+        if self._order is None or self._order.source is not source:
+            self._order = self._ordered(source)
+        _, who, activity, amount, user, limit, use, own = vars(self._order).values()
+        plain, wanted = activity < self._first[3], wanted.copy()
         np.minimum.at(wanted, user[own], self._left[limit[own]] / use[own])
 
         asked = total_by(limit, use * wanted[user], len(self._left))
@@ -121,10 +135,19 @@ class Stores:
             self._choose()
         return np.asarray(able)
 
+    def _ordered(self, source: Ints) -> _Order:
+        who, activity, amount = self._needs(source)
+        plain = activity < self._first[3]
+        entry, item = spans(self._uses.indptr[activity[plain]], np.diff(self._uses.indptr)[activity[plain]])
+        user, limit, use = who[plain][item], self._uses.indices[entry], amount[plain][item] * self._uses.data[entry]
+        own = (limit == self.problem.sources.seller[source][user]) & (limit < len(self._spare))
+        return _Order(source, who, activity, amount, user, limit.astype(np.intp), use, own)
+
     def _needs(self, source: Ints) -> Needs:
         """Down the chain of mills, to the piles and the timber."""
         lanes, takes = self.problem.lanes, self.problem.processes.takes
-        who, amount, found = np.arange(len(source)), np.ones(len(source)), list[Needs]()
+        who = np.flatnonzero((self.pile[source] > 0) | np.isfinite(self._cost[source]))
+        source, amount, found = source[who], np.ones(len(who)), list[Needs]()
         for _ in range(self._depth + 1):
             piled = self.pile[source] > 0
             standing = ~piled & (self._best_offer[source] >= 0)
@@ -144,7 +167,7 @@ class Stores:
     def _choose(self) -> None:
         """Each source's cheapest way to give a unit, and each inlet's cheapest lane."""
         problem, timber, processes = self.problem, self.problem.timber, self.problem.processes
-        output = problem.output(self._runs)
+        output, self._order = problem.output(self._runs), None
         of_mills, of_timber = _LOT * problem.mills.capacity, _LOT * np.maximum(timber.stumpage.anchor, self._cut)
         self._lot = np.append(
             np.where(self._bent, np.append(of_mills[processes.mill], of_timber), np.inf), self.pile + np.inf
@@ -167,7 +190,7 @@ class Stores:
         while True:  # each pass goes one mill further down the chain
             before = self._cost
             loss = own + processes.takes.T @ self._delivered(self._asked_of_mills(before))
-            self._mix, made = _mixes(problem, loss)
+            self._mix, made = cheapest_mix(problem, loss, self._fixed_mix)
             self._cost, self._depth = np.minimum(standing, made + self.value), self._depth + 1
             if not chained or np.array_equal(before, self._cost):
                 return
@@ -188,20 +211,3 @@ class Stores:
         best = best[starts(inlet[best])]
         self._best_lane[inlet[best]] = self._ranked[best]
         return least
-
-
-def _mixes(problem: Problem, loss: Floats) -> tuple[sparse.csc_array, Floats]:
-    """Processes × sources: what runs for a unit of each main output. And what that loses, at the expected prices."""
-    processes, count = problem.processes, len(problem.at_mill)
-    product = problem.sources.product[processes.main]
-    parts = []
-    for made in np.unique(product):
-        own = product == made  # these go first, and a mill's others make up what their shares leave
-        share = best_mix(problem, loss + ~own * 2 * np.abs(loss[np.isfinite(loss)]).max(initial=1))
-        source, main = np.full(len(problem.mills.capacity), -1), problem.output(share * own)
-        source[processes.mill[own]] = processes.main[own]
-        used = np.flatnonzero((share > 0) & ((problem.output(share) > 1 - 1e-9) & (main > 0))[processes.mill])
-        parts.append((used, source[processes.mill[used]], share[used] / main[processes.mill[used]]))
-    process, source, amount = map(np.concatenate, zip(*parts, strict=True))
-    lost = np.where(np.bincount(source, minlength=count) > 0, total_by(source, amount * loss[process], count), np.inf)
-    return sparse.csc_array((amount, (process, source)), (len(loss), count)), lost

@@ -24,7 +24,8 @@ def run(case: Case[IndustrySettings], report: Report) -> dict[str, pd.DataFrame]
     for number in tracked("Allocating", timeline.years):
         settings, edits = timeline.at(number), [change for change in case.changes if change.year == number]
         tables = with_memory(tables, edits)
-        sites = Sites.of(tables | {"markets": with_slopes(tables)}, settings)
+        web = years[-1].sites.web if years and not edits else None
+        sites = Sites.of(tables | {"markets": with_slopes(tables)}, settings, web)
         unmoved = years and not edits and reach_settings(settings) == reach_settings(years[-1].settings)
         reach = years[-1].reach if unmoved else find_reach(tables, sites, settings, case.cache)
         if not years or edits:

@@ -1,11 +1,12 @@
 """Who can reach whom: freight from sellers to markets, and hauls from forests and mills to mills."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from spatialforest.core import Bools, Cache, Floats, Ints, floats
+from spatialforest.core import Bools, Cache, Floats, Ints, floats, given_or
 from spatialforest.inputs import Tables
 from spatialforest.models.industry.products import LOGS, modes_in
 from spatialforest.models.industry.settings import IndustrySettings
@@ -13,6 +14,7 @@ from spatialforest.models.industry.sites import Sites
 from spatialforest.transport import ROAD, Network, Rates, Routes, Routing, home_areas
 
 ROUNDWOOD = "roundwood"
+_AT_HOME, _ROUTED, _LISTED = range(3)  # how a mill is linked to a seller
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,18 @@ class Hauls:
     routed: Bools
     listed: Bools
     carriages: list[Carriage]
+
+
+@dataclass(frozen=True)
+class _Links:
+    """Some pairs of a seller and a mill, for one product."""
+
+    seller: Ints
+    mill: Ints
+    km: Floats | float
+    cost: Floats | float
+    how: int
+    carriage: Carriage | None = None
 
 
 @dataclass(frozen=True)
@@ -155,76 +169,69 @@ def sales_freight(routing: Routing | None, sites: Sites, settings: IndustrySetti
 
 
 def _hauls(routing: Routing | None, sites: Sites, settings: IndustrySettings, cache: Cache) -> Hauls:
-    """Of two entries for one lane the later holds: the routes come first, and the freight table last."""
-    web, parts, carriages = sites.web, list[tuple[Ints, Ints, Floats, Floats | float, int]](), list[Carriage]()
+    """Of two links between the same sites the later holds: the routes come first, and the freight table last."""
+    web, parts, carriages = sites.web, list[list[np.ndarray]](), list[Carriage]()
     for product in np.unique(web.inlet_product):
         source, inlet = np.flatnonzero(web.sources.product == product), np.flatnonzero(web.inlet_product == product)
         source_at, inlet_at = np.full(len(sites.sellers), -1), np.full(web.mills, -1)
         source_at[web.sources.seller[source]], inlet_at[web.inlet_mill[inlet]] = source, inlet
-        own, takers = web.products.iloc[product], web.inlet_mill[inlet]
-        for sellers in np.split(web.sources.seller[source], [(~web.is_timber[source]).sum()]):
-            timber = bool(len(sellers)) and sellers[0] >= web.mills
-            most = (
-                own["max_haul_km"] if pd.notna(own["max_haul_km"]) else settings.wood.max_haul_km if timber else np.inf
+        trip = product, web.sources.seller[source], web.inlet_mill[inlet]
+        for links in _links(routing, sites, settings, cache, trip):
+            columns = np.broadcast_arrays(
+                source_at[links.seller], inlet_at[links.mill], links.km, links.cost, links.how
             )
-            if timber and not web.has_timber:
-                forest, mill, km, routed = _engine_hauls(routing, sites, settings, cache, most, carriages)
-                parts += [
-                    (source_at[web.mills + forest[each]], inlet_at[mill[each]], km[each], np.nan, how)
-                    for how, each in enumerate([~routed, routed])
-                ]
-            elif routing and (carriage := _carriage(routing, sites, settings, (product, sellers, takers), most)):
-                routes, km = carriage.routes, carriage.routes.lengths()
-                ends = source_at[sellers[routes.origin[km <= most]]], inlet[routes.destination[km <= most]]
-                parts.append((*ends, km[km <= most], routes.cost[km <= most] * carriage.load, 1))
-                carriages.append(carriage)
-        parts.append((source_at[takers], inlet, np.zeros(len(inlet)), 0.0, 0))  # what a mill makes for itself
-        for known in sites.listed("mill"):
-            rows = known[(known["good"] < 0) | (known["good"] == product)]
-            parts.append(
-                (
-                    source_at[rows["seller"]],
-                    inlet_at[rows["buyer"]],
-                    np.full(len(rows), np.nan),
-                    floats(rows["cost"]),
-                    2,
-                )
-            )
-    none = (*np.zeros((2, 0), dtype=np.intp), np.zeros(0), 0.0, 0)
-    source, inlet, km, cost, how = map(
-        np.concatenate, zip(*(np.broadcast_arrays(*part) for part in [none, *parts]), strict=True)
+            parts.append([column[(columns[0] >= 0) & (columns[1] >= 0)] for column in columns])
+            carriages += filter(None, [links.carriage])
+    none = [*np.zeros((2, 0), dtype=np.intp), *np.zeros((3, 0))]
+    source, inlet, km, cost, how = map(np.concatenate, zip(none, *parts, strict=True))
+    kept = ~pd.Index(source * len(web.inlet_mill) + inlet).duplicated("last")
+    return Hauls(source[kept], inlet[kept], km[kept], cost[kept], how[kept] == _ROUTED, how[kept] == _LISTED, carriages)
+
+
+def _links(
+    routing: Routing | None, sites: Sites, settings: IndustrySettings, cache: Cache, trip: tuple[int, Ints, Ints]
+) -> Iterator[_Links]:
+    """All the ways by which a product gets from its sellers to the mills that take it."""
+    (product, sellers, mills), web = trip, sites.web
+    own, makers, units = (
+        floats(web.products["max_haul_km"])[product],
+        sellers[sellers < web.mills],
+        sellers[sellers >= web.mills],
     )
-    kept = (
-        (source >= 0)
-        & (inlet >= 0)
-        & ~pd.Index(source * len(web.inlet_mill) + inlet + (inlet < 0) * -(2**50)).duplicated("last")
-    )
-    return Hauls(source[kept], inlet[kept], km[kept], cost[kept], how[kept] == 1, how[kept] == 2, carriages)
+    for origins, usual in ((makers, np.inf), (units, settings.wood.max_haul_km)):
+        most = float(given_or(own, usual))
+        if origins is units and len(units) and not web.has_timber:
+            yield from _engine_hauls(routing, sites, settings, cache, most)
+        elif routing and (carriage := _carriage(routing, sites, settings, (product, origins, mills), most)):
+            routes, km = carriage.routes, carriage.routes.lengths()
+            near = km <= most
+            ends = origins[routes.origin[near]], mills[routes.destination[near]]
+            yield _Links(*ends, km[near], routes.cost[near] * carriage.load, _ROUTED, carriage)
+    yield _Links(makers, makers, 0.0, 0.0, _AT_HOME)
+    for known in sites.listed("mill"):
+        rows = known[(known["good"] < 0) | (known["good"] == product)]
+        yield _Links(rows["seller"].to_numpy(), rows["buyer"].to_numpy(), np.nan, floats(rows["cost"]), _LISTED)
 
 
 def _engine_hauls(
-    routing: Routing | None,
-    sites: Sites,
-    settings: IndustrySettings,
-    cache: Cache,
-    limit: float,
-    carriages: list[Carriage],
-) -> tuple[Ints, Ints, Floats, Bools]:
-    """Each mill's own unit, and then the others that it reaches by road: unit, mill, km, and whether it is routed."""
-    mills = np.arange(len(sites.mills))
+    routing: Routing | None, sites: Sites, settings: IndustrySettings, cache: Cache, limit: float
+) -> Iterator[_Links]:
+    """From each mill's own unit, and from the others that it reaches by road. With no forests, each has a unit."""
+    mills, first = np.arange(len(sites.mills)), len(sites.mills)
     if sites.forests is None:
-        return mills, mills, np.zeros(len(mills)), np.zeros(len(mills), dtype=bool)
-    if not sites.forests_placed or sites.mills.geometry.isna().any():
-        return mills[:0], mills[:0], np.zeros(0), np.zeros(0, dtype=bool)
+        yield _Links(first + mills, mills, 0.0, np.nan, _AT_HOME)
+    if sites.forests is None or not sites.forests_placed or sites.mills.geometry.isna().any():
+        return
     home, home_km = home_areas(sites.mills.geometry, sites.forests.geometry, cache)
     near = home_km <= limit
-    forest, mill, km = home[near], mills[near], home_km[near]
+    yield _Links(first + home[near], mills[near], home_km[near], np.nan, _AT_HOME)
     if settings.wood.supply == "routed" and routing is not None and ROAD in routing.network.modes:
         ends = routing.landings(sites.forests.geometry), routing.network.plane.points(sites.mills.geometry)
         routes = routing.routes("Routing logs", Rates.in_km(routing.network), ends, [ROAD], limit)
-        carriages.append(Carriage(LOGS, len(mills) + np.arange(len(sites.forests)), mills, routes, 0.0))
+        carriage = Carriage(
+            LOGS, first + np.arange(len(sites.forests)), mills, routes, 0.0
+        )  # the engine counts the fuel
         other = ~near[routes.destination] | (routes.origin != home[routes.destination])
-        forest = np.concatenate([forest, routes.origin[other]])
-        mill = np.concatenate([mill, routes.destination[other]])
-        km = np.concatenate([km, routes.cost[other]])
-    return forest, mill, km, np.arange(len(mill)) >= near.sum()
+        yield _Links(
+            first + routes.origin[other], routes.destination[other], routes.cost[other], np.nan, _ROUTED, carriage
+        )

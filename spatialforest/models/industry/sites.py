@@ -32,13 +32,13 @@ class Sites:
     tables: Tables
 
     @classmethod
-    def of(cls, tables: Tables, settings: IndustrySettings) -> Self:
-        """The sites of a study."""
+    def of(cls, tables: Tables, settings: IndustrySettings, web: Web | None = None) -> Self:
+        """The sites of a study. An earlier year's `web` holds until an edit comes."""
         tables = filled_in(tables)
         markets, mills = _by_place(tables["markets"]), _by_place(tables["mills"])
         later = (markets["product"] != LUMBER) & (settings.format == 1)
         forests = _by_place(_without_bare(tables["forests"])) if "forests" in tables else None
-        return cls(mills, markets[~later], markets[later], forests, Web.of(tables, mills, forests), tables)
+        return cls(mills, markets[~later], markets[later], forests, web or Web.of(tables, mills, forests), tables)
 
     @cached_property
     def sellers(self) -> pd.DataFrame:

@@ -62,7 +62,7 @@ def filled_in(tables: Tables) -> dict[str, pd.DataFrame]:
         timber = set(tables["timber"]["product"]) if "timber" in tables else set()
         logs = "sawlogs" if "sawlogs" in timber and LOGS not in timber else LOGS
         filled.setdefault("processes", pd.DataFrame([_SAWING]))
-        sawing = filled["processes"].query("kind == @SAWMILL")[["process"]]
+        sawing = filled["processes"].loc[filled["processes"]["kind"] == SAWMILL, ["process"]]
         # The blank amount is the mill's own `logs_per_m3`.
         recipe = pd.DataFrame({"product": [LUMBER, logs], "amount": [1, np.nan], "mill": pd.array([None] * 2, "str")})
         filled["recipes"] = sawing.merge(recipe, "cross")

@@ -85,7 +85,11 @@ def assert_prices_lie_on_their_curves(result, tables):
             full = amount[key] > reference.most_cut(row) - 0.05 or cut[row.forest] > allowed[row.forest] - 0.05
             assert tied or price[key] >= on_curve * (1 - 1e-4), key
             assert tied or full or price[key] <= on_curve * (1 + 1e-4), key
-            earned = price[key] * amount[key]
+            sold = result.wood_flows[
+                (result.wood_flows["forest"] == row.forest) & (result.wood_flows["product"] == row.product)
+            ]
+            quota_rents = sold["market"].map(result.markets.set_index("id")["quota_rent"]).fillna(0) @ sold["volume"]
+            earned = price[key] * amount[key] + quota_rents
             assert owners[key] == pytest.approx(
                 earned - reference.stumpage_area(row, amount[key]), abs=2e-4 * abs(earned)
             )
