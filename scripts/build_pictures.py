@@ -12,7 +12,7 @@ PICTURES = Path(__file__).parents[1] / "docs" / "pictures"
 EXAMPLES = Path(__file__).parents[1] / "sample_data"
 
 
-def shoot(page: Page, result: sf.Result, name: str, *, height: int, click: str = "") -> None:
+def shoot(page: Page, result: sf.Result, name: str, *, height: int, click: str = "", product: str = "") -> None:
     """Save the top of a result's page."""
     with tempfile.TemporaryDirectory() as folder:
         result.save(folder)
@@ -20,6 +20,8 @@ def shoot(page: Page, result: sf.Result, name: str, *, height: int, click: str =
         page.goto(next(Path(folder).glob("*.html")).as_uri())
         page.add_style_tag(content=f".map {{ height: {height - 240}px }}")
         page.evaluate("window.dispatchEvent(new Event('resize'))")
+        if product:
+            page.locator(".sf-facets").select_option(product)
         if click:
             page.locator(click).first.click()
             page.mouse.move(0, 0)
@@ -33,6 +35,7 @@ if __name__ == "__main__":
         tab = browser.new_page(offline=True)
         shoot(tab, sf.example("siberia").run(), "siberia", height=860)
         shoot(tab, sf.example("siberia").effect("cut"), "cut", height=900)
+        shoot(tab, sf.example("pulp-valley").effect("closure"), "closure", height=900, product="pulpwood")
         shoot(tab, sf.example("world-1980").run(), "world-1980", height=860)
         shoot(tab, sf.example("lakeland").run(), "lakeland", height=800)
         shoot(tab, sf.example("two-sectors").scenario("dear_labour").run(), "two-sectors", height=800)

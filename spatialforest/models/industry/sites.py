@@ -34,7 +34,7 @@ class Sites:
     @classmethod
     def of(cls, tables: Tables, settings: IndustrySettings, web: Web | None = None) -> Self:
         """The sites of a study. An earlier year's `web` holds until an edit comes."""
-        tables = filled_in(tables)
+        tables = filled_in(tables, settings.format)
         markets, mills = _by_place(tables["markets"]), _by_place(tables["mills"])
         later = (markets["product"] != LUMBER) & (settings.format == 1)
         forests = _by_place(_without_bare(tables["forests"])) if "forests" in tables else None

@@ -17,7 +17,7 @@ def check_products(given: Tables, report: Report) -> None:
     if "recipes" in given and "processes" not in given:
         report.problem("The study has recipes but no processes. Add that table, to say which kind of mill runs each.")
         return
-    tables, before = filled_in(given), len(report.problems)
+    tables, before = filled_in(given, 2), len(report.problems)
     products = catalogue_of(tables)
     _check_kinds(tables, report)
     check_unused_recipes(given, tables, report)

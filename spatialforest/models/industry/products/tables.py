@@ -13,7 +13,6 @@ LUMBER, LOGS, SAWMILL = "lumber", "logs", "sawmill"
 _OF_FORMAT_2: dict[str, dict[str, Any]] = {
     "mills": {"kind": SAWMILL, "processing_cost": np.nan, "cost_elasticity": 0.0, "country": None},
     "markets": {"elasticity": np.nan, "anywhere": False, "country": None},
-    "forests": {"country": None},
     "freight": {"forest": None, "to_mill": None, "product": None},
 }
 _PRODUCT = {
@@ -35,26 +34,22 @@ _SAWING = {
 }
 
 
-def filled_in(tables: Tables) -> dict[str, pd.DataFrame]:
+def filled_in(tables: Tables, study_format: int) -> dict[str, pd.DataFrame]:
     """With no recipes, sawmills saw logs into lumber. With no forests, the timber table's own ids are the units."""
     filled = dict(tables)
     if "timber" in tables and "forests" not in tables:
-        ids = tables["timber"]["forest"].unique()
-        blank = {
-            "name": pd.array([None] * len(ids), "str"),
+        units = tables["timber"].drop_duplicates("forest")  # whose labels stay when an edit takes other rows away
+        blank: dict[str, Any] = {
+            "name": pd.Series(dtype="str"),
             "stock": np.nan,
             "allowable_cut": np.nan,
             "harvest_cost": np.nan,
         }
-        filled["forests"] = gpd.GeoDataFrame(
-            {"id": ids, "stumpage": 0.0, **blank}, geometry=[None] * len(ids), crs=LONLAT
-        )
-    for name, fields in _OF_FORMAT_2.items():
-        if name in filled and (
-            lacking := {field: value for field, value in fields.items() if field not in filled[name]}
-        ):
-            filled[name] = filled[name].assign(**lacking)
-    if "timber" not in tables and "markets" in tables and "anywhere" in tables["markets"]:  # as format 1 spells them
+        forests = units[["forest"]].set_axis(["id"], axis=1).assign(stumpage=0.0, **blank)
+        filled["forests"] = gpd.GeoDataFrame(forests, geometry=[None] * len(units), crs=LONLAT)
+    if study_format == 1:
+        filled |= {name: filled[name].assign(**fields) for name, fields in _OF_FORMAT_2.items() if name in filled}
+    elif "timber" not in tables:  # a market may spell the two usual products as format 1 does
         own = set(tables["recipes"]["product"]) if "recipes" in tables else set()
         spelt = {old: new for old, new in (("roundwood", LOGS), ("sawnwood", LUMBER)) if old not in own}
         filled["markets"] = filled["markets"].assign(product=filled["markets"]["product"].replace(spelt))

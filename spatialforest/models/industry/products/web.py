@@ -32,7 +32,7 @@ class Web:
     items: (
         pd.DataFrame
     )  # of recipes: the `row` of the process, the `amount`, and the source or else the inlet as `node`
-    offers: pd.DataFrame  # of timber, with the `unit` and the `source`
+    offers: pd.DataFrame  # of timber, with the `unit` and the `source`, in the order of the sources
     sources: Sources
     inlet_mill: Ints
     inlet_product: Ints
@@ -56,7 +56,7 @@ class Web:
             offers = tables["timber"].assign(
                 unit=pd.Index(forests["id"]).get_indexer(pd.Index(tables["timber"]["forest"]))
             )
-            offers = offers[offers["unit"] >= 0].sort_values(["unit", "product", "price"])
+            offers = offers[offers["unit"] >= 0]
         else:
             offers = pd.DataFrame(
                 {"unit": np.arange(count if forests is None else len(forests)), "product": LOGS, **_OFFER}
@@ -69,6 +69,7 @@ class Web:
         leader = products.index.get_indexer(pd.Index(offers["follows"].fillna(""), dtype="str"))
         leader = np.where(leader >= 0, pd.Index(sources).get_indexer(pd.Index(standing - good + leader)), -1)
         offers = offers.assign(good=good, source=np.searchsorted(sources, standing), leader=leader)
+        offers = offers.sort_values(["source", "price"])
         seller, product = np.divmod(sources, width)
         disposal = np.where(seller < count, floats(products["disposal"])[product], np.inf)
         inlet_mill, inlet_product = np.divmod(inlets, width)

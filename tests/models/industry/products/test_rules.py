@@ -132,3 +132,27 @@ def test_the_summary_keeps_tonnes_and_cubic_metres_apart_and_the_streams_conserv
     assert result.summary[["output", "output_tonnes"]].iloc[0].tolist() == pytest.approx([100_000, 50_000])
     streams = result.streams.set_index(["source", "target"])["volume"]
     assert [streams["Sawmill", "Residues and losses"], streams["pulp", "Sold"]] == pytest.approx([40_000, 200_000])
+
+
+def test_timber_that_goes_straight_to_a_market_counts_as_roundwood():
+    tables = worked_example()
+    tables["markets"] = tables["markets"].assign(demand=np.nan)
+    tables["markets"].loc[2], tables["markets"].loc[3] = ["a", "sawlogs", 99, True, 7], ["b", "pulpwood", 99, True, 5]
+    assert study(tables).run().summary["roundwood"].item() == pytest.approx(12)
+
+
+def test_forest_units_that_only_the_timber_table_names_keep_their_ids_when_one_goes():
+    tables = worked_example()
+    tables["timber"] = table("forest product price harvest_cost", *[(unit, "sawlogs", 30, 10) for unit in "EF"])
+    tables["timber"].loc[2] = ["F", "pulpwood", 10, 12]
+    fewer = study(tables, years=2).edit("timber", where={"forest": "E"}, remove=True, from_year=2)
+    assert fewer.run().forests[["year", "id"]].to_numpy().tolist() == [[1, "E"], [1, "F"], [2, "F"]]
+
+
+def test_in_format_1_roundwood_keeps_its_name_and_a_later_mill_is_a_sawmill():
+    markets = points((100, 0), (100, 0), product=["lumber", "roundwood"], price=300, demand=10)
+    layers = {"forests": points((0, 0), stock=150, allowable_cut=1e6), "network": lines([(0, 0), (100, 0)])}
+    first = sf.Study(mills=points((0, 0), capacity=1e5, cost=90), markets=markets, years=2, **layers)
+    result = first.edit("mills", add=points((50, 0), id="new", capacity=1e5, cost=10), from_year=2).run()
+    assert result.markets["product"].tolist() == ["lumber", "roundwood"] * 2
+    assert result.mills["output"].tolist() == pytest.approx([10, 0, 10])
