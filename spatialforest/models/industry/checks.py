@@ -24,7 +24,7 @@ def check(tables: Tables, settings: IndustrySettings, report: Report) -> None:
     _check_size(tables, settings, report)
     _check_totals(tables, report)
     if settings.format > 1 and not report.problems:  # a table that could not be read would seem to be left out
-        check_products(tables, report)
+        check_products(tables, settings.years, report)
     if "markets" in tables:
         _check_markets(tables, settings, report)
         check_equations(tables, report)

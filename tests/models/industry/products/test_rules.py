@@ -156,3 +156,8 @@ def test_in_format_1_roundwood_keeps_its_name_and_a_later_mill_is_a_sawmill():
     result = first.edit("mills", add=points((50, 0), id="new", capacity=1e5, cost=10), from_year=2).run()
     assert result.markets["product"].tolist() == ["lumber", "roundwood"] * 2
     assert result.mills["output"].tolist() == pytest.approx([10, 0, 10])
+
+
+def test_a_pulp_mill_that_may_grow_at_a_sawmills_price_is_warned_of():
+    assert "cooking has no investment_cost" in " ".join(study(worked_example(), years=2).check())
+    assert study(worked_example()).check() == []
