@@ -69,7 +69,9 @@ def test_init_finds_the_valley_under_any_names(valley, command, valley_result):
     for number, path in enumerate(sorted(valley.glob("*.*"))):
         path.rename(path.with_stem(f'file "{number}"'))
     assert command("init", valley).exit_code == 0
-    assert sf.load(valley).run().summary.equals(valley_result.summary)
+    same = ["demand", "output", "price", "harvest", "jobs", "revenue", "freight", "surplus", "fuel"]
+    drafted = sf.load(valley).run().summary  # of format 2, in which the rent of the wood is no part of profit
+    assert drafted[same].to_numpy() == pytest.approx(valley_result.summary[same].to_numpy())
     assert "is there already" in command("init", valley).output
 
 

@@ -75,7 +75,7 @@ def test_the_format_is_fixed():
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"timber": table("forest,product", ("F", "sawlog"))}, r'row 1: product is "sawlog", .* sawlogs'),
+        ({"timber": table("forest,product", ("F", "sawlog"))}, r'row 1 .F sawlog.: product is "sawlog", .* sawlogs'),
         ({"forests": table("id", ("G",))}, 'forest is "F", which is not in the layer forests'),
         (
             {"freight": table("forest,mill,cost", ("F", "S", 8), ("F", "S", 6))},

@@ -24,7 +24,7 @@ theirs.setEditFormConfig(form)
 theirs.saveStyleToDatabase("theirs", "", useAsDefault=True, uiFileContent="")
 
 source = {"role": "mills", "name": "mills", "path": str(folder / "mills.gpkg"), "layer": "mills", "options": {}}
-model = SimpleNamespace(roles={"mills": SimpleNamespace(name="mills", title="Mills")})
+model = SimpleNamespace(format=1, roles={"mills": SimpleNamespace(name="mills", title="Mills")})
 add_study(model, {"settings": {}, "kept": {}, "folder": str(folder), "sources": [source]})
 (ours,) = QgsProject.instance().mapLayersByName("Mills")
 QgsProject.instance().setPresetHomePath(str(folder))

@@ -13,7 +13,7 @@ from tests.models.industry.products.books import column, prices
 from tests.models.industry.products.economies import random_economy, study, table
 from tests.studies import seeds
 
-some, fewer = (settings(max_examples=settings().max_examples // part) for part in (3, 12))
+some, fewer = (settings(max_examples=settings().max_examples // part) for part in (2, 8))
 
 
 @cache
