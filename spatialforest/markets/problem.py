@@ -203,8 +203,9 @@ class Problem:
         main = processes.main[process] == source
         own = self.level_cost + total_by(process, made.data * disposal[source] * ~main, len(processes.mill))
         cost, open_ = standing, self.mills.capacity[processes.mill[process]] > 0
+        supplies = self._open[self.sources.seller]
         for _ in range(self.sources.product.max(initial=0) + 1):  # each pass goes one mill further down the chain
-            unit = (own + processes.takes.T @ self.cheapest_delivery(np.where(self._supplies, cost, np.inf)))[process]
+            unit = (own + processes.takes.T @ self.cheapest_delivery(np.where(supplies, cost, np.inf)))[process]
             cost = standing.copy()
             np.minimum.at(
                 cost, source, np.where(main, unit, np.where(open_ & (unit < np.inf), -disposal[source], np.inf))
@@ -214,8 +215,8 @@ class Problem:
         return cost
 
     @cached_property
-    def _supplies(self) -> Bools:
-        return np.append(self.mills.capacity > 0, self.timber.allowable_cut > 0)[self.sources.seller]
+    def _open(self) -> Bools:
+        return np.append(self.mills.capacity > 0, self.timber.allowable_cut > 0)
 
     @cached_property
     def asking(self) -> Floats:
@@ -225,7 +226,7 @@ class Problem:
     @cached_property
     def selling(self) -> Bools:
         """By seller: whether it has capacity, or an allowable cut."""
-        return np.append(self.mills.capacity > 0, self.timber.allowable_cut > 0)[: len(self.freight)]
+        return self._open[: len(self.freight)]
 
 
 def one_product(
