@@ -19,10 +19,11 @@ from .gdal_paths import for_gdal
 from .linear_solver import TIE, Programme, Solution, StoppedError, UnboundedError, least_shortfall
 from .links import is_link, refuse_links
 from .longitudes import LONLAT, middle_longitude, wrapped
+from .looks import Chart, Style
 from .package_data import package_folder
 from .progress import reported_to, tracked
 from .quadratic_solver import Effort, least_squares, minimise
-from .schema import SHARE, Chart, Field, Layer, Schema, Style, load_schema
+from .schema import SHARE, Field, Layer, Schema, load_schema
 from .settings import (
     ASSUMED,
     PAPER,

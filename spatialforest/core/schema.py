@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from functools import cache
 from typing import TYPE_CHECKING, Any, Literal
 
-from pydantic import BaseModel, ConfigDict
-
+from spatialforest.core.looks import Chart, Declared, Style
 from spatialforest.core.package_data import package_folder
 from spatialforest.core.settings import StudySettings, describe
 
@@ -19,11 +18,7 @@ _ABSURD = 1e9
 _SETTING_TYPES: dict[object, Literal["number", "integer", "boolean"]] = {int: "integer", bool: "boolean"}
 
 
-class _Declared(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid")
-
-
-class Field(_Declared):
+class Field(Declared):
     """One column of a layer."""
 
     name: str
@@ -113,73 +108,14 @@ class Field(_Declared):
         return ("% points" if self.signed else "%") if self.unit == SHARE else self.unit.replace("money", currency)
 
 
-class Style(_Declared):
-    """How a result layer is drawn, in QGIS and on the map page alike."""
-
-    title: str = ""  # of a further view
-    shape: Literal["circle", "square", "diamond"] = "circle"
-    colours: list[str]  # one for each class or category
-    colour_by: str = ""
-    breaks: list[float] = []  # between classes; by default they follow the data
-    categories: list[str] = []
-    size_by: str = ""
-    size: float  # in pixels: the largest symbol's diameter, or the widest line's width
-    zero_label: str = ""  # if given, rows whose `size_by` is 0 are drawn blank under this name
-    blank_label: str = "no value"  # the name of the grey rows, whose `colour_by` is blank
-    flag_by: str = ""  # a red outline, or a red line, marks the rows where this field is positive
-    flag_label: str = ""
-    labelled: bool = False
-    page: Literal["on", "off", "fallback", "never"] = "on"  # a fallback is on where no other lines are
-    hides: str = ""  # the layer that it would cover, which then starts switched off
-    needs: list[str] = []  # it is offered only if one of these fields is positive somewhere
-    dissolve: bool = False  # the page joins neighbours that it would draw alike
-    first_year: bool = False  # only the first year has figures for it, so that is the year to show
-    moves: bool = False  # a row's shape changes from year to year
-    popup: list[str] = []
-
-
-class Chart(_Declared):
-    """A chart of a result layer, for the page."""
-
-    kind: Literal[
-        "steps",
-        "stacks",
-        "ranks",
-        "changes",
-        "tornado",
-        "courses",
-        "totals",
-        "columns",
-        "groups",
-        "bands",
-        "fan",
-        "interval",
-        "scatter",
-        "forecasts",
-        "sankey",
-        "gains",
-        "observed",
-    ]
-    title: str
-    caption: str
-    values: list[str]
-    weight: str = ""
-    of: str = ""  # a second field that `weight` is drawn as a part of
-    note: str = ""  # a field to print beside each bar
-    from_zero: bool = True  # where its axis starts
-    by: list[str] = []  # the fields whose effect it shows, or by which it groups
-    each: str = ""  # there is one chart for each value of this field
-    needs: list[str] = []  # it is drawn only if one of these fields is positive somewhere
-
-
-class Chance(_Declared):
+class Chance(Declared):
     """For a sweep: the share of runs in which `field` is positive."""
 
     field: str
     label: str
 
 
-class Layer(_Declared):
+class Layer(Declared):
     """One input or result layer."""
 
     name: str

@@ -36,6 +36,7 @@ class Contents:
     version: str
     inputs: tuple[Path, ...] = ()  # the files that it was made from. They are not stored.
     measure: str = ""  # the unit of the rows in view, where they share one
+    notes: tuple[str, ...] = ()  # those of `warnings` that only say how a file was read. They come last
 
     @property
     def format(self) -> int:

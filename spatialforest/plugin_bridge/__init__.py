@@ -9,7 +9,7 @@ from collections.abc import Callable
 from typing import Any
 
 from spatialforest.core import InfeasibleError, StudyError
-from spatialforest.plugin_bridge import jobs, study_export, study_import
+from spatialforest.plugin_bridge import guessing, jobs, site_supply, study_export, study_import
 from spatialforest.plugin_bridge.messages import for_panel
 
 _VERBS: dict[str, Callable[..., dict[str, Any]]] = {
@@ -21,6 +21,8 @@ _VERBS: dict[str, Callable[..., dict[str, Any]]] = {
     "run_file": jobs.run_file,
     "routes": jobs.routes,
     "compare": jobs.compare,
+    **guessing.VERBS,
+    **site_supply.VERBS,
 }
 
 

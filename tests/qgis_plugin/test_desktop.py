@@ -11,10 +11,9 @@ import pytest
 
 from tests.qgis_plugin import launch
 
-SCRIPTS = [
-    launch.INSIDE / "steps" / f"{name}.py"
-    for name in ("first_use", "own_layers", "what_ifs", "trucks", "presets", "studies")
-]
+FIRST = ("first_use", "own_layers", "what_ifs", "trucks", "presets")  # each builds on the last, and `studies` ends all
+ORDER = {name: number for number, name in enumerate(FIRST)} | {"studies": len(FIRST) + 1}
+SCRIPTS = sorted((launch.INSIDE / "steps").glob("*.py"), key=lambda path: (ORDER.get(path.stem, len(FIRST)), path))
 STEPS = [step for each in SCRIPTS for step in re.findall(r"^def (step_\w+)", each.read_text("utf-8"), re.MULTILINE)]
 pytestmark = pytest.mark.xdist_group("desktop")
 
