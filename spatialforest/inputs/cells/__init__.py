@@ -10,6 +10,7 @@ from spatialforest.inputs.cells.doubts import doubt_merged
 from spatialforest.inputs.cells.fields import FieldReader
 from spatialforest.inputs.cells.filters import matches
 from spatialforest.inputs.cells.geometry import AREA, read_geometry
+from spatialforest.inputs.cells.modes import ModeGuess, guess_mode
 from spatialforest.inputs.cells.numbers import BLANKS, parse_numbers, readings
 from spatialforest.inputs.cells.product_units import TON_CURE, Stated, counted_by, is_bare_ton, measure_of
 from spatialforest.inputs.cells.sheet import Sheet, as_text, plain, split_unit
@@ -23,6 +24,7 @@ __all__ = [
     "TON_CURE",
     "UNIT_EXAMPLES",
     "FieldReader",
+    "ModeGuess",
     "Sheet",
     "Stated",
     "as_text",
@@ -31,6 +33,7 @@ __all__ = [
     "doubt_merged",
     "find_coordinates",
     "find_fields",
+    "guess_mode",
     "is_bare_ton",
     "matches",
     "measure_of",
