@@ -7,15 +7,51 @@ from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import pandas as pd
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
 from spatialforest.core import Layer, Report, reason, suggestion
 
 
-class Source(BaseModel):
-    """One entry of `[layers]`."""
+def _listed(given: object) -> object:
+    return [given] if isinstance(given, Real) else given
 
+
+def _with_path(given: object) -> object:
+    return {"path": given} if isinstance(given, str | os.PathLike) else given
+
+
+_Positive = Annotated[float, Field(gt=0)]
+_Numbers = Annotated[list[Annotated[float, Field(strict=True, allow_inf_nan=True)]], BeforeValidator(_listed)]
+_Band = Annotated[int, Field(strict=True)] | str  # its number, from 1, or its description
+
+
+class _Options(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", arbitrary_types_allowed=True, allow_inf_nan=False)
+
+
+class RasterFile(_Options):
+    """One band of a GeoTIFF."""
+
+    path: str | Path
+    band: _Band | None = None
+    nodata: _Numbers | None = None  # besides the file's own. An empty list confirms that there are no others
+    crs: Any = None
+
+
+class Mask(RasterFile):
+    """A raster of classes, of which only those in `keep` count."""
+
+    keep: Annotated[_Numbers, Field(min_length=1)]
+
+
+class RasterField(RasterFile):
+    """The raster that a layer of polygons takes one field from."""
+
+    take: Literal["mean", "total"] | None = None  # by default, as the field's unit says
+
+
+class Source(_Options):
+    """One entry of `[layers]`."""
 
     path: str | Path | None = None
     data: pd.DataFrame | None = None
@@ -24,14 +60,21 @@ class Source(BaseModel):
     where: dict[str, Any] = {}
     defaults: dict[str, Any] = {}
     units: dict[str, str] = {}
-    scale: dict[str, Annotated[float, Field(gt=0)]] = {}
+    scale: dict[str, _Positive] = {}
     crs: Any = None
     encoding: str | None = None
     decimal: Literal[".", ","] | None = None
     mode: str | None = None
-    grid_km: Annotated[float, Field(gt=0)] | None = None
+    grid_km: _Positive | None = None
     codes: dict[str, dict[Any, Any]] = {}
     products: dict[str, Any] = {}
+    cell_km: Annotated[float, Field(ge=0.001, le=10_000)] | None = None
+    cut_share: Annotated[float, Field(ge=0, le=1)] | None = None
+    tonnes_per_m3: Annotated[float, Field(ge=0.1, le=3)] | None = None
+    band: _Band | None = None
+    nodata: _Numbers | None = None
+    mask: Annotated[Mask, BeforeValidator(_with_path)] | None = None
+    rasters: dict[str, Annotated[RasterField, BeforeValidator(_with_path)]] = {}
 
 
 COORDINATES = ("x", "y", "geometry")  # what `columns` may map besides a layer's fields

@@ -5,6 +5,7 @@ A reader knows nothing of our fields. It may import `core`, and `cells` to tell 
 
 from spatialforest.inputs.formats.file_kinds import OSM, SUFFIXES, layers_in, read_file, readable_files
 from spatialforest.inputs.formats.gdal import binary_file, parts_of, plain_layer
+from spatialforest.inputs.formats.geotiff import GeoTiff, RasterFacts, is_raster, open_geotiff, raster_facts
 from spatialforest.inputs.formats.osm import ROADS, road_class, sign_value
 from spatialforest.inputs.formats.remote import check_crs, check_local
 from spatialforest.inputs.formats.request import MOST_ROWS, Cells, Request, check_columns
@@ -19,6 +20,8 @@ __all__ = [
     "ROADS",
     "SUFFIXES",
     "Cells",
+    "GeoTiff",
+    "RasterFacts",
     "Request",
     "Worksheet",
     "Worksheets",
@@ -29,10 +32,13 @@ __all__ = [
     "check_local",
     "decoded",
     "encoding_of",
+    "is_raster",
     "layers_in",
+    "open_geotiff",
     "opened",
     "parts_of",
     "plain_layer",
+    "raster_facts",
     "read_file",
     "readable_files",
     "road_class",

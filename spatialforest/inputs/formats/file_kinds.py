@@ -12,6 +12,7 @@ from zipfile import BadZipFile, ZipFile
 from spatialforest.core import StudyError, listing
 from spatialforest.inputs.formats.delimited import read_delimited
 from spatialforest.inputs.formats.gdal import GDAL_SUFFIXES, layer_names, read_gdal
+from spatialforest.inputs.formats.geotiff import RASTERS
 from spatialforest.inputs.formats.osm import read_osm
 from spatialforest.inputs.formats.parquet import read_parquet
 from spatialforest.inputs.formats.request import Cells, Request, check_bytes
@@ -43,7 +44,7 @@ _READERS: dict[str, Callable[[Request], Cells]] = {
     **dict.fromkeys(OSM, read_osm),
     **dict.fromkeys(_ZIPS, _read_zip),
 }
-SUFFIXES = tuple(_READERS)
+SUFFIXES = (*_READERS, *RASTERS)
 
 
 def read_file(request: Request) -> Cells:
@@ -51,7 +52,7 @@ def read_file(request: Request) -> Cells:
     for suffix, reader in _READERS.items():
         if request.path.name.lower().endswith(suffix):
             return reader(request)
-    raise StudyError(f"this kind of file cannot be read. Save it as one of: {listing(SUFFIXES)}.")
+    raise StudyError(f"this kind of file cannot be read. Save it as one of: {listing(_READERS)}.")
 
 
 def layers_in(path: Path) -> list[str | None]:
@@ -69,16 +70,16 @@ def layers_in(path: Path) -> list[str | None]:
     return list(names) if len(names) > 1 else [None]
 
 
-def readable_files(folder: Path, depth: int) -> list[Path]:
+def readable_files(folder: Path, depth: int, *, rasters: bool = False) -> list[Path]:
     """The files that we could read, down to `depth` folders below. Hidden files and Excel's locks are passed over."""
     found = []
     for path in sorted(folder.iterdir()):
         if path.name.startswith((".", "~$", "__MACOSX")):
             continue
-        if path.name.lower().endswith(SUFFIXES):
+        if path.name.lower().endswith(SUFFIXES if rasters else tuple(_READERS)):
             found.append(path)
         elif path.is_dir() and depth:
-            found += readable_files(path, depth - 1)
+            found += readable_files(path, depth - 1, rasters=rasters)
     return found
 
 
