@@ -9,9 +9,9 @@ from typing import Any
 from spatialforest.models.dynamics import DYNAMICS
 from spatialforest.models.equilibrium import EQUILIBRIUM
 from spatialforest.models.industry import INDUSTRY
-from spatialforest.models.model import Case, Findings, Model
+from spatialforest.models.model import Case, Enquiry, Findings, Model, SiteSupply, stand_in
 from spatialforest.models.plan import PLAN
 
-__all__ = ["MODELS", "Case", "Findings", "Model"]
+__all__ = ["MODELS", "Case", "Enquiry", "Findings", "Model", "SiteSupply", "stand_in"]
 
 MODELS: dict[str, Model[Any]] = {"industry": INDUSTRY, "equilibrium": EQUILIBRIUM, "plan": PLAN, "dynamics": DYNAMICS}

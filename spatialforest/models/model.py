@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Generic, NoReturn, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, NoReturn, Protocol, TypeVar
 
 import pandas as pd
 
@@ -35,6 +35,27 @@ class Findings:
 
     facts: Mapping[str, list[Fact]] = field(default_factory=dict)  # by heading
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)  # as `layers/check` declares them
+
+
+@dataclass(frozen=True)
+class Enquiry:
+    """What is asked of the wood supply: at some sites, or else on a grid over the forests."""
+
+    sites: pd.DataFrame | None  # with `id`, `name` and a point. One whose `is_mill` is true is a mill of the study
+    grid_km: float | None
+    volume: float | None
+    competitors: bool
+
+
+class SiteSupply(Protocol):
+    """A study's wood of one kind, ready to be asked about one site after another."""
+
+    @property
+    def product(self) -> str:
+        """Its id."""
+
+    def tables(self, enquiry: Enquiry, report: Report) -> dict[str, pd.DataFrame]:
+        """As `layers/supply` declares them."""
 
 
 def _no_fault(*_: object) -> None:
@@ -69,12 +90,14 @@ class Model(Generic[Kind]):
     foremost: Mapping[str, str] = field(default_factory=dict)  # the settings that a form shows first, with their titles
     one_of: tuple[str, ...] = ()  # input layers of which a study needs at least one
     check: Callable[[Tables, Kind, Report], None] = _no_fault  # quick checks across layers; faulty layers are absent
+    check_forests: Callable[[Tables, Kind, Report], None] = _no_fault  # in its place, for a study of forests alone
     survey: Callable[[Case[Kind], Report], None] = _no_fault  # the slow ones, short of solving
     inspect: Callable[[Case[Kind]], Findings] = _no_findings
     graph: Callable[[Case[Kind]], "nx.MultiDiGraph[Any]"] = _no_network
     product_graph: Callable[[Case[Kind], str], "nx.MultiDiGraph[Any]"] | None = None  # where products differ in freight
     routes: Callable[[Case[Kind]], pd.DataFrame] = _no_network
     match: Callable[[Case[Kind], Report], pd.DataFrame] | None = None  # the `shifts` that reproduce what was observed
+    wood_supply: Callable[[Case[Kind], str | None, Report], SiteSupply] | None = None  # of a product
     noisy: Callable[[Mapping[str, Any]], bool] = _never  # whether, by its record of settings, a run has luck or lumps
     nudged: Callable[[Tables, int], Tables] = _as_they_are  # the tables, moved a little by the draws of a seed
     workbook: Callable[[Path], Workbook] | None = None  # the reader of `[layers] workbook`, which holds many layers
@@ -89,12 +112,15 @@ class Model(Generic[Kind]):
         return load_schema(self.folders, self.settings, format)
 
 
-def stand_in(layer: Layer, rows: Sequence[Mapping[str, object]] = ()) -> pd.DataFrame:
-    """A table for a layer that a study lacks. Its `rows`, if any, have the defaults of the fields that they omit."""
+def stand_in(layer: Layer, rows: Sequence[Mapping[str, object]] = (), *, overriding: bool = False) -> pd.DataFrame:
+    """A table for a layer that a study lacks. Its `rows`, if any, have the defaults of the fields that they omit.
+
+    It has the fields that override settings only if it is `overriding`.
+    """
     return pd.DataFrame(
         {
             name: pd.Series([row.get(name, field.default) for row in rows], dtype=float if field.numeric else "str")
             for name, field in layer.fields.items()
-            if not field.setting
+            if overriding or not field.setting
         }
     )

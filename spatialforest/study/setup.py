@@ -40,6 +40,7 @@ from spatialforest.inputs import (
 )
 from spatialforest.models import MODELS, Case, Model
 from spatialforest.output import Contents, finished
+from spatialforest.study.forests_alone import is_begun, lacks, no_rows, spared_layers
 from spatialforest.study.presets import (
     FIXED_PRESET,
     doubt_engine,
@@ -49,17 +50,10 @@ from spatialforest.study.presets import (
     over_preset,
     preset_of,
 )
-from spatialforest.version import STUDY_FORMAT, VERSION
+from spatialforest.study.refusals import NEEDS_FORMAT, is_newer, refuse_foreign
+from spatialforest.version import VERSION
 
 FIXED_FORMAT = "The format of a study cannot be changed, since its layers are read by it. Write it in the study itself."
-_NEEDS_FORMAT = (
-    "only a study of format 2 has this layer. Write format = 2 at the top of study.toml, or give it to Study."
-)
-
-
-def _is_newer(model: Model[Any], declared: Mapping[str, object], name: str) -> bool:
-    """Whether only a later format has the layer."""
-    return name not in declared and name in model.schema_for(STUDY_FORMAT).inputs
 
 
 def model_of(values: Mapping[str, Any]) -> Model[Any]:
@@ -111,17 +105,20 @@ class Setup:
         declared = model.schema_for(
             settings.first.format if settings else 1 if values.get("format", 1) == 1 else 2
         ).inputs
-        newer = [name for name in layers if _is_newer(model, declared, name)]
+        newer = [name for name in layers if is_newer(model, declared, name)]
         for name in newer:
-            report.problem(f"layers.{name}: {_NEEDS_FORMAT}")
+            report.problem(f"layers.{name}: {NEEDS_FORMAT}")
         known = {name: source for name, source in layers.items() if name not in newer}
         reading, under = (with_blanks(declared), preset.tables) if preset else (declared, None)
+        spared = spared_layers(model, reading, layers)
+        reading = reading | {name: reading[name].model_copy(update={"required": False}) for name in spared}
         inputs = read_layers(reading, known, folder, report, str(whole.get("currency", "USD")), under)
+        inputs.tables |= {name: no_rows(declared[name]) for name in spared}
         tables = filled_tables(inputs.tables, declared, preset, report) if preset and not report.problems else {}
-        if model.one_of and not set(model.one_of) & set(layers):
-            report.problem(f"The study has no {' and no '.join(model.one_of)}. Add one of them under [layers].")
+        if not spared or (report.problems and is_begun(model, layers)):
+            report.problems += [each for each in lacks(model, spared, layers) if each not in report.problems]
         # Alone, a clash between layers and settings waits for the run, since `set` may yet mend it.
-        if report.problems and settings is not None and not preset:
+        if report.problems and settings is not None and not (preset or spared):
             model.check(inputs.tables, settings.first, report)
         if report.problems or settings is None:
             raise StudyError(report.problems)
@@ -146,7 +143,7 @@ class Setup:
         if not isinstance(changes, Mapping):
             raise StudyError(f'{changes!r} is no dict of settings. Write it as in {{"costs.wage": 900}}.')
         for key in changes:
-            self._refuse_foreign(str(key))
+            refuse_foreign(str(key), self.settings.first)
         values, report = changed(self.values, changes), Report()
         if model_of(values) != self.model:
             raise StudyError("The model of a study cannot be changed, since each has its own layers. Make a new study.")
@@ -161,23 +158,13 @@ class Setup:
         inputs = self.inputs if start == self.inputs.start_year else self.inputs.starting(start, report)
         return replace(self, values=values, settings=settings, inputs=inputs)
 
-    def _refuse_foreign(self, key: str) -> None:
-        """Refuse a key that is no typing error, but belongs elsewhere."""
-        table = key.partition(".")[0]
-        if table == "layers":
-            raise StudyError(f"{key}: the layers are read already. Use edit, or give the option where they are named.")
-        for name, model in () if table in self.model.settings.model_fields else MODELS.items():
-            if key in {each.key for each in describe(model.settings)}:
-                own = self.settings.first.model
-                raise StudyError(f"{key} is a setting of the {name} model, and this study is of the {own} model.")
-
     def edited(self, edits: Sequence[Edit], place: str, folder: Path) -> Self:
         """With more edits. `place` starts their messages, and its `{}` stands for an edit's number."""
         inputs, report = self.inputs, Report(warnings=list(self.warnings))
         for number, edit in enumerate(edits, 1):
             with report.gathering(place.replace("{}", str(number))):
-                if _is_newer(self.model, inputs.layers, edit.layer):
-                    raise StudyError(f"{edit.layer}: {_NEEDS_FORMAT}")
+                if is_newer(self.model, inputs.layers, edit.layer):
+                    raise StudyError(f"{edit.layer}: {NEEDS_FORMAT}")
                 inputs = inputs.after(edit, folder, report)
         report.stop_on_problems()
         return replace(self, inputs=inputs, warnings=tuple(report.warnings), paths=self.paths + report.paths)
@@ -205,21 +192,32 @@ class Setup:
 
     def survey(self, report: Report) -> Case[Any] | None:
         """Report every fault that can be found short of solving, in the scenarios too. Give the case, if sound."""
-        case = None
+        case, whole = None, is_begun(self.model, self._filled)
         with report.gathering():
-            case = self.case(report)[0]
+            case = self.case(report, whole=whole)[0]
         for name in self.scenarios:
             with report.gathering():
-                self.in_scenario(name).case()
-        if case is not None:
+                self.in_scenario(name).case(whole=whole)
+        if case is not None and whole:
             with report.gathering():
                 self.model.survey(case, report)
             self._doubt(report)
         return case
 
-    def case(self, report: Report | None = None) -> tuple[Case[Any], Report]:
-        """What the model is given, checked across layers and settings, and the warnings so far."""
+    @property
+    def _filled(self) -> list[str]:
+        """The layers that have rows in the first year."""
+        return [name for name, table in self.inputs.tables(self.inputs.start_year).items() if len(table)]
+
+    def case(self, report: Report | None = None, *, whole: bool = True) -> tuple[Case[Any], Report]:
+        """What the model is given, checked across layers and settings, and the warnings so far.
+
+        The wood supply of a site does not need a `whole` study.
+        """
         report, years = report or Report(), self.settings.years
+        lacking = lacks(self.model, spared_layers(self.model, self.schema.inputs, self._filled), self._filled)
+        if lacking and whole:
+            raise StudyError(lacking)
         for warning in self.warnings:
             report.warn(warning)
         first, later = self.in_use()
@@ -231,7 +229,8 @@ class Setup:
                 )
         for year in sorted({years[0], *(change.year for change in later)}):
             if year in years:
-                self.model.check(self._to_check(year), self.settings.at(year), report)
+                check = self.model.check_forests if lacking else self.model.check
+                check(self._to_check(year), self.settings.at(year), report)
             else:
                 report.warn(f"An edit from year {year} does nothing, since the study ends in year {years[-1]}.")
         report.stop_on_problems()
