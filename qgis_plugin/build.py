@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import runpy
 import sys
 import tomllib
 from pathlib import Path
@@ -39,13 +40,16 @@ def _files(folder: Path, patterns: list[str]) -> dict[str, bytes]:
 
 
 def build(folder: Path) -> Path:
-    """The plugin, with the engine's source and the engine's description of its models."""
+    """The plugin, with the engine's source, the engine's description of its models, and the manual."""
     source, files = _files(ROOT, SOURCE), _files(PLUGIN, ["**/*"])
     # The README is left out, so that a change to it alone makes nobody install the engine again.
     digest = hashlib.sha256(repr({name: content for name, content in source.items() if name != "README.md"}).encode())
     source["source.sha256"] = digest.hexdigest().encode()
     files |= {f"engine_source/{name}": content for name, content in source.items()}
     files["engine_source/wheels.txt"] = "".join(f"{each}\n" for each in wheels()).encode()
+    # By its path, since this file runs both as a script and as a module.
+    pages = runpy.run_path(str(PLUGIN.with_name("manual.py")))["manual"](ROOT)
+    files |= {f"manual/{name}": content for name, content in pages.items()}
     files["description.json"] = json.dumps(description()).encode()
     files["metadata.txt"] = files["metadata.txt"].replace(b"{version}", VERSION.encode())
     folder.mkdir(parents=True, exist_ok=True)

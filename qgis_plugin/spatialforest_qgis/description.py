@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -15,6 +15,7 @@ ICON = HERE / "icon.svg"
 ANY_NAME = "NAME"  # in a setting's key, stands for a name of the user's choosing
 TRUCK, TRUCKS, SPEEDS = "transport.truck", "transport.trucks", "transport.speeds"
 PRESET = "preset"
+SUPPLY, WHAT_IF = "supply", "what_if"  # the questions that the panel treats in ways of their own
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,7 @@ class Role:
     @property
     def has_ids(self) -> bool:
         """Whether a what-if can name its features."""
-        return self.geometry != "none" and any(field.name == "id" for field in self.fields)
+        return self.geometry != "none" and any(each.name == "id" for each in self.fields)
 
 
 @dataclass(frozen=True)
@@ -70,6 +71,8 @@ class Setting:
     format: int = 1  # the earliest of a study that has it
     needed: bool = False
     default: object = None  # under a name that the user adds
+    heading: str = ""  # of its group, where `NAME` is that of its table
+    label: str = ""  # if its name will not do
 
     @property
     def table(self) -> str:
@@ -80,6 +83,29 @@ class Setting:
     def name(self) -> str:
         """Its key within that table."""
         return self.key.removeprefix(f"{self.table}.")
+
+    @property
+    def group(self) -> str:
+        """The title of its group."""
+        own = self.table.removeprefix(f"{TRUCKS}.") if names_in(TRUCKS, [self.key]) else self.table.rpartition(".")[2]
+        return self.heading.replace(ANY_NAME, own) or "Unknown to this model"
+
+
+@dataclass(frozen=True)
+class Topic:
+    """A question that the panel answers."""
+
+    name: str
+    model: str
+    title: str
+    about: str
+    roles: list[str]  # the inputs to show
+    needed: list[str] = field(default_factory=list)  # those that it cannot do without, if not the model's own
+    settings: list[str] = field(default_factory=list)  # the tables and keys that bear on it, if not all do
+
+    def turns_on(self, key: str) -> bool:
+        """Whether a setting bears on the answer."""
+        return not self.settings or key.partition(".")[0] in self.settings
 
 
 @dataclass(frozen=True)
@@ -92,6 +118,7 @@ class Model:
     formats: list[dict[str, Role]]  # its inputs in each format of a study, from the first
     results: dict[str, str]  # titles, by name
     settings: list[Setting]
+    headings: list[str]  # of their groups, in order
     defaults: dict[str, Any]
     foremost: dict[str, str]  # labels, by key
     presets: dict[str, dict[str, Any]]  # the settings of each, by its name
@@ -151,6 +178,7 @@ class Description:
     examples: dict[str, str]  # titles, by name
     presets: dict[str, str]  # likewise
     models: dict[str, Model]
+    questions: dict[str, Topic]
 
     @classmethod
     def parse(cls, text: str) -> Description:
@@ -160,7 +188,8 @@ class Description:
             roles = {"formats": list(map(_roles, model["formats"])), "preset_roles": _roles(model["preset_roles"])}
             settings = [Setting(**setting) for setting in model["settings"]]
             models[model["name"]] = Model(**model | roles | {"settings": settings})
-        return cls(**given | {"models": models})
+        questions = {each["name"]: Topic(**each) for each in given["questions"]}
+        return cls(**given | {"models": models, "questions": questions})
 
     @property
     def default(self) -> Model:

@@ -8,9 +8,9 @@ from typing import Any, Callable
 
 from spatialforest_qgis.work import PluginError
 
-FORMAT = 4  # of what is saved with the project
+FORMAT = 5  # of what is saved with the project
 STUDY_FORMAT = 2  # of a new study
-_PATHS = {"folder", "file", "page", "path"}  # keys whose values move with the project
+_PATHS = {"folder", "file", "page", "path", "picture"}  # keys whose values move with the project
 
 
 @dataclass
@@ -63,6 +63,7 @@ class Draft:
     what_ifs: list[WhatIf] = field(default_factory=list)
     format: int = STUDY_FORMAT
     matched: bool = False  # to what was observed, before its scenario and its what-ifs
+    supply: dict[str, Any] = field(default_factory=dict)  # what was last asked of a site
 
 
 @dataclass
@@ -79,6 +80,7 @@ class Run:
     notes: list[str]
     key: str = ""  # marks its group of layers
     number: int = 0  # among the project's runs
+    picture: str = ""  # the file of a supply curve
 
     @property
     def name(self) -> str:
@@ -93,6 +95,7 @@ class State:
     model: str
     drafts: dict[str, Draft] = field(default_factory=dict)
     runs: list[Run] = field(default_factory=list)
+    question: str = ""  # until one is chosen, the panel shows them all
 
     @property
     def draft(self) -> Draft:
@@ -113,7 +116,8 @@ class State:
             raise PluginError("This project's study is from a later version of the plugin. Upgrade the plugin.")
         _move_paths(stored, move)
         drafts = {model: _draft(draft) for model, draft in stored["drafts"].items()}
-        return cls(stored["model"], drafts, [Run(**run) for run in stored["runs"]])
+        question = stored.get("question", stored["model"])  # before format 5, a model was its own question
+        return cls(stored["model"], drafts, [Run(**run) for run in stored["runs"]], question)
 
 
 def _draft(stored: dict[str, Any]) -> Draft:
@@ -126,6 +130,8 @@ def _draft(stored: dict[str, Any]) -> Draft:
 
 def _move_paths(stored: dict[str, Any], move: Callable[[str], str]) -> None:
     drafts = stored["drafts"].values()
-    originals = [pick["original"] for draft in drafts for picks in draft["picks"].values() for pick in picks]
-    for table in (*drafts, *originals, *stored["runs"]):
+    picks = [pick for draft in drafts for picks in draft["picks"].values() for pick in picks]
+    originals, options = ([pick[part] for pick in picks] for part in ("original", "options"))
+    rasters = [each for own in options for each in (own.get("mask", {}), *own.get("rasters", {}).values())]
+    for table in (*drafts, *originals, *rasters, *stored["runs"]):
         table.update({key: move(table[key]) for key in _PATHS if table.get(key)})

@@ -7,10 +7,11 @@ from typing import Any, Literal, get_args, get_origin
 from spatialforest.core import Described, Layer, Report, StudySettings, describe, flattened
 from spatialforest.inputs import UNIT_EXAMPLES, preset_titles, read_preset, spellings, with_blanks
 from spatialforest.models import MODELS, Model
+from spatialforest.plugin_bridge.form_words import LABELS, heading_of, headings, questions
 from spatialforest.study import titles
 from spatialforest.version import STUDY_FORMAT, VERSION
 
-SHOWPIECE = "siberia"
+SHOWPIECE = "georgia"
 _NOT_ON_THE_FORM = {"model", "format", "preset"}
 
 
@@ -21,6 +22,7 @@ def description() -> dict[str, Any]:
         "version": VERSION,
         "examples": examples,
         "presets": preset_titles(),
+        "questions": questions(MODELS),
         "models": [_model(name, model) for name, model in MODELS.items()],
     }
 
@@ -39,7 +41,8 @@ def _model(name: str, model: Model[Any]) -> dict[str, Any]:
         "question": model.question,
         "formats": [list(map(_role, schema.inputs.values())) for schema in schemas],
         "results": {layer.name: layer.title for schema in schemas[::-1] for layer in schema.results.values()},
-        "settings": list(map(_setting, settings)),
+        "settings": [_setting(name, each) for each in settings],
+        "headings": list(dict.fromkeys(headings(name).values())),
         "defaults": {key: value for key, value in defaults.items() if key not in {"format", "preset"}},
         "presets": {each: flattened(read_preset(each, layers, Path(), Report()).settings) for each in presets},
         "preset_roles": list(map(_role, with_blanks(layers).values())) if presets else [],
@@ -63,11 +66,13 @@ def _role(layer: Layer) -> dict[str, Any]:
     return own | {"fields": fields, "protectable": any(field.by_area for field in layer.fields.values())}
 
 
-def _setting(setting: Described) -> dict[str, Any]:
+def _setting(model: str, setting: Described) -> dict[str, Any]:
     kinds = list(_leaves(setting.info.annotation))
     by_name = get_origin(setting.info.annotation) is dict
     return {
         "key": setting.key + ".NAME" * by_name,
+        "heading": heading_of(model, setting.key),
+        "label": LABELS.get(setting.key, ""),
         "format": StudySettings.first_format(setting.key),
         "needed": setting.info.is_required(),
         "default": None if by_name or setting.info.is_required() else setting.info.default,

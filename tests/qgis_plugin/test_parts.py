@@ -138,7 +138,7 @@ def test_each_format_has_its_own_inputs():
 
 def test_a_later_versions_state_is_refused():
     with pytest.raises(PluginError, match="Upgrade the plugin"):
-        State.loads('{"format": 5}', str)
+        State.loads('{"format": 99}', str)
 
 
 def test_the_engine_sees_none_of_the_variables_of_qgis(monkeypatch):

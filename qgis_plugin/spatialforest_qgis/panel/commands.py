@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Callable
 
-from spatialforest_qgis.description import description
+from spatialforest_qgis.description import SUPPLY, description
 from spatialforest_qgis.engine.client import Engine
 from spatialforest_qgis.engine.install import install
 from spatialforest_qgis.panel.job import Answer
@@ -39,7 +39,7 @@ def install_engine(python: str, wheels: str) -> Command:
         install(engine, python, proxies, watcher, wheels)
         return {}
 
-    return Command(work, lambda _: "Ready. Load an example, or pick your own layers.", of_the_project=False)
+    return Command(work, lambda _: "Ready. Choose a question, or load an example.", of_the_project=False)
 
 
 def _ask(engine: Engine, watcher: Watcher, verb: str, handover: Handover, folder: Path, **arguments: object) -> Answer:
@@ -119,8 +119,9 @@ def _opening(session: Session, verb: str, **arguments: object) -> Command:
         model = description().models.get(answer["model"], description().default).in_format(answer["format"])
         session.state.drafts[model.name] = add_study(model, answer)
         session.state.model = model.name
-        session.store()
-        session.replaced.emit()
-        return "The study is loaded. Press Run."
+        session.draft.matched = answer.get("matched", False)
+        of_forests_alone = model.name == description().questions[SUPPLY].model and "mills" not in session.draft.picks
+        session.ask(SUPPLY if of_forests_alone else session.question.name)
+        return f"The study is loaded. Press {'Choose a site' if session.question.name == SUPPLY else 'Run'}."
 
     return Command(lambda watcher: engine.ask(watcher, verb, **arguments), finish)

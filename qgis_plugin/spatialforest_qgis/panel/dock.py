@@ -3,29 +3,18 @@
 from __future__ import annotations
 
 from functools import partial
-from pathlib import Path
 from typing import Callable
 
 from qgis.core import QgsProject
 from qgis.gui import QgsDockWidget
-from qgis.PyQt.QtCore import QCoreApplication, QEventLoop, Qt
-from qgis.PyQt.QtWidgets import (
-    QFileDialog,
-    QHBoxLayout,
-    QMenu,
-    QMessageBox,
-    QProgressBar,
-    QSplitter,
-    QStackedWidget,
-    QTabWidget,
-    QToolButton,
-    QVBoxLayout,
-    QWidget,
-)
+from qgis.PyQt.QtCore import QCoreApplication, QEventLoop, Qt, QUrl
+from qgis.PyQt.QtGui import QDesktopServices
+from qgis.PyQt.QtWidgets import QHBoxLayout, QProgressBar, QSplitter, QStackedWidget, QTabWidget, QVBoxLayout, QWidget
 
-from spatialforest_qgis.description import NAME, description
+from spatialforest_qgis.description import HERE, NAME, SUPPLY, WHAT_IF
 from spatialforest_qgis.panel import commands
 from spatialforest_qgis.panel.commands import Command
+from spatialforest_qgis.panel.header import Header
 from spatialforest_qgis.panel.job import Answer, Job, refusal
 from spatialforest_qgis.panel.layers_tab import LayersTab
 from spatialforest_qgis.panel.messages import Messages
@@ -33,8 +22,9 @@ from spatialforest_qgis.panel.results_tab import ResultsTab
 from spatialforest_qgis.panel.session import Session
 from spatialforest_qgis.panel.settings_tab import SettingsTab
 from spatialforest_qgis.panel.setup_page import SetupPage
+from spatialforest_qgis.panel.start_page import StartPage
 from spatialforest_qgis.panel.what_if_tab import WhatIfTab
-from spatialforest_qgis.panel.widgets import button, drop_down, label, tip
+from spatialforest_qgis.panel.widgets import button, label
 from spatialforest_qgis.project import profile
 from spatialforest_qgis.project.handover import Sources
 from spatialforest_qgis.state import Run
@@ -42,7 +32,7 @@ from spatialforest_qgis.work import PluginError
 
 
 class Dock(QgsDockWidget):
-    """It shows the setup page until the engine is installed."""
+    """It shows the setup page until the engine is installed, and then the questions until one is chosen."""
 
     def __init__(self) -> None:
         super().__init__(NAME)
@@ -62,11 +52,12 @@ class Dock(QgsDockWidget):
         for tab, title in titles.items():
             self._tabs.addTab(tab, title)
         self._setup = SetupPage(lambda *paths: self._start(partial(commands.install_engine, *paths)), self._show_idle)
-        self._header, self._study, self._pages = self._make_header(), QWidget(), QStackedWidget()
+        self._study, self._pages, self._questions = QWidget(), QStackedWidget(), StartPage(self._session.ask)
+        self._header = Header(self._session, lambda: self._pages.setCurrentWidget(self._setup))
         middle = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
-        for part in (self._tabs, self._messages):
+        for part in (self._questions, self._tabs, self._messages):
             middle.addWidget(part)
-        middle.setSizes([2000, 1000])
+        middle.setSizes([2000, 2000, 1000])
         _stack(QVBoxLayout(self._study), self._header, middle).setStretch(1, 1)
         for page in (self._setup, self._study):
             self._pages.addWidget(page)
@@ -76,7 +67,8 @@ class Dock(QgsDockWidget):
         self.setWidget(body)
         self.setMinimumWidth(self.fontMetrics().horizontalAdvance("n" * 42))
 
-        self._what_if.said.connect(self._say)
+        self._session.started.connect(self._start)
+        self._session.said.connect(self._say)
         self.openedStateChanged.connect(self._what_if.show_marks)
         self._what_if.counted.connect(self._count_what_ifs)
         self._session.replaced.connect(self._start_over)
@@ -97,43 +89,6 @@ class Dock(QgsDockWidget):
         for part in (self._session, self._layers, self._what_if, self._results):
             part.shut()
 
-    def _make_header(self) -> QWidget:
-        self._model, examples, more = drop_down("Model"), description().examples, QMenu(self)
-        self._model.setToolTip(tip("The model."))
-        for model in description().models.values():
-            self._model.addItem(f"{model.title} model", model.name)
-        self._model.activated.connect(lambda _: self._choose_model())
-
-        def load(name: str) -> None:
-            self._replace(partial(commands.open_example, self._session, name))
-
-        first = next(iter(examples))
-        example = button(
-            "Load example", "", f"{examples[first]}. The arrow has the others.", partial(load, first), flat=True
-        )
-        example.setAutoRaise(False)
-        example.setPopupMode(QToolButton.ToolButtonPopupMode.MenuButtonPopup)
-        example.setMenu(QMenu(example))
-        for name, title in examples.items():
-            example.menu().addAction(title, partial(load, name))
-        more.addAction("Install the engine again…", lambda: self._pages.setCurrentWidget(self._setup))
-        options = button("More", "/mActionOptions.svg", f"{NAME} {description().version}", lambda: None, flat=True)
-        options.setMenu(more)
-        options.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-        header = QWidget()
-        opening = button(
-            "Open", "/mActionFileOpen.svg", "Open a study.toml.", partial(self._ask_file, saving=False), flat=True
-        )
-        saving = button(
-            "Save",
-            "/mActionFileSaveAs.svg",
-            "Save as a study.toml, for scripts.",
-            partial(self._ask_file, saving=True),
-            flat=True,
-        )
-        _stack(QHBoxLayout(header), self._model, example, opening, saving, options).setSpacing(3)
-        return header
-
     def _make_footer(self) -> QWidget:
         check = partial(commands.check, self._session)
         run = partial(commands.run, self._session, self._show_runs)
@@ -148,44 +103,35 @@ class Dock(QgsDockWidget):
         ]
         self._bar = QProgressBar(textVisible=False)
         self._busy = [self._bar, button("Cancel", "/mTaskCancel.svg", "Stop the engine.", self._cancel)]
+        manual = button("Help", "/mActionHelpContents.svg", "The manual's page for what is in view.", self._help)
         footer = QWidget()
-        _stack(QHBoxLayout(footer), *self._idle, *self._busy)
+        row = _stack(QHBoxLayout(footer), *self._idle, *self._busy)
+        for widget in (*self._idle, self._bar):
+            row.setStretchFactor(widget, 1)
+        row.addWidget(manual, 0, Qt.AlignmentFlag.AlignRight)
         return footer
 
-    def _choose_model(self) -> None:
-        self._session.state.model = self._model.currentData()
-        self._session.store()
-        self._session.replaced.emit()
+    def _help(self) -> None:
+        topic = self._tabs.tabText(self._tabs.currentIndex()).partition(" (")[0].lower().replace(" ", "-")
+        if self._pages.currentWidget() is self._setup:
+            topic = "install"
+        elif self._tabs.isHidden():
+            topic = "questions"
+        elif topic == "results" and self._session.question.name == SUPPLY:
+            topic = "supply"
+        page = HERE / "manual" / "help" / f"{topic}.html"
+        if not QDesktopServices.openUrl(QUrl.fromLocalFile(str(page))):
+            self._say(f"No browser could be started. Open {page} in one.")
 
     def _start_over(self) -> None:
-        self._model.setCurrentIndex(self._model.findData(self._session.state.model))
-        self._tabs.setCurrentWidget(self._layers)
+        session, chosen = self._session, bool(self._session.state.question)
+        self._questions.setHidden(chosen)
+        self._tabs.setHidden(not chosen)
+        ready = all(session.draft.picks.get(role) for role in session.question.needed)
+        self._tabs.setCurrentWidget(self._what_if if session.question.name == WHAT_IF and ready else self._layers)
+        self._show_buttons()
         self._report({}, {})
         self._say("")
-
-    def _ask_file(self, *, saving: bool) -> None:
-        folder = self._session.draft.folder or QgsProject.instance().homePath()
-        dialog = QFileDialog(self, "Save the study" if saving else "Open a study", folder, "Studies (*.toml)")
-        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave if saving else QFileDialog.AcceptMode.AcceptOpen)
-        dialog.setFileMode(QFileDialog.FileMode.AnyFile if saving else QFileDialog.FileMode.ExistingFile)
-        dialog.setDefaultSuffix("toml")
-        dialog.selectFile("study.toml")
-        start, command = (self._start, commands.save_study) if saving else (self._replace, commands.open_study)
-        dialog.fileSelected.connect(lambda path: start(partial(command, self._session, Path(path))))
-        dialog.open()
-
-    def _replace(self, prepare: Callable[[], Command]) -> None:
-        """Start what puts another study into the panel, once the user has agreed to lose this one."""
-        if not any(self._session.draft.picks.values()):
-            self._start(prepare)
-            return
-        text = "This replaces the panel's choice of layers, its settings and its what-ifs. The layers themselves stay."
-        buttons = QMessageBox.StandardButton.Ok | QMessageBox.StandardButton.Cancel
-        question = QMessageBox(QMessageBox.Icon.Question, "Replace the study?", text, buttons, self)
-        question.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        question.button(QMessageBox.StandardButton.Ok).clicked.connect(lambda: self._start(prepare))
-        question.open()
 
     def _start(self, prepare: Callable[[], Command]) -> None:
         if self._job is not None:
@@ -246,10 +192,10 @@ class Dock(QgsDockWidget):
     def _show_buttons(self) -> None:
         busy = self._job is not None
         for widget in self._idle:
-            widget.setHidden(busy or self._pages.currentWidget() is self._setup)
+            widget.setHidden(busy or self._pages.currentWidget() is self._setup or self._tabs.isHidden())
         for widget in self._busy:
             widget.setHidden(not busy)
-        for widget in (self._header, self._setup):
+        for widget in (self._header, self._questions, self._setup):
             widget.setEnabled(not busy)
 
     def _show_progress(self, stage: str, done: int, total: int) -> None:

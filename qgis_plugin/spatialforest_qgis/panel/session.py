@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from typing import Any
+from dataclasses import replace
+from typing import Any, Callable
 
 from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
-from spatialforest_qgis.description import NAME, PRESET, Model, description
+from spatialforest_qgis.description import NAME, PRESET, Model, Topic, description
 from spatialforest_qgis.state import Draft, State
 from spatialforest_qgis.work import PluginError
 
@@ -17,8 +18,10 @@ _ENTRY = "state"
 class Session(QObject):
     """The tabs change `state` in place, and then call `store`."""
 
-    replaced = pyqtSignal()  # another project, study or model: every form must be filled again
+    replaced = pyqtSignal()  # another project, study or question: every form must be filled again
     failed = pyqtSignal(str)
+    started = pyqtSignal(object)
+    said = pyqtSignal(str)
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
@@ -39,6 +42,14 @@ class Session(QObject):
         return model.under(str(self.draft.settings.get(PRESET, "")))
 
     @property
+    def question(self) -> Topic:
+        """The chosen question, or else the model's own, with the inputs that it needs of this study."""
+        topics = description().questions
+        topic = topics.get(self.state.question)
+        topic = topic if topic and topic.model == self.state.model else topics[self.state.model]
+        return replace(topic, needed=topic.needed or [role.name for role in self.model.roles.values() if role.required])
+
+    @property
     def settings(self) -> dict[str, Any]:
         """The study's settings, over those of its preset and the model."""
         return self.model.defaults | self.draft.settings
@@ -52,6 +63,22 @@ class Session(QObject):
     def currency(self) -> str:
         """The study's."""
         return str(self.settings["currency"])
+
+    def ask(self, name: str) -> None:
+        """Turn to a question, or with no `name` to the list of them. Those of one model share its study."""
+        self.state.question = name
+        if name:
+            self.state.model = description().questions[name].model
+        self.store()
+        self.replaced.emit()
+
+    def start(self, prepare: Callable[[], object]) -> None:
+        """Run the command that `prepare` gives, unless the panel is busy."""
+        self.started.emit(prepare)
+
+    def say(self, text: str) -> None:
+        """Write the panel's status line."""
+        self.said.emit(text)
 
     def load(self) -> None:
         """Take the state from the project."""

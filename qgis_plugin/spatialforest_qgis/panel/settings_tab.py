@@ -7,7 +7,7 @@ from functools import partial
 from qgis.gui import QgsCollapsibleGroupBoxBasic, QgsFilterLineEdit
 from qgis.PyQt.QtWidgets import QCheckBox, QGridLayout, QInputDialog, QLabel, QLineEdit, QVBoxLayout, QWidget
 
-from spatialforest_qgis.description import ANY_NAME, SPEEDS, TRUCK, TRUCKS, Setting, names_in
+from spatialforest_qgis.description import ANY_NAME, SPEEDS, SUPPLY, TRUCK, TRUCKS, Setting, names_in
 from spatialforest_qgis.panel.haulage import ask_for_truck
 from spatialforest_qgis.panel.session import Session
 from spatialforest_qgis.panel.widgets import Page, button, drop_down, label, tip
@@ -15,6 +15,7 @@ from spatialforest_qgis.state import Draft
 from spatialforest_qgis.values import parsed, shown, spoken, unit_in
 
 _BY_YEAR = "A number may change with the years, as in 2025: 700; 2030: 900."
+_ADDED = {"transport.modes": "a mode of transport", "drivers": "a sector's outlook"}  # tables of names, trucks apart
 
 
 class SettingsTab(Page):
@@ -31,21 +32,27 @@ class SettingsTab(Page):
         self._fill()
 
     def _fill(self) -> None:
-        model, draft = self._session.model, self._session.draft
+        model, draft, topic = self._session.model, self._session.draft, self._session.question
         settings = {each.key: each for each in model.settings_for([*draft.settings, *self._new])}
         self._units: list[tuple[QLabel, str]] = []
         self._folded: dict[QgsCollapsibleGroupBoxBasic, list[tuple[str, list[QWidget]]]] = {}
+        self._aside: list[QgsCollapsibleGroupBoxBasic] = []  # beside the question, so that only a search shows them
         form = QWidget()
         layout, front = QVBoxLayout(form), _grid()
         layout.addLayout(front)
-        self._add_scenarios(front, draft)
+        order = {heading: number for number, heading in enumerate(model.headings)}
+        in_order = sorted(settings.values(), key=lambda each: order.get(each.heading, -1))
+        groups: dict[str, list[Setting]] = {each.group: [] for each in in_order}
+        if draft.kept.get("scenarios"):
+            self._add_scenarios(front, draft)
         for key, title in model.foremost.items():
             # Money that a preset leaves at its default is money that it has no use for.
-            if not model.preset or "money" not in settings[key].unit or key in model.presets.get(model.preset, {}):
+            used = not model.preset or "money" not in settings[key].unit or key in model.presets.get(model.preset, {})
+            if used and topic.turns_on(key):
                 self._add_row(front, settings.pop(key), title)
         if model.has_trucks:
             self._add_trucks(front, settings.pop(TRUCK))
-        if "shifts" in model.roles:
+        if "shifts" in model.roles and (topic.name != SUPPLY or draft.matched):
             self._add_matching(front, draft)
         search = QgsFilterLineEdit(
             placeholderText="Find a setting", showSearchIcon=True, accessibleName="Find a setting"
@@ -53,26 +60,26 @@ class SettingsTab(Page):
         search.textChanged.connect(self._search)
         layout.addSpacing(6)
         layout.addWidget(search)
-        tables = list(dict.fromkeys(each.table for each in settings.values()))
-        tables.sort(key=lambda table: (not table.startswith(f"{TRUCKS}."), table != SPEEDS))
-        for table in tables:
-            layout.addWidget(self._group(table, [each for each in settings.values() if each.table == table]))
-        named = (each.key.partition(f".{ANY_NAME}.")[0] for each in model.offered if f".{ANY_NAME}." in each.key)
-        for table in dict.fromkeys(table for table in named if table != TRUCKS):
-            layout.addWidget(
-                button(f"Add to {table.replace('.', ' ').replace('_', ' ')}…", "", "", partial(self._ask_name, table))
-            )
+        for setting in settings.values():
+            groups[setting.group].append(setting)
+        for members in filter(None, groups.values()):
+            layout.addWidget(box := self._group(members))
+            if not any(topic.turns_on(each.key) or each.key in draft.settings for each in members):
+                self._aside.append(box)
+                box.hide()
+        for table, noun in _ADDED.items():
+            if any(each.key.startswith(f"{table}.{ANY_NAME}.") for each in model.offered):
+                layout.addWidget(button(f"Add {noun}…", "", "", partial(self._ask_name, table, noun)))
         layout.addStretch()
         self.show_form(form)
 
     def _add_scenarios(self, grid: QGridLayout, draft: Draft) -> None:
-        scenarios, chooser = draft.kept.get("scenarios", {}), drop_down("Scenario")
+        scenarios, chooser = draft.kept["scenarios"], drop_down("Scenario")
         about = label(wrap=True, quiet=True)
         chooser.setToolTip(tip("One of the study file's scenarios. What it sets goes over the settings here."))
         chooser.addItem("(as it stands)", "")
         for name in scenarios:
             chooser.addItem(name, name)
-        chooser.setEnabled(bool(scenarios))
         chooser.setCurrentIndex(max(chooser.findData(draft.scenario), 0))
 
         def describe() -> None:
@@ -131,21 +138,24 @@ class SettingsTab(Page):
         self._session.store()
         self._fill()
 
-    def _group(self, table: str, settings: list[Setting]) -> QWidget:
+    def _group(self, settings: list[Setting]) -> QWidget:
+        table, title = settings[0].table, settings[0].group
         given = sum(each.key in self._session.draft.settings for each in settings)
-        box = QgsCollapsibleGroupBoxBasic(_title(table) + f" ({given} set)" * bool(given))
+        shortcutless = title.replace("&", "&&")
+        box = QgsCollapsibleGroupBoxBasic(shortcutless + f" ({given} set)" * bool(given))
         inner, grid = QWidget(), _grid()
         inner.setLayout(grid)
         QVBoxLayout(box).addWidget(inner)
         self._folded[box] = [
             (
-                f"{each.key} {spoken(each.key)} {_title(table) * (table == SPEEDS)} {each.meaning}".casefold(),
-                self._add_row(grid, each, each.name if table == SPEEDS else spoken(each.name)),
+                f"{each.key} {spoken(each.key)} {title} {each.label} {each.meaning}".casefold(),
+                self._add_row(grid, each, each.name if table == SPEEDS else each.label or spoken(each.name)),
             )
             for each in settings
         ]
         if table == SPEEDS and self._session.model.has_trucks:
-            more = button("Add a class…", "", "A class that your network has.", partial(self._ask_name, table))
+            ask = partial(self._ask_name, table, "a class of road")
+            more = button("Add a class…", "", "A class that your network has.", ask)
             grid.addWidget(more, grid.rowCount(), 0, 1, 3)
         for name in {*names_in(TRUCKS, [settings[0].key])} - {*names_in(TRUCKS, self._session.model.defaults)}:
             remove = button("Remove this truck", "", "", partial(self._remove_truck, name))
@@ -205,14 +215,14 @@ class SettingsTab(Page):
         words = text.casefold().split()
         for box, rows in self._folded.items():
             found = [all(word in about for word in words) for about, _ in rows]
-            box.setVisible(any(found))
+            box.setVisible(any(found) and bool(words or box not in self._aside))
             box.setCollapsed(not words)
             for (_, widgets), match in zip(rows, found):
                 for widget in widgets:
                     widget.setVisible(match)
 
-    def _ask_name(self, table: str) -> None:
-        dialog = QInputDialog(self, windowTitle=_title(table))
+    def _ask_name(self, table: str, noun: str) -> None:
+        dialog = QInputDialog(self, windowTitle=f"Add {noun}")
         dialog.setLabelText("Its name, as your layers have it")
         dialog.textValueSelected.connect(partial(self._add_name, table))
         dialog.open()
@@ -231,9 +241,3 @@ def _grid() -> QGridLayout:
     for column, stretch in enumerate((4, 4, 3)):
         grid.setColumnStretch(column, stretch)
     return grid
-
-
-def _title(table: str) -> str:
-    if table.startswith(f"{TRUCKS}."):
-        return "Truck: " + table.removeprefix(f"{TRUCKS}.").replace("&", "&&")  # one & would mark a shortcut
-    return "Speeds by class of road" if table == SPEEDS else spoken(table or "study")

@@ -27,7 +27,6 @@ from spatialforest_qgis.work import PluginError
 class WhatIfTab(Page):
     """The layers themselves are never changed."""
 
-    said = pyqtSignal(str)
     counted = pyqtSignal(int)
 
     def __init__(self, session: Session) -> None:
@@ -36,8 +35,8 @@ class WhatIfTab(Page):
         self._marks, self._tool = Marks(self._canvas), Sketching(self._canvas)
         self._when_drawn: Callable[[QgsGeometry], object] = lambda _: None
         self._tool.drawn.connect(lambda shape: self._when_drawn(QgsGeometry(shape)))
-        self._tool.deactivated.connect(lambda: self.said.emit(""))
-        self._tool.too_few.connect(lambda: self.said.emit("An area needs three corners before the right click."))
+        self._tool.deactivated.connect(lambda: self._session.say(""))
+        self._tool.too_few.connect(lambda: self._session.say("An area needs three corners before the right click."))
         self._marked = False
         self._canvas.destinationCrsChanged.connect(self._mark)
         session.replaced.connect(self._fill)
@@ -142,13 +141,13 @@ class WhatIfTab(Page):
         self._session.draft.what_ifs += made
         self._session.store()
         self._list_all()
-        self.said.emit("Press Run to see the difference.")
+        self._session.say("Press Run to see the difference.")
 
     def _try(self, action: Callable[[], object]) -> None:
         try:
             action()
         except PluginError as error:
-            self.said.emit(str(error))
+            self._session.say(str(error))
 
     def _close(self) -> None:
         self._try(lambda: self._add(what_ifs.closings(self._session.model, self._session.draft)))
@@ -174,7 +173,7 @@ class WhatIfTab(Page):
 
         self._when_drawn = ask
         self._tool.begin(area=False)
-        self.said.emit(f"Click the map where the {role.noun} is to stand.")
+        self._session.say(f"Click the map where the {role.noun} is to stand.")
 
     def _protect(self, role: Role) -> None:
         crs = self._canvas.mapSettings().destinationCrs
@@ -200,11 +199,11 @@ class WhatIfTab(Page):
 
     def _outline(self, role: Role, verb: str, take: Callable[[QgsGeometry], object]) -> None:
         if not self._session.draft.picks.get(role.name):
-            self.said.emit(f"There are no {role.noun}s to {verb}. Pick their layer under Layers.")
+            self._session.say(f"There are no {role.noun}s to {verb}. Pick their layer under Layers.")
             return
         self._when_drawn = lambda area: self._try(lambda: take(area))
         self._tool.begin(area=True)
-        self.said.emit("Click each of the area's corners. Then right-click anywhere.")
+        self._session.say("Click each of the area's corners. Then right-click anywhere.")
 
 
 def _words(what_if: WhatIf) -> str:

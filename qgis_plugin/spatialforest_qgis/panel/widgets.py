@@ -7,8 +7,9 @@ from typing import Callable
 
 from qgis.core import QgsApplication
 from qgis.gui import QgsScrollArea
-from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtGui import QPalette, QWheelEvent
+from qgis.PyQt.QtCore import QRectF, Qt
+from qgis.PyQt.QtGui import QPainter, QPaintEvent, QPalette, QWheelEvent
+from qgis.PyQt.QtSvg import QSvgRenderer
 from qgis.PyQt.QtWidgets import QComboBox, QFrame, QLabel, QListWidget, QPushButton, QSizePolicy, QToolButton, QWidget
 
 
@@ -82,6 +83,29 @@ def wrapping_list(name: str) -> QListWidget:
     widget.setVerticalScrollMode(QListWidget.ScrollMode.ScrollPerPixel)
     widget.setStyleSheet("QListView::item { padding: 4px 2px; }")
     return widget
+
+
+class Drawing(QWidget):
+    """An SVG file on white, as wide as there is room for. One that is gone takes no room."""
+
+    def __init__(self, path: str) -> None:
+        super().__init__(accessibleName="Drawing")
+        self._drawing = QSvgRenderer(path, self)
+        policy = QSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
+        policy.setHeightForWidth(True)
+        self.setSizePolicy(policy)
+
+    def heightForWidth(self, width: int) -> int:
+        """It keeps its shape."""
+        size = self._drawing.defaultSize()
+        return int(width * size.height() / max(size.width(), 1)) if self._drawing.isValid() else 0
+
+    def paintEvent(self, _event: QPaintEvent) -> None:
+        """Draw it."""
+        painter, area = QPainter(self), QRectF(0, 0, self.width(), self.heightForWidth(self.width()))
+        painter.fillRect(area, Qt.GlobalColor.white)
+        self._drawing.render(painter, area)
+        painter.end()
 
 
 class Page(QgsScrollArea):

@@ -81,7 +81,8 @@ def _selections(model: Model, draft: Draft) -> Iterator[tuple[Role, QgsVectorLay
     picks = {pick.layer_id: (role, pick) for role, picks in draft.picks.items() for pick in picks}
     for layer in QgsProject.instance().mapLayers().values():
         name, pick = picks.get(layer.id(), (layer.customProperty(ROLE), None))
-        if name in model.roles and model.roles[name].has_ids and layer.selectedFeatureCount():
+        named = isinstance(layer, QgsVectorLayer) and name in model.roles and model.roles[name].has_ids
+        if named and layer.selectedFeatureCount():
             yield model.roles[name], layer, pick
 
 

@@ -10,7 +10,8 @@ from pathlib import Path
 
 import pyplugin_installer
 from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransform, QgsPointXY, QgsProject
-from qgis.PyQt.QtCore import QEvent, QEventLoop, QPoint, Qt, QTimer
+from qgis.PyQt.QtCore import QEvent, QEventLoop, QObject, QPoint, Qt, QTimer, QUrl, pyqtSlot
+from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import (
     QAbstractButton,
@@ -29,6 +30,7 @@ GIVEN = json.loads(os.environ["GIVEN"])
 FOLDER = Path(GIVEN["folder"])
 PLUGIN = "spatialforest_qgis"
 project, canvas, window = QgsProject.instance(), iface.mapCanvas(), iface.mainWindow()
+clicks = []  # the name of each thing that was clicked, for steps that count them
 
 
 def begin():
@@ -82,6 +84,7 @@ def install_zip():
 
 def open_panel():
     if not dock().isVisible():
+        clicks.append("spatialforest")
         iface.pluginToolBar().widgetForAction(dock().toggleViewAction()).click()
     until(dock().isVisible)
 
@@ -116,6 +119,7 @@ def click(name, within=None):
     widget = find(name, within)
     assert widget is not None, f"no {name} is to be seen"
     assert widget.isEnabled(), f"{name} is disabled"
+    clicks.append(name)
     QTest.mouseClick(widget, Qt.MouseButton.LeftButton, pos=QPoint(8, widget.height() // 2))
     pause()
 
@@ -129,9 +133,23 @@ def do(name, seconds=120):
     finish(seconds)
 
 
+def ask(question):
+    """On the page of questions, or else in the list at the top."""
+    question = question.removesuffix("?")
+    if find(question):
+        click(question)
+    else:
+        choose("Question", question)
+
+
 def tab(title):
     tabs = dock().findChild(QTabWidget)
-    tabs.setCurrentIndex(next(index for index in range(tabs.count()) if tabs.tabText(index).startswith(title)))
+    if tabs.isHidden():
+        ask("Who supplies whom")
+    index = next(index for index in range(tabs.count()) if tabs.tabText(index).startswith(title))
+    assert tabs.isTabVisible(index), f"no tab {title} is to be seen"
+    clicks.extend([title] * (index != tabs.currentIndex()))
+    tabs.setCurrentIndex(index)
     pause()
 
 
@@ -140,8 +158,11 @@ def choose(name, text, within=None):
     index = chooser.findText(text)
     assert index >= 0, f"{name} does not offer {text}"
     chooser.setCurrentIndex(index)
+    clicks.extend([name, text])  # one to open the list, and one to choose
     chooser.activated.emit(index)
     pause()
+    if within is None:  # a layer that is picked may be looked into
+        finish()
 
 
 def type_in(name, text, within=None):
@@ -172,6 +193,7 @@ def click_map(lon, lat, button=Qt.MouseButton.LeftButton):
     degrees = QgsCoordinateReferenceSystem("EPSG:4326")
     point = QgsCoordinateTransform(degrees, project.crs(), project).transform(QgsPointXY(lon, lat))
     pixel = canvas.getCoordinateTransform().transform(point)
+    clicks.append("the map")
     QTest.mouseClick(canvas.viewport(), button, pos=QPoint(round(pixel.x()), round(pixel.y())))
     pause()
 
@@ -200,6 +222,23 @@ def group(number=0):
 
 def layer(name, within=None):
     return next(node.layer() for node in (within or group()).findLayers() if node.name() == name)
+
+
+def opened_by(button):
+    """The file that a button hands to the browser."""
+
+    class Browser(QObject):
+        @pyqtSlot(QUrl)
+        def show(self, address):
+            self.page = Path(address.toLocalFile())
+
+    browser = Browser()
+    QDesktopServices.setUrlHandler("file", browser, "show")
+    try:
+        click(button)
+    finally:
+        QDesktopServices.unsetUrlHandler("file")
+    return browser.page
 
 
 def shoot(path, widget=None):

@@ -1,10 +1,8 @@
 """Installing, the first example, and ending a run."""
 
 import os
-import time
-from pathlib import Path
 
-from cases import command_line, engines, folder_of, summary
+from cases import command_line, engines, folder_of, summary, valley
 from qgis import utils
 from qgis.core import (
     QgsApplication,
@@ -13,8 +11,6 @@ from qgis.core import (
     QgsRenderContext,
     QgsVectorLayerTemporalContext,
 )
-from qgis.PyQt.QtCore import QObject, QTimer, QUrl, pyqtSlot
-from qgis.PyQt.QtGui import QDesktopServices
 from user import (
     FOLDER,
     PLUGIN,
@@ -29,6 +25,7 @@ from user import (
     layer,
     new_project,
     open_panel,
+    opened_by,
     pause,
     project,
     tab,
@@ -45,6 +42,7 @@ def step_the_zip_installs():
     open_panel()
     assert find("Install the engine")
     assert not find("Run")
+    assert opened_by("Help").name == "install.html"
 
 
 def step_an_installation_that_fails_says_why():
@@ -60,29 +58,34 @@ def step_one_button_installs_the_engine():
     click("Install the engine")
     new_project()  # which ends a run, but not this
     finish(600)
-    assert find("Run")
+    assert find("Wood supply of a site")
 
 
-def step_the_example_gives_styled_layers_with_the_command_lines_figures():
+def step_the_example_is_georgia_and_is_ready_to_run():
     new_project()
     open_panel()
     do("Load example")
-    ticks = [time.monotonic()]
-    timer = QTimer(timeout=lambda: find("Cancel") and ticks.append(time.monotonic()))
-    timer.start(50)
-    do("Run")
-    timer.stop()
-    assert len(ticks) > 20, "QGIS did not go on answering"
+    assert group().name() == "Georgia: input"
+    assert find("Question").currentText() == "Who supplies whom"
+    assert find("Run").isEnabled()
+    pause(0.2)
+    assert canvas.extent().width() < 2e6
 
-    command_line("example", "siberia", FOLDER / "case siberia")
-    printed = command_line("run", FOLDER / "case siberia")
-    assert summary(folder_of(layer("Mills"))) == summary(FOLDER / "case siberia" / "out")
+
+def step_an_example_gives_styled_layers_with_the_command_lines_figures():
+    valley()
+    tab("Settings")
+    type_in("years", "10")
+    do("Run")
+
+    command_line("example", "valley", FOLDER / "case valley")
+    printed = command_line("run", FOLDER / "case valley", "--years", 10)
+    assert summary(folder_of(layer("Mills"))) == summary(FOLDER / "case valley" / "out")
     shown = texts()
     for title in ("Lumber sawn", "Mean price", "Profit"):
         assert f"{title} {shown[shown.index(title) + 1]} " in " ".join(printed.split())
-    assert group().name() == "1. Siberia's sawmills"
+    assert group().name() == "1. Three mills in a valley"
     assert "Cost at the gate, USD/m³" in [item.label() for item in layer("Mills").renderer().legendSymbolItems()]
-    assert canvas.extent().width() < 15e6
 
 
 def years_drawn(result):
@@ -113,17 +116,9 @@ def step_the_layers_and_the_figures_follow_the_temporal_controller():
 
 
 def step_the_map_page_opens():
-    class Browser(QObject):
-        @pyqtSlot(QUrl)
-        def show(self, address):
-            self.page = Path(address.toLocalFile())
-
-    browser = Browser()
-    QDesktopServices.setUrlHandler("file", browser, "show")
-    click("Map page")
-    QDesktopServices.unsetUrlHandler("file")
-    assert browser.page == folder_of(layer("Mills")) / "map.html"
-    assert browser.page.exists()
+    page = opened_by("Map page")
+    assert page == folder_of(layer("Mills")) / "map.html"
+    assert page.exists()
 
 
 def step_cancel_ends_the_engine():

@@ -76,6 +76,7 @@ def step_a_heavier_truck_is_stopped_by_a_weight_limit_and_the_last_terminal_stay
     network = layer("Network")
     terminals = scratch("Yards", "Point?crs=EPSG:4326&field=name:string", [("POINT (25 63.3)", "Yard")])
     tab("Layers")
+    click("More inputs")
     choose("Terminals", "Yards")
     tab("What if")
     click("Capacity")

@@ -74,7 +74,7 @@ def step_the_state_is_saved_with_the_project():
     path.parent.mkdir()
     assert project.write(str(path))
     new_project()
-    assert (find("Mills").currentText(), marks()) == ("", [])
+    assert (find("Mills"), marks()) == (None, [])
     assert project.read(str(path))
     pause()
     assert (find("Mills").currentText(), len(marks())) == ("Mills", 3)
