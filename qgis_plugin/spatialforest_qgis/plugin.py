@@ -9,6 +9,7 @@ from qgis.PyQt.QtGui import QIcon
 
 from spatialforest_qgis.algorithms.provider import Provider
 from spatialforest_qgis.description import ICON, NAME
+from spatialforest_qgis.engine.resident import end_all
 
 
 class Plugin:
@@ -50,3 +51,4 @@ class Plugin:
             self.dock.setParent(None)
             self.dock.deleteLater()
             del self.dock
+        end_all()

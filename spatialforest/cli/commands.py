@@ -250,12 +250,12 @@ app.command(cls=estimate_commands.ManyValued)(estimate_commands.demand)
 
 
 @app.command(hidden=True)
-def panel(request: Path) -> None:
-    """Answer one request of the QGIS plugin. This is private to the plugin that was built with this version."""
+def panel() -> None:
+    """Answer the requests of the QGIS plugin. This is private to the plugin that was built with this version."""
     with working(Progress.JSON):
-        from spatialforest.plugin_bridge import answer
+        from spatialforest.plugin_bridge import answer, serve
 
-        typer.echo(answer(request.read_text(encoding="utf-8")))
+        serve(answer)
 
 
 def _report(result: "Result", out: Path, progress: Progress) -> None:

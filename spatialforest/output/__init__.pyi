@@ -17,16 +17,18 @@ from .files import (
     write_workbook,
     writing_to,
 )
+from .flagged import FLAGGED, features_of, with_flagged
 from .page import folium_map, notebook_card
-from .result_folder import reserved, write_result
+from .result_folder import add_page, reserved, write_result
 from .styles import calendar_shift
 
-__all__ = [
+__all__ = ["FLAGGED", "features_of", "with_flagged",
     "CANNOT_TELL",
     "GEOPACKAGE",
     "PAGE",
     "QUANTILES",
     "Contents",
+    "add_page",
     "calendar_shift",
     "check_comparable",
     "check_not_input",

@@ -29,18 +29,33 @@ def reserved(folder: Path, inputs: Collection[Path]) -> Iterator[None]:
         yield
 
 
-def write_result(contents: Contents, folder: Path) -> None:
+def write_result(contents: Contents, folder: Path, *, with_page: bool = True) -> None:
     """Write the GeoPackage, the page and the CSV files into `folder`, in place of any earlier result."""
-    writers: dict[str, Writer] = {
-        GEOPACKAGE: partial(write_geopackage, contents),
-        contents.page: lambda path: path.write_text(page(contents), encoding="utf-8"),
-    }
+    writers: dict[str, Writer] = {GEOPACKAGE: partial(write_geopackage, contents)}
+    if with_page:
+        writers[contents.page] = partial(_write_page, contents)
     writers |= {
         f"{name}.csv": partial(write_csv, table) for name, table in contents.tables.items() if contents.layers[name].csv
     }
     with claimed(folder), writing_to(folder):
         # Any other CSV file with the name and columns of a result table is the user's own export of it.
-        optional = {"sweep.csv", *(f"{name}.csv" for name, layer in contents.layers.items() if layer.csv)}
+        optional = {
+            contents.page,
+            "sweep.csv",
+            *(f"{name}.csv" for name, layer in contents.layers.items() if layer.csv),
+        }
         obsolete = [name for name in sorted(optional - set(writers)) if is_ours(folder / name)]
         check_replaceable(folder, [*writers, *obsolete], contents.inputs)
         write_together(folder, writers, obsolete)
+
+
+def add_page(contents: Contents, folder: Path) -> Path:
+    """Write the page of a result that is in `folder` already."""
+    with claimed(folder), writing_to(folder):
+        check_replaceable(folder, [contents.page], contents.inputs)
+        write_together(folder, {contents.page: partial(_write_page, contents)})
+    return folder / contents.page
+
+
+def _write_page(contents: Contents, path: Path) -> None:
+    path.write_text(page(contents), encoding="utf-8")

@@ -9,8 +9,11 @@ from collections.abc import Callable
 from typing import Any
 
 from spatialforest.core import InfeasibleError, StudyError
-from spatialforest.plugin_bridge import guessing, jobs, site_supply, study_export, study_import
+from spatialforest.plugin_bridge import guessing, handing_in, jobs, site_supply, study_export, study_import
 from spatialforest.plugin_bridge.messages import for_panel
+from spatialforest.plugin_bridge.serving import serve
+
+__all__ = ["answer", "serve"]
 
 _VERBS: dict[str, Callable[..., dict[str, Any]]] = {
     "open": study_import.open_study,
@@ -21,6 +24,7 @@ _VERBS: dict[str, Callable[..., dict[str, Any]]] = {
     "run_file": jobs.run_file,
     "routes": jobs.routes,
     "compare": jobs.compare,
+    "page": handing_in.page,
     **guessing.VERBS,
     **site_supply.VERBS,
 }

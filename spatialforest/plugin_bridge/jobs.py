@@ -17,8 +17,19 @@ from spatialforest.core import (
     refuse_links,
 )
 from spatialforest.inputs import COORDINATES, Edit, parsed
-from spatialforest.output import GEOPACKAGE, PAGE, Contents, calendar_shift, write_file, write_result, write_table
-from spatialforest.plugin_bridge.what_ifs import document_of, edits_of, settings_of
+from spatialforest.output import (
+    GEOPACKAGE,
+    PAGE,
+    Contents,
+    calendar_shift,
+    check_comparable,
+    mean_change,
+    write_file,
+    write_result,
+    write_table,
+)
+from spatialforest.plugin_bridge.base_case import BaseCase, base_case
+from spatialforest.plugin_bridge.what_ifs import edits_of, settings_of
 from spatialforest.study import (
     Setup,
     Study,
@@ -43,15 +54,14 @@ def check(study: dict[str, Any]) -> dict[str, Any]:
 
 def run(study: dict[str, Any], out: str) -> dict[str, Any]:
     """Run the study. With what-ifs, run it with them too, and give that result and then the difference."""
-    setups = _setups(study)
-    if len(setups) == 1:
-        only = setups[0].run()
-        return {"results": [_written(only, Path(out))], "warnings": only.warnings}
+    base = base_case(study)
+    if not study["what_if"]:
+        return {"results": [_written(base.result(), Path(out), page=False)], "warnings": base.result().warnings}
     refuse_links(Path(out, "what-if"), Path(out, "difference"))
-    after, difference = effect_of(setups[0], setups[1], None)
+    after, difference = _effect(base, _with_what_ifs(base.setup, study))
     results = [
-        _written(after, Path(out, "what-if")) | {"title": f"What if: {after.title}"},
-        _written(difference, Path(out, "difference")) | {"title": f"Difference: {after.title}"},
+        _written(after, Path(out, "what-if"), page=False) | {"title": f"What if: {after.title}"},
+        _written(difference, Path(out, "difference"), page=False) | {"title": f"Difference: {after.title}"},
     ]
     repeats = difference.settings["edits"][-1:] * (difference.settings["compared"]["pairs"] > 1)
     moved = [said for said in difference.settings["edits"] if said.startswith("Settings:")]
@@ -59,21 +69,29 @@ def run(study: dict[str, Any], out: str) -> dict[str, Any]:
     return {"results": results, "warnings": after.warnings}
 
 
+def _effect(base: BaseCase, what_if: Setup) -> tuple[Contents, Contents]:
+    """As `effect_of` gives it. Where there is no noise, one pair is all, and its first run may be made already."""
+    model, records = base.setup.model, (base.setup.record(), what_if.record())
+    if any(map(model.noisy, records)):
+        return effect_of(base.setup, what_if, None)
+    check_comparable(*records)
+    pair = base.result(), what_if.set({"seed": base.setup.settings.first.seed}).run()
+    return pair[1], mean_change([pair], model.settings)
+
+
 def _setups(study: Mapping[str, Any]) -> list[Setup]:
-    """The study in its scenario, and then with its what-ifs if it has any. It is matched before either."""
-    setup = setup_of(document_of(study), Path(study["folder"], "study.toml"), Report())
-    if study.get("matched"):
-        setup = Study._of(setup).matched()._setup  # noqa: SLF001
-    if study["scenario"]:
-        setup = setup.in_scenario(study["scenario"])
-    if not study["what_if"]:
-        return [setup]
+    """The study in its scenario, and then with its what-ifs if it has any."""
+    setup = base_case(study).setup
+    return [setup, _with_what_ifs(setup, study)] if study["what_if"] else [setup]
+
+
+def _with_what_ifs(setup: Setup, study: Mapping[str, Any]) -> Setup:
     after, report = setup.set(settings_of(study)), Report()
     for number, edit in edits_of(study).items():
         with report.gathering():
             after = after.edited([parsed(Edit, edit, f"What-if {number}")], f"What-if {number}", Path(study["folder"]))
     report.stop_on_problems()
-    return [setup, after]
+    return after
 
 
 def run_file(
@@ -152,8 +170,9 @@ def compare(a: str, b: str, out: str) -> dict[str, Any]:
     return {"results": [_written(contents, Path(out))], "warnings": contents.warnings}
 
 
-def _written(contents: Contents, folder: Path) -> dict[str, Any]:
-    write_result(contents, folder)
+def _written(contents: Contents, folder: Path, *, page: bool = True) -> dict[str, Any]:
+    """The page takes longer than all the rest, so the panel asks for it only when the user does."""
+    write_result(contents, folder, with_page=page)
     shown = contents.styles_shown()
     stored = [contents.layers[name] for name, table in contents.tables.items() if len(table)]
     notes = [*contents.settings.get("edits", []), contents.settings["description"], "" if shown else _NO_MAP]

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import json
 import sys
-import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from spatialforest_qgis.description import HERE
 from spatialforest_qgis.engine.bundles import home_of
-from spatialforest_qgis.engine.process import run
+from spatialforest_qgis.engine.resident import borrowed, end_all
 from spatialforest_qgis.work import PluginError, Watcher
 
 _STAMP = "source.sha256"
@@ -47,7 +46,8 @@ class Engine:
         (self.folder / _STAMP).write_bytes((self.source / _STAMP).read_bytes())
 
     def forget(self) -> None:
-        """The first step of one."""
+        """The first step of one. Windows would not let the files of a running engine be replaced."""
+        end_all()
         (self.folder / _STAMP).unlink(missing_ok=True)
 
     def ask(self, watcher: Watcher, verb: str, **arguments: object) -> dict[str, Any]:
@@ -56,24 +56,24 @@ class Engine:
             raise PluginError(
                 "The engine is not installed. Open the spatialforest panel, and press Install the engine."
             )
-        answer: dict[str, Any] = {}
-
-        def hear(line: str) -> None:
-            if line.startswith('{"stage"'):
-                said = json.loads(line)
-                watcher.report(said["stage"], said["done"], said["total"])
-            elif line.startswith('{"answer"'):
-                answer.update(json.loads(line)["answer"])
-
+        request = json.dumps({"verb": verb, **arguments}, default=str)
         watcher.report("Starting the engine", 0, 0)
-        with tempfile.TemporaryDirectory() as scratch:
-            request = Path(scratch, "request.json")
-            request.write_text(json.dumps({"verb": verb, **arguments}, default=str), encoding="utf-8")
-            status, printed = run([self.python, "-I", "-m", "spatialforest", "panel", request], watcher, hear)
-        if not answer:
-            self.log.write_text(printed, encoding="utf-8")
-            raise PluginError(
-                f"The engine stopped with status {status}, and gave no answer. The study may be too big for this "
-                f"machine's memory. If it is not, install the engine again from the panel's menu. See {self.log}."
-            )
-        return answer
+        for _ in range(2):  # one that has waited long may have ended, and then never hears the request
+            printed, heard = [], False
+            with borrowed([self.python, "-I", "-m", "spatialforest", "panel"]) as program:
+                program.tell(request)
+                for line in program.lines(watcher):
+                    printed.append(line)
+                    if line.startswith('{"stage"'):
+                        said, heard = json.loads(line), True
+                        watcher.report(said["stage"], said["done"], said["total"])
+                    elif line.startswith('{"answer"') and line.endswith("\n"):
+                        return dict(json.loads(line)["answer"])
+                status = program.status()
+            if heard:
+                break
+        self.log.write_text("".join(printed), encoding="utf-8")
+        raise PluginError(
+            f"The engine stopped with status {status}, and gave no answer. The study may be too big for this "
+            f"machine's memory. If it is not, install the engine again from the panel's menu. See {self.log}."
+        )

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from bisect import bisect_right
+from functools import partial
 
 from qgis.core import QgsDateTimeRange, QgsProject
-from qgis.PyQt.QtCore import Qt, QTimer, QUrl
-from qgis.PyQt.QtGui import QDesktopServices
+from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtWidgets import QGridLayout, QHBoxLayout, QSlider, QVBoxLayout, QWidget
 from qgis.utils import iface
 
+from spatialforest_qgis.panel import handing_in
 from spatialforest_qgis.panel.session import Session
-from spatialforest_qgis.panel.widgets import Page, button, drop_down, label
+from spatialforest_qgis.panel.widgets import Drawing, Page, button, drop_down, label
 from spatialforest_qgis.project import results
 from spatialforest_qgis.state import Run
 
@@ -121,7 +122,9 @@ class ResultsTab(QWidget):
             index = self._slider.value()
             self._year.setText(f"Year {run.years[index]}")
             notes = run.notes
-            for row, (title, figure, unit) in enumerate(run.headlines[index]):
+            if run.picture:
+                grid.addWidget(Drawing(run.picture), 0, 0, 1, 3)
+            for row, (title, figure, unit) in enumerate(run.headlines[index], 1):
                 grid.addWidget(label(title, wrap=True), row, 0)
                 grid.addWidget(label(figure, bold=True), row, 1, Qt.AlignmentFlag.AlignRight)
                 grid.addWidget(label(unit, quiet=True), row, 2)
@@ -132,5 +135,5 @@ class ResultsTab(QWidget):
         self._figures.show_form(form)
 
     def _open(self) -> None:
-        if (run := self._run()) and run.page.endswith(".html"):  # a project from elsewhere could name a program
-            QDesktopServices.openUrl(QUrl.fromLocalFile(run.page))
+        if run := self._run():
+            self._session.start(partial(handing_in.page, run))

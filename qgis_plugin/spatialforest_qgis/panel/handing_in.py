@@ -1,0 +1,30 @@
+"""What the Results tab makes of a result, to pass on."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from qgis.PyQt.QtCore import QUrl
+from qgis.PyQt.QtGui import QDesktopServices
+
+from spatialforest_qgis.panel.commands import Command
+from spatialforest_qgis.panel.job import Answer
+from spatialforest_qgis.project import profile
+from spatialforest_qgis.state import Run
+from spatialforest_qgis.work import Watcher
+
+
+def page(run: Run) -> Command:
+    """Open the map page, which is written when it is first asked for."""
+    engine = profile.engine()
+
+    def work(watcher: Watcher) -> Answer:
+        written = run.page.endswith(".html") and Path(run.page).is_file()  # another's project could name a program
+        return {"path": run.page} if written else engine.ask(watcher, "page", file=run.file)
+
+    return Command(work, _opened)
+
+
+def _opened(answer: Answer) -> str:
+    QDesktopServices.openUrl(QUrl.fromLocalFile(answer["path"]))
+    return f"Opened {answer['path']}."
