@@ -54,6 +54,7 @@ class Field(Declared):
     seldom_zero: bool = False  # a 0 among other numbers is more likely a blank that was saved so
     zero_is_blank: bool = False  # the model itself takes a 0 so, and says that
     headline: bool = False
+    trivial: float | None = None  # a headline that is this in every year says nothing, as tariffs do where none are set
     exact: bool = False  # it may be of any size, so it is kept and shown to significant digits, not to decimals
     fixed: bool = False  # it describes its row, so a comparison does not take it twice
     signed: bool = False  # it is a change, shown with its sign and on a diverging scale
@@ -142,6 +143,7 @@ class Layer(Declared):
     views: list[Style] = []  # further ways to draw it
     charts: list[Chart] = []
     histories: list[list[str]] = []  # a pop-up has a small chart over the years for each of these lists of fields
+    stack: list[str] = []  # the parts of a site's unit cost, in the order in which they arise
     facet: str = ""  # a map shows one value of this field at a time
     charts_first: bool = False  # of a summary: the page has its charts above its map
     listed: list[str] = []  # the fields that the page shows as a table

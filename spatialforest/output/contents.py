@@ -69,6 +69,15 @@ class Contents:
         units = {unit for name, table in self.tables.items() for unit in _units_of(self.layers[name], table)}
         return units.pop() if len(units) == 1 else OWN_UNIT
 
+    @cached_property
+    def _product_names(self) -> dict[str, str]:
+        rows = self.tables.get("products", pd.DataFrame()).reindex(columns=["product", "name"]).dropna()
+        return dict(zip(rows["product"], rows["name"], strict=True))
+
+    def named(self, product: str) -> str:
+        """A product's name, given its id."""
+        return self._product_names.get(product, product)
+
     def viewing(self, layer: Layer, rows: pd.DataFrame) -> Self:
         """The same, with the units of these rows."""
         units = _units_of(layer, rows)
@@ -96,7 +105,7 @@ class Contents:
                 caption = re.sub(", (clear )?change", "", self.viewing(layer, rows).caption(field))
                 if OWN_UNIT in field.unit and len(_units_of(layer, rows)) > 1:
                     figures = [f"{text} ({unit})" for text, unit in zip(figures, rows["unit"], strict=True)]
-                found[f"{layer.title}: {caption}"] = list(zip(full_names(layer, rows), figures, strict=True))
+                found[f"{layer.title}: {caption}"] = list(zip(full_names(self, layer, rows), figures, strict=True))
         return dict([(caption, rows) for caption, rows in found.items() if rows][:5])
 
     def styles(self, name: str) -> list[Style]:
@@ -113,24 +122,32 @@ class Contents:
         has_lines = any(style.page == "on" and kind == "line" for kind, style in styles)
         return [style for _, style in styles if style.page == "on" or (style.page == "fallback" and not has_lines)]
 
-    def headlines(self, year: int | None = None) -> list[tuple[str, str, str]]:
-        """The title, figure and unit of each headline of `year`, or else of the last."""
+    def headlines(self, year: int | None = None, *, telling: bool = False) -> list[tuple[str, str, str]]:
+        """The title, figure and unit of each headline of `year`, or of the last. Trivial ones are not `telling`."""
         summary = self.tables["summary"]
         last = (summary[summary["year"] == (year or self.years[-1])] if "year" in summary else summary).iloc[0]
         fields = [field for field in self.layers["summary"].fields.values() if field.headline and field.name in last]
+        fields = [field for field in fields if not (telling and self._is_trivial(field))]
         return [self._headline(field, last) for field in fields if pd.notna(last[field.name])]
+
+    def _is_trivial(self, field: Field) -> bool:
+        """In every year, and on both sides of a comparison or in every band of a sweep."""
+        summary, stem = self.tables["summary"], re.sub("_(change|median)$", "", field.name)
+        figures = summary.filter(regex=f"^{stem}(_a|_b|_p05|_p95)?$").astype(float)
+        return field.trivial is not None and not ((figures - field.trivial).abs() > 1e-6).any(axis=None)
 
     def dearest_bottleneck(self) -> str:
         """Where more capacity is worth most in a run's last year, in words. It is empty if that is nowhere."""
         table = self.tables.get("bottlenecks")
         if table is None or "compared" in self.settings:
             return ""
-        rows = table[(table["year"] == self.years[-1]) & (table["rent"] > 0)].nlargest(1, "rent")
+        rows = table[(table["year"] == self.years[-1]) & (table["rent"] > 0)].nlargest(2, "rent")
         if rows.empty:
             return ""
         row = rows.iloc[0]
         worth = f"{figure(row['rent'])} {self.settings['currency']}"
-        return f"The dearest bottleneck is {row['name']}. One more {row['unit']} of capacity there is worth {worth}."
+        which = "One of the dearest bottlenecks" if rows["rent"].duplicated().any() else "The dearest bottleneck"
+        return f"{which} is {row['name']}. One more {row['unit']} of capacity there is worth {worth}."
 
     def _headline(self, field: Field, row: pd.Series) -> tuple[str, str, str]:
         """The change of an effect has its interval before its unit."""
@@ -174,12 +191,12 @@ def names_of(layer: Layer, rows: pd.DataFrame) -> list[str]:
     return list(rows["name"].fillna(rows[id_of(layer)]) if id_of(layer) in rows else rows["name"])
 
 
-def full_names(layer: Layer, rows: pd.DataFrame) -> list[str]:
+def full_names(contents: Contents, layer: Layer, rows: pd.DataFrame) -> list[str]:
     """Names that tell apart the rows of one year: `Canada, Newsprint`."""
     names = names_of(layer, rows)
     if not layer.facet or len(layer.key) == 1:
         return names
-    return [f"{name}, {facet}" for name, facet in zip(names, rows[layer.facet], strict=True)]
+    return [f"{name}, {contents.named(facet)}" for name, facet in zip(names, rows[layer.facet], strict=True)]
 
 
 def facets_of(layer: Layer, table: pd.DataFrame) -> dict[str, pd.DataFrame]:

@@ -19,7 +19,7 @@ def changes(subject: Subject, sheet: Sheet) -> None:
     if rows.empty:
         return
     field, values = subject.layer.fields[name], floats(rows[name])
-    place = sheet.names_on_y(full_names(subject.layer, rows))
+    place = sheet.names_on_y(full_names(subject.contents, subject.layer, rows))
     sheet.axes.barh(place, values, 0.72, color=np.where(values > 0, _MORE, _LESS))
     ends = rows[subject.chart.values].to_numpy(dtype=float)  # with the interval, if there is one
     sheet.axes.hlines(place, ends.min(axis=1), ends.max(axis=1), color="#1f2429", linewidth=1.2)

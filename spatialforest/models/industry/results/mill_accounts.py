@@ -1,14 +1,19 @@
 """A year's rows of the result layer `mills`."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
-from spatialforest.core import Floats, floats, least_by, ratio, total_by
-from spatialforest.markets import best_mix
+from spatialforest.core import Floats, floats, given_or, least_by, ratio, total_by
+from spatialforest.markets import Valuation, best_mix
 from spatialforest.models.industry.investment import Plan
 from spatialforest.models.industry.memory import IS_SITE
 from spatialforest.models.industry.results.forest_accounts import lane_parts
 from spatialforest.models.industry.trade import Year
+
+_FULL = 1 - 1e-6  # of a limit
+_WORTH_MAKING = 1e-4  # a margin, as a share of the price. A smaller one is the solver's rounding
 
 
 def mill_rows(year: Year, plan: Plan) -> pd.DataFrame:
@@ -23,6 +28,7 @@ def mill_rows(year: Year, plan: Plan) -> pd.DataFrame:
         "unit": web.products["unit"].to_numpy()[web.main_product],
         "status": np.select([waiting, capacity > 0], ["candidate", "open"], "closed"),
         "why_idle": _why_idle(year),
+        "held_by": _held_by(year),
         "new_site": floats(year.sites.mills[IS_SITE]) * (capacity > 0),
         "capacity": capacity,
         "output": output,
@@ -38,7 +44,7 @@ def mill_rows(year: Year, plan: Plan) -> pd.DataFrame:
         "revenue": trade.revenue[:count].sum(axis=1) + trade.from_mills[:count],
         "profit": trade.profit,
     }
-    return pd.DataFrame(table | _unit_costs(year), index=year.sites.mills.index)
+    return pd.DataFrame(table | _unit_costs(year) | _starting(year), index=year.sites.mills.index)
 
 
 def _mix(year: Year) -> tuple[Floats, Floats]:
@@ -104,3 +110,87 @@ def _why_idle(year: Year) -> np.ndarray:
     }
     why = np.select(list(reasons.values()), list(reasons), "others get its markets or its wood")
     return np.where(year.trade.output > 0, np.array(None), why)
+
+
+def _one_more(valuation: Valuation, *, at_least_cost: bool = False) -> tuple[Floats, Floats]:
+    """By mill: what one more unit would fetch at its gate, and cost after by-products. NaN if it cannot be made.
+
+    It takes the mix of processes that earns most, or else the one that costs least.
+    """
+    problem, gate = valuation.problem, valuation.gate
+    processes, credit = problem.processes, np.maximum(gate, -problem.sources.disposal)
+    inputs = processes.takes.T @ problem.cheapest_delivery(np.nan_to_num(valuation.source_price, nan=np.inf))
+    rising = problem.mill_curves.at(problem.output(valuation.found.runs))[processes.mill]
+    cost = problem.level_cost + rising + inputs - (processes.makes.T @ credit - credit[processes.main])
+    share = best_mix(problem, cost if at_least_cost else cost - credit[processes.main])
+    whole = np.where(problem.output(share) > _FULL, 0, np.nan)
+    fetched, paid = (problem.output(np.where(share > 0, each, 0) * share) for each in (gate[processes.main], cost))
+    return np.where(np.isfinite(fetched), fetched, np.nan) + whole, paid + whole
+
+
+def _timber_prices(year: Year, *, only_what_is_left: bool) -> Floats:
+    """By source: the price of one more unit, without the rent of any limit. Infinite where there is none to be had."""
+    trade, problem = year.trade, year.trade.problem
+    timber, cut, usable = problem.timber, trade.sales.cut, problem.offered
+    if only_what_is_left:
+        led = total_by(timber.source, cut, len(trade.paid))[timber.follows] * timber.ratio
+        most = np.where(timber.follows >= 0, np.minimum(timber.limit, led), timber.limit)
+        usable = usable & (cut < most * _FULL) & (trade.harvest < timber.allowable_cut * _FULL)[problem.forest]
+    price = np.where(problem.at_mill, trade.sales.source_price, np.inf)
+    np.minimum.at(price, timber.source[usable], (timber.stumpage.at(cut) + timber.logging)[usable])
+    return np.nan_to_num(price, nan=np.inf, posinf=np.inf)
+
+
+def _held_by(year: Year) -> np.ndarray:
+    """Why an open mill makes no more. It asks what one more unit would earn if each limit in turn were lifted."""
+    trade, problem, count = year.trade, year.trade.problem, len(year.capacity)
+    buyers, sales = problem.buyers, trade.sales
+    wanting = sales.volume.sum(axis=0) < buyers.limit * _FULL
+    offered = buyers.net(np.where(buyers.curved, given_or(sales.market_price, buyers.price), buyers.price))
+    asked = replace(trade.valuation, kept=np.where(wanting, offered, np.nan))
+    any_wood, wood_left = (_timber_prices(year, only_what_is_left=only) for only in (False, True))
+
+    def pays(valuation: Valuation, source_price: Floats) -> np.ndarray:
+        fetched, cost = _one_more(replace(valuation, source_price=source_price))
+        return np.asarray(fetched - cost > _WORTH_MAKING * np.abs(fetched))
+
+    reached = trade.is_main & ~np.isnan(problem.freight[:count])
+    feeds = problem.output(np.isin(problem.processes.main, problem.lanes.source) * 1.0) > 0
+    sated = ~(reached & wanting).any(axis=1) & ~feeds
+    # Wood that is left may lie far off, and yet be had more cheaply by swapping with a mill that is nearer to it.
+    going = sales.source_price if year.settings.allocation.optimal else wood_left
+    reasons = [
+        ("capacity", trade.output >= year.capacity * _FULL),
+        ("transport", ~reached.any(axis=1) & ~feeds),
+        ("quota", sated & (reached & (trade.slack > 0)).any(axis=1)),
+        ("demand", sated),
+        ("wood", np.isnan(_one_more(replace(asked, source_price=any_wood))[1])),
+        ("fixed cost", pays(asked, going) & (problem.mills.fixed_cost > 0) & (trade.output == 0)),
+        ("bargaining", pays(asked, going) & (not year.settings.allocation.optimal)),
+        ("wood", pays(asked, any_wood)),
+        ("transport", pays(replace(asked, problem=problem), any_wood)),  # without the rents of bottlenecks
+    ]
+    held = np.select([found for _, found in reasons], [name for name, _ in reasons], "price")
+    return np.where(year.capacity > 0, held, np.array(None))
+
+
+def _starting(year: Year) -> dict[str, Floats]:
+    """Of an idle mill that could run: the price at its gate that would cover its costs, and the best that it has."""
+    trade, mills, buyers = year.trade, year.trade.problem.mills, year.trade.problem.buyers
+    idle = (trade.output == 0) & (mills.capacity > 0)
+    if not idle.any():
+        return {}
+    valuation = replace(trade.valuation, kept=buyers.net(given_or(trade.sales.market_price, buyers.price)))
+    if not year.settings.allocation.optimal:  # an auction puts no rent on the wood that is used up
+        valuation = replace(valuation, source_price=_timber_prices(year, only_what_is_left=True))
+    fetched, cost = _one_more(valuation, at_least_cost=True)
+    building = 0 if mills.growth is None else mills.growth.cost * (mills.growth.has == 0)
+    # A fixed cost is spread over the output at which the mean cost is least, which is less than all if costs rise.
+    curves = trade.problem.mill_curves
+    spread = ratio(mills.fixed_cost * (curves.power + 1), curves.cost * curves.power * curves.anchor, np.inf)
+    size = np.minimum(curves.anchor * spread ** (1 / (curves.power + 1)), mills.capacity)
+    rise = ratio(mills.fixed_cost + curves.area(0 * size, size), size, 0.0)
+    return {
+        "start_price": np.where(idle, cost + building + rise, np.nan),
+        "gate_price": np.where(idle, fetched, np.nan),
+    }

@@ -1,0 +1,9 @@
+"""What a result found, and on whose costs, in a few sentences that are made by plain rules.
+
+It may import a result's contents, `inputs` and `core`.
+"""
+
+from spatialforest.output.conclusions.choice import findings
+from spatialforest.output.conclusions.provenance import borrows_costs, whose_costs
+
+__all__ = ["borrows_costs", "findings", "whose_costs"]
