@@ -23,7 +23,7 @@ ASSUMED = "assumed"
 _SPEEDS, _TRUCKS = "transport.speeds.", "transport.trucks."
 _OF_FORMAT_2 = re.compile(
     r"preset|transport\.(truck|access_speed|(trucks|speeds)(\..*)?|modes\..+\.per)"
-    r"|investment\.(rule|discount_rate|life|haste)|wood\.(salvage_factor|density|carbon_share)",
+    r"|investment\.(rule|discount_rate|life|haste)|wood\.(salvage_factor|density|carbon_share|cell_km)",
     re.DOTALL,
 )
 

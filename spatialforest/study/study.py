@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
@@ -12,6 +13,7 @@ from spatialforest.inputs import Edit, Products, Siting, parsed
 from spatialforest.output import finished
 from spatialforest.study.result import Result
 from spatialforest.study.setup import Setup, model_of
+from spatialforest.study.supply import Supplies
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -160,6 +162,32 @@ class Study:
         """Run the model. The arguments override the study's settings for this run."""
         overrides = {"allocation.solver": solver, "years": years, "seed": seed}
         return Result(self._setup.set({key: value for key, value in overrides.items() if value is not None}).run())
+
+    def supply(
+        self,
+        at: object = None,
+        product: str | None = None,
+        volume: float | None = None,
+        *,
+        grid_km: float | None = None,
+        competitors: bool = True,
+    ) -> Result:
+        """How much wood a mill could get at a site in the first year, and at what cost. The study needs only forests.
+
+        The result has `sites`, `curve`, `bands` and `sources`; with other buyers also `gains`, and for a grid `cells`.
+
+        Args:
+            at: `(lon, lat)`, a mill's id, a file or a GeoDataFrame of points, or a list of these.
+            product: The kind of wood. By default, the study's only one.
+            volume: What is wanted in a year, in the product's unit. By default, all that is in reach.
+            grid_km: In place of `at`, a site in each cell of a grid over the forests.
+            competitors: Whether to cost it against the study's own mills and markets too.
+        """
+        return Result(self._supplies.answer(at, product, volume, grid_km, competitors=competitors))
+
+    @cached_property
+    def _supplies(self) -> Supplies:
+        return Supplies(self._setup)
 
     def effect(self, what_if: "Study | str", seeds: int | None = None, *, jobs: int | None = None) -> Result:
         """What a what-if changes, told apart from the noise of random draws and of lumps of investment.

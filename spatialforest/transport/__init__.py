@@ -4,11 +4,12 @@ Models ask `Routing`, which answers from the cache where it can. It may import `
 """
 
 from spatialforest.transport.atlas import Routing, home_areas
+from spatialforest.transport.catchments import Arrivals, Inbound, Journeys, Straight, band_shapes
 from spatialforest.transport.faults import check_modes, links_named
 from spatialforest.transport.graph import build_graph
 from spatialforest.transport.network import Network, capacity_of
 from spatialforest.transport.pieces import pieces_of
-from spatialforest.transport.plane import Plane
+from spatialforest.transport.plane import Plane, Shapes
 from spatialforest.transport.rates import Cargo, Rates, speeds_on, too_weak
 from spatialforest.transport.routes import Paths, Routes, routes_with_tolls
 from spatialforest.transport.settings import ROAD, Transport
@@ -18,8 +19,11 @@ from spatialforest.transport.trucks import DEFAULT, Haulage, Truck
 __all__ = [
     "DEFAULT",
     "ROAD",
+    "Arrivals",
     "Cargo",
     "Haulage",
+    "Inbound",
+    "Journeys",
     "Load",
     "Network",
     "Paths",
@@ -28,8 +32,11 @@ __all__ = [
     "Routes",
     "Routing",
     "Sections",
+    "Shapes",
+    "Straight",
     "Transport",
     "Truck",
+    "band_shapes",
     "build_graph",
     "capacity_of",
     "check_modes",

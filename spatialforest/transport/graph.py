@@ -8,12 +8,11 @@ import numpy as np
 import pandas as pd
 
 from spatialforest.core import Floats, Ints, among, distinct, starts, total_by
-from spatialforest.transport.access import Transfers, neighbours, with_lanes
+from spatialforest.transport.access import Transfers, access_cost, neighbours, with_lanes
 from spatialforest.transport.network import Network
 from spatialforest.transport.polylines import at, drawn
 from spatialforest.transport.rates import Rates
 from spatialforest.transport.segments import Hits
-from spatialforest.transport.settings import ROAD
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -102,9 +101,7 @@ def build_graph(network: Network, rates: Rates, origins: Floats, destinations: F
     edges.append((stops.node(ends), cost, transfers.km, np.full(len(ends), CONNECTOR)))
 
     leaves = access.point < len(origins)
-    # A site that is near a railway or a waterway has a siding or a quay. From further off, a truck is loaded.
-    trucked = (np.array(network.modes) != ROAD)[mode_at(access.position)] & (access.km > network.settings.transfer_km)
-    carried = access.km * rates.per_km[CONNECTOR] + rates.loading * trucked
+    carried = access_cost(network, rates, access)
     boarding = carried + rates.handling[mode_at(access.position)]
     cost = np.column_stack([np.where(leaves, boarding, np.inf), np.where(leaves, np.inf, carried)])
     ends_of_access = np.column_stack([site_nodes[access.point], stops.node(access.position)])

@@ -15,7 +15,7 @@ from spatialforest.transport.polylines import drawn
 from spatialforest.transport.shortcuts import Shortcuts, contract
 
 _SPARSE = 1000  # nodes for each leaf, past which it is quicker to climb from the leaves than to pass over all nodes
-_DIGITS = 9  # of a cost: equal routes stay equal, in whatever order their links were added up
+DIGITS = 9  # of a cost: equal routes stay equal, in whatever order their links were added up
 
 
 @dataclass(frozen=True)
@@ -87,7 +87,7 @@ class Routes:
     def lengths(self) -> Floats:
         """Each pair's km."""
         steps, which = self._steps
-        return _from_the_root(self.parent, steps.total(self.graph.km)[which])[self.leaf].round(_DIGITS)
+        return from_the_root(self.parent, steps.total(self.graph.km)[which])[self.leaf].round(DIGITS)
 
     def crossings(self, marks: csr_array) -> csr_array:
         """By pair: the sum of the rows of `marks`, which has one an edge, along its route. It is quick if few are."""
@@ -170,7 +170,7 @@ def find_routes(graph: Graph, router: str, stage: str, limit: float = np.inf) ->
     for number, source in enumerate(tracked(stage, sources.tolist())):
         cost, before = search(source)
         reached = np.flatnonzero(np.isfinite(cost[targets]))
-        nodes = _branches(before, targets[reached])
+        nodes = branches(before, targets[reached])
         parent = np.where(before[nodes] == source, -1, grown + np.searchsorted(nodes, before[nodes]))
         twigs.append(np.stack([parent, *((before[nodes], nodes) if forward else (nodes, before[nodes]))]))
         pairs.append(
@@ -182,7 +182,7 @@ def find_routes(graph: Graph, router: str, stage: str, limit: float = np.inf) ->
     origin, destination = (source_of, target_of) if forward else (target_of, source_of)
     parent, tail, head = np.hstack(twigs)
     step = core.between(tail, head)
-    cost = _from_the_root(parent, shortcuts.cost[step])[leaf].round(_DIGITS)
+    cost = from_the_root(parent, shortcuts.cost[step])[leaf].round(DIGITS)
     order = np.lexsort((destination, origin))
     order = order[cost[order] <= limit]
     return Routes(
@@ -206,7 +206,7 @@ def routes_with_tolls(graph: Graph, toll: Floats, ends: tuple[Ints, Ints], route
     return replace(find_routes(dearer, router, "Routing round full links", limit), graph=graph)
 
 
-def _from_the_root(parent: Ints, cost: Floats) -> Floats:
+def from_the_root(parent: Ints, cost: Floats) -> Floats:
     """Each twig's cost with that of all the twigs before it. Each pass doubles the stretch that a twig has added up."""
     total, above, climbing = cost.copy(), parent.copy(), np.flatnonzero(parent >= 0)
     while len(climbing):
@@ -222,7 +222,7 @@ def _found_in(known: Floats, places: Floats) -> Ints:
     return np.array([row.get(place.tobytes(), -1) for place in places], dtype=np.intp)
 
 
-def _branches(before: Ints, leaves: Ints) -> Ints:
+def branches(before: Ints, leaves: Ints) -> Ints:
     """The nodes on the way from `leaves` to the root, without the root, in order."""
     if len(leaves) * _SPARSE > len(before):  # a search from one more node, which leads to all the leaves
         extra = len(before)

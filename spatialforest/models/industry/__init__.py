@@ -6,7 +6,8 @@
 from spatialforest.models.industry.calculation import match, run
 from spatialforest.models.industry.checks import check
 from spatialforest.models.industry.noise import noisy, nudged
-from spatialforest.models.industry.settings import IndustrySettings
+from spatialforest.models.industry.settings import FOLDERS, IndustrySettings
+from spatialforest.models.industry.supply import Woodshed, check_forests
 from spatialforest.models.industry.views import graph, inspect, routes, survey
 from spatialforest.models.model import Model
 
@@ -21,9 +22,10 @@ INDUSTRY = Model(
         "transport.modes.rail.cost_per_km": "Rail freight",
         "costs.wage": "Wage",
     },
-    folders=("industry", "transport"),
+    folders=FOLDERS,
     one_of=("network", "freight"),
     check=check,
+    check_forests=check_forests,
     survey=survey,
     inspect=inspect,
     run=run,
@@ -31,6 +33,7 @@ INDUSTRY = Model(
     graph=graph,
     product_graph=graph,
     routes=routes,
+    wood_supply=Woodshed.of,
     noisy=noisy,
     nudged=nudged,
 )

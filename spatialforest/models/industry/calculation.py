@@ -3,6 +3,7 @@
 import pandas as pd
 
 from spatialforest.core import Report, StudyError, tracked
+from spatialforest.models.industry.cells import by_units, in_cells
 from spatialforest.models.industry.equations import with_slopes
 from spatialforest.models.industry.hauling import find_reach, reach_settings, report_stranded
 from spatialforest.models.industry.investment import Plan, next_mills, plan_capacity, with_building
@@ -17,8 +18,9 @@ from spatialforest.models.industry.trade import Year, production_in, trade_year
 from spatialforest.models.model import Case
 
 
-def run(case: Case[IndustrySettings], report: Report) -> dict[str, pd.DataFrame]:
+def run(study: Case[IndustrySettings], report: Report) -> dict[str, pd.DataFrame]:
     """The result tables of a study."""
+    case = in_cells(study, report)
     tables, timeline = dict(case.tables), case.settings
     years: list[Year] = []
     plans: list[Plan] = []
@@ -47,8 +49,11 @@ def run(case: Case[IndustrySettings], report: Report) -> dict[str, pd.DataFrame]
         years.append(year)
         plans.append(plan)
     shipping = shipping_tables(years)
-    results = site_tables(years, plans, shipping) | shipping.tables
-    return results if timeline.first.format == 1 else with_observations(with_units(results, years), years[0])
+    results = by_units(site_tables(years, plans, shipping) | shipping.tables, study, case)
+    if timeline.first.format == 1:
+        return results
+    shifts = {"shifts": study.tables["shifts"]} if "shifts" in study.tables else {}
+    return with_observations(with_units(results, years) | shifts, years[0])
 
 
 def match(case: Case[IndustrySettings], report: Report) -> pd.DataFrame:
@@ -56,6 +61,8 @@ def match(case: Case[IndustrySettings], report: Report) -> pd.DataFrame:
     settings, number = case.settings.first, case.settings.years[0]
     if settings.format == 1 or not settings.allocation.optimal:
         raise StudyError('Only a study with format = 2 and the solver "highs" can be matched. Set those.')
+    if settings.wood.cell_km:
+        raise StudyError("A study cannot be matched while wood.cell_km cuts its forest units. Take that setting out.")
     tables = at_start_of(number, with_memory(case.tables, []))
     sites = Sites.of(on_offer(number, tables) | {"markets": with_slopes(tables)}, settings)
     problem = production_in(number, settings, sites, find_reach(tables, sites, settings, case.cache)).problem

@@ -10,6 +10,7 @@ from scipy.sparse import csc_array
 from spatialforest.core import Bools, Floats, Ints, floats, given_or, total_by
 from spatialforest.costs import Logs, Sawing, Stands, catchment_km, fleets, log_costs, sawing_costs
 from spatialforest.markets import Allocation, Buyers, Curves, Lanes, Mills, Problem, Processes, Timber, as_shipped
+from spatialforest.models.industry.cells import SHARE
 from spatialforest.models.industry.hauling import Reach
 from spatialforest.models.industry.products import POOL, STANDING
 from spatialforest.models.industry.settings import IndustrySettings
@@ -145,6 +146,7 @@ def _timber(sites: Sites, forests: pd.DataFrame, settings: IndustrySettings) -> 
     allowable_cut, wood = given_or(floats(forests["allowable_cut"]), np.inf), given_or(wood, 1)
     size = given_or(floats(offers["quantity"]), web.limit) * wood
     size = np.where(np.isfinite(size), size, allowable_cut[unit])
+    size = size / floats(forests[SHARE])[unit] if SHARE in forests else size  # a cell is logged as a part of its unit
     size = np.where(np.isfinite(size) & (size > 0), size, _USUAL_CUT)
     stands, harvesting = stands_of(forests, unit), settings.harvesting.for_rows(forests, unit)
     engine = log_costs(size, stands, np.zeros(len(unit)), harvesting, settings.costs)

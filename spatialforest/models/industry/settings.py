@@ -9,6 +9,8 @@ from spatialforest.costs import Costs, Harvesting, Sawmilling
 from spatialforest.markets import Auction, Solving
 from spatialforest.transport import Haulage
 
+FOLDERS = ("industry", "transport")  # of `layers/`
+
 
 class WoodSupply(Settings):
     """Where mills get their logs."""
@@ -17,6 +19,9 @@ class WoodSupply(Settings):
         "routed", "", "`catchment`: a mill cuts only in its own unit. `routed`: also in those that it reaches by road."
     )
     max_haul_km: float = setting(300.0, "km", "The longest haul from another unit.", ASSUMED, ge=0)
+    cell_km: float | None = setting(
+        None, "km", "Cuts big forest units into square cells of this side, each with its own haul.", ge=0.01, le=5000
+    )
     stock: float = setting(150.0, "m³/ha", "With no forests layer, the stock where a mill has none.", ASSUMED, gt=0)
     salvage_factor: float = setting(
         1.25, "", "The cost of logging dead timber, over that of living timber.", ASSUMED, gt=0

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from spatialforest.core import Report, StudyError, figure, suggestion
+from spatialforest.models.industry.cells import in_cells
 from spatialforest.models.industry.checks import totals
 from spatialforest.models.industry.hauling import (
     cargo_of,
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
 
 def survey(case: Case[IndustrySettings], report: Report) -> None:
     """Route the study, for the warnings that this brings."""
+    case = in_cells(case, report)
     sites, settings = Sites.of(case.tables, case.settings.first), case.settings.first
     report_stranded(find_reach(case.tables, sites, settings, case.cache), sites, settings, report, at_start=True)
 
@@ -78,7 +80,7 @@ def routes(case: Case[IndustrySettings]) -> pd.DataFrame:
 def inspect(case: Case[IndustrySettings]) -> Findings:
     """The totals and the network of the first year."""
     sums = [(name, figure(total), "m³/year") for name, total in totals(case.tables).items()]
-    if not sums:  # each kind of mill has a unit of its own
+    if not sums and len(case.tables["mills"]):  # each kind of mill has a unit of its own
         sites = Sites.of(case.tables, case.settings.first)
         units = sites.web.products["unit"].to_numpy()[sites.web.main_product]
         by_kind = sites.mills.assign(unit=units).groupby(["kind", "unit"], as_index=False)["capacity"].sum()

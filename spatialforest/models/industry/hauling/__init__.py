@@ -2,11 +2,13 @@
 
 from spatialforest.models.industry.hauling.bottlenecks import Bottlenecks
 from spatialforest.models.industry.hauling.carriages import Carriage, Leg, cargo_of, freight_rates
-from spatialforest.models.industry.hauling.checks import check_haulage
+from spatialforest.models.industry.hauling.checks import check_haulage, missing_speeds
 from spatialforest.models.industry.hauling.reach import (
     ROUNDWOOD,
     Freight,
+    Hauls,
     Reach,
+    by_engine,
     find_reach,
     reach_settings,
     routing_of,
@@ -19,12 +21,15 @@ __all__ = [
     "Bottlenecks",
     "Carriage",
     "Freight",
+    "Hauls",
     "Leg",
     "Reach",
+    "by_engine",
     "cargo_of",
     "check_haulage",
     "find_reach",
     "freight_rates",
+    "missing_speeds",
     "reach_settings",
     "report_stranded",
     "routing_of",

@@ -155,11 +155,11 @@ def _supplies(routing: Routing | None, sites: Sites, settings: IndustrySettings)
         )
         name, own = web.products.index[product], floats(web.products["max_haul_km"])[product]
         yield Trip(name, sellers[sellers < web.mills], mills, float(given_or(own, np.inf)))
-        if not _by_engine(routing, sites, settings):
+        if not by_engine(routing, sites, settings):
             yield Trip(name, sellers[sellers >= web.mills], mills, float(given_or(own, settings.wood.max_haul_km)))
 
 
-def _by_engine(routing: Routing | None, sites: Sites, settings: IndustrySettings) -> bool:
+def by_engine(routing: Routing | None, sites: Sites, settings: IndustrySettings) -> bool:
     """Whether the cost engine hauls the logs, as with no table of timber unless they have a truck or other modes."""
     if sites.web.has_timber:
         return False
@@ -197,7 +197,7 @@ def _hauls(
         source_at, inlet_at = np.full(len(sites.sellers), -1), np.full(web.mills, -1)
         source_at[web.sources.seller[source]], inlet_at[web.inlet_mill[inlet]] = source, inlet
         found = [_routed(each) for each in carriages if each.product == web.products.index[product]]
-        if web.is_timber[source].any() and _by_engine(routing, sites, settings):
+        if web.is_timber[source].any() and by_engine(routing, sites, settings):
             most = float(given_or(floats(web.products["max_haul_km"])[product], settings.wood.max_haul_km))
             found += _engine_hauls(routing, sites, settings, cache, most)
         for links in (*found, *_unrouted(sites, product)):

@@ -1,0 +1,153 @@
+"""The whole market of the first year, solved with one site after another buying its volume."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from spatialforest.core import LONLAT, Cache, Floats, Ints, Report, floats, total_by
+from spatialforest.models.industry.cells import WHOLE
+from spatialforest.models.industry.hauling import Reach, find_reach
+from spatialforest.models.industry.results import buyer_surplus, owner_surplus
+from spatialforest.models.industry.settings import IndustrySettings
+from spatialforest.models.industry.sites import Sites
+from spatialforest.models.industry.supply.newcomer import SITE, Newcomer
+from spatialforest.models.industry.trade import Year, trade_year
+
+_OUTBID = 30  # times the dearest price in the study, or the site's cost alone: the most that it would pay
+_NOISE = 1e-4  # of a party's turnover. A smaller change is within the tolerance of the solver
+
+
+def has_rivals(newcomer: Newcomer, mills: list[str]) -> bool:
+    """Whether a market, or a mill that is none of `mills`, could buy any wood."""
+    tables = newcomer.tables
+    others = tables["mills"][~tables["mills"]["id"].isin(mills)]
+    return bool(len(tables["markets"])) and bool(
+        (others["capacity"] > 0).any() or (tables["markets"]["product"] == newcomer.product).any()
+    )
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The market with one site in it."""
+
+    year: Year
+    inlet: int
+
+    @property
+    def price(self) -> float:
+        """At the site's gate. NaN if it cannot get its volume."""
+        trade = self.year.trade
+        short = trade.slack[(self.year.sites.markets["id"] == SITE).to_numpy()].any()
+        return np.nan if short else float(trade.sales.inlet_price[self.inlet])
+
+    @cached_property
+    def _lanes(self) -> Ints:
+        trade = self.year.trade
+        return np.flatnonzero((trade.problem.lanes.inlet == self.inlet) & (trade.sales.hauled > 0))
+
+    def taken(self) -> Floats:
+        """By forest unit."""
+        problem, lanes = self.year.trade.problem, self._lanes
+        seller, mills = problem.sources.seller[problem.lanes.source[lanes]], self.year.sites.web.mills
+        count = mills + len(problem.timber.allowable_cut)
+        return total_by(seller, self.year.trade.sales.hauled[lanes], count)[mills:]
+
+    @property
+    def mean_km(self) -> float:
+        """Of its wood."""
+        hauled = self.year.trade.sales.hauled[self._lanes]
+        return float(hauled @ self.year.reach.hauls.km[self._lanes] / hauled.sum()) if len(hauled) else np.nan
+
+
+@dataclass(frozen=True)
+class Rivals:
+    """The study's own mills and markets, and the sites as mills of no capacity."""
+
+    sites: Sites
+    settings: IndustrySettings
+    reach: Reach
+    base: Year
+
+    @classmethod
+    def of(cls, newcomer: Newcomer, points: gpd.GeoSeries, mills: list[str], cache: Cache, report: Report) -> Self:
+        """The `mills` are sites themselves, and so do not bid."""
+        settings, own = newcomer.settings, newcomer.tables["mills"]
+        settings = settings.model_copy(
+            update={"allocation": settings.allocation.model_copy(update={"solver": "highs"})}
+        )
+        others = own.assign(capacity=own["capacity"].mask(own["id"].isin(mills), 0))
+        sites = replace(newcomer, tables={**newcomer.tables, "mills": others}).among_others(points)
+        reach = find_reach(sites.tables, sites, settings, cache)
+        return cls(sites, settings, reach, trade_year(settings.start_year, settings, sites, reach, report))
+
+    def roadside(self, alone: Sites) -> Floats:
+        """The base run's price at each source of `alone`, where something is cut there. Else NaN."""
+        web, trade = self.sites.web, self.base.trade
+        cut = total_by(trade.problem.timber.source, trade.sales.cut, len(web.is_timber)) > 0
+        price = np.full(len(alone.web.is_timber), np.nan)
+        price[alone.web.offers["source"]] = (
+            pd.Series(np.where(cut, trade.sales.source_price, np.nan)[web.offers["source"]], web.offers.index)
+            .reindex(alone.web.offers.index)
+            .to_numpy()
+        )
+        return price
+
+    def with_site(self, number: int, volume: float, alone: float, report: Report) -> Outcome:
+        """Site `number` outbids all others for `volume`, whose last unit would cost it `alone` with no rivals."""
+        sites, mills, markets = self.sites, self.sites.mills, self.sites.markets
+        buying, selling = mills["id"] == f"{SITE} {number}", markets["id"] == SITE
+        most = _OUTBID * max(markets["price"].max(), alone)
+        sites = replace(
+            sites,
+            mills=mills.assign(capacity=mills["capacity"].mask(buying, volume)),
+            markets=markets.assign(
+                demand=markets["demand"].mask(selling, volume), price=markets["price"].mask(selling, most)
+            ),
+        )
+        year = trade_year(self.base.year, self.settings, sites, self.reach, report, self.base)
+        return Outcome(year, int(np.flatnonzero(buying.to_numpy()[sites.web.inlet_mill])[0]))
+
+    def gains(self, outcome: Outcome) -> gpd.GeoDataFrame:
+        """Each mill, forest unit and market that is better or worse off for the site."""
+        before, after = _accounts(self.base), _accounts(outcome.year)
+        rows = after.assign(
+            gain=after["gain"] - before["gain"], turnover=np.maximum(after["turnover"], before["turnover"])
+        )
+        rows["volume_change"] = (
+            (after["volume"] - before["volume"]) / before["volume"].where(before["volume"] > 0)
+        ).round(4)
+        rows = rows[~rows["id"].str.startswith(SITE) & (rows["gain"].abs() > _NOISE * rows["turnover"] + 1e-6)]
+        return gpd.GeoDataFrame(rows.sort_values("gain", key=lambda gain: -gain.abs(), kind="stable"), crs=LONLAT)
+
+
+def _accounts(year: Year) -> pd.DataFrame:
+    """The surplus of each party as its `gain`, with its `volume` and `turnover`. A unit stands for all its cells."""
+    sites, trade, count = year.sites, year.trade, year.sites.web.mills
+    sellers, bought = count + len(trade.harvest), trade.sales.volume.sum(axis=0)
+    owners = total_by(trade.problem.sources.seller, owner_surplus(trade), sellers)[count:]
+    forests = sites.mills[:0] if sites.forests is None else sites.forests
+    parties = {
+        "mill": (sites.mills, trade.profit, trade.output, trade.takings[:count]),
+        "forest owners": (
+            forests.assign(id=forests.get(WHOLE, forests["id"])),
+            owners,
+            trade.harvest,
+            trade.takings[count:],
+        ),
+        "buyers": (sites.markets, buyer_surplus(trade), bought, (trade.sales.volume * trade.sales.price).sum(axis=0)),
+    }
+    parts = []
+    for party, (rows, gain, volume, turnover) in parties.items():
+        own = pd.DataFrame({"id": rows["id"], "gain": gain, "volume": volume, "turnover": np.abs(turnover)})
+        own = own.groupby("id", sort=False).sum()
+        first = rows.iloc[np.argsort(-floats(rows.get("share", rows["id"].notna())), kind="stable")]
+        first = first.drop_duplicates("id").set_index("id").loc[own.index]
+        spots = first["geometry"].representative_point().to_crs(LONLAT)
+        parts.append(
+            own.assign(party=party, name=first["name"].fillna(own.index.to_series()), geometry=spots).reset_index()
+        )
+    return pd.concat(parts, ignore_index=True)

@@ -1,0 +1,84 @@
+"""What the wood supply of a site shows, in a few sentences."""
+
+import pandas as pd
+
+from spatialforest.core import counted, figure, rounded
+from spatialforest.output.contents import Contents
+
+_SAME = 0.005  # costs that differ by a smaller share are not told apart
+
+
+def supply_findings(contents: Contents) -> list[str]:
+    """Which site is cheapest, what it can get and at what cost, what other buyers change, and who pays."""
+    site, asked = contents.tables["summary"].iloc[0], contents.settings["supply"]
+    if pd.isna(site["mean_cost"]):
+        return [f"No {asked['product_name']} can reach {site['name'] if site['sites'] == 1 else 'any of the sites'}."]
+    said = [_ranking(contents, site), _alone(contents, site), _against_others(contents, site), _payers(contents, site)]
+    return [sentence for sentence in said if sentence]
+
+
+def _price(contents: Contents, value: float) -> str:
+    return f"{figure(value)} {contents.settings['currency']}/{contents.own_unit}"
+
+
+def _volume(contents: Contents, value: float) -> str:
+    return f"{rounded(value)} {contents.own_unit}"
+
+
+def _ranking(contents: Contents, best: pd.Series) -> str:
+    sites = contents.tables["sites"]
+    if len(sites) == 1 or not contents.settings["supply"].get("volume"):
+        return ""
+    able, name = sites[sites["shortfall"] == 0], "mean_cost" if pd.isna(best["competing_cost"]) else "competing_cost"
+    opening = f"Of {counted(len(sites), 'site')}, "
+    if len(able) < 2:
+        return opening + (f"only {best['name']} can get the volume." if len(able) else "none can get the volume.")
+    costs = able[name].dropna()
+    if (alike := int((costs <= best[name] * (1 + _SAME)).sum())) == len(costs):
+        return f"Wood costs much the same at {counted(len(costs), 'site')}, about {_price(contents, best[name])}."
+    ties = f" and {counted(alike - 1, 'other')}" * (alike > 1)
+    dearest = f"against {_price(contents, costs.max())} at the dearest"
+    return f"{opening}wood is cheapest at {best['name']}{ties}: {_price(contents, best[name])}, {dearest}."
+
+
+def _alone(contents: Contents, site: pd.Series) -> str:
+    wood, got = contents.settings["supply"]["product_name"], _volume(contents, site["volume"] - site["shortfall"])
+    can = f"can get only {got} of the {_volume(contents, site['volume'])}" if site["shortfall"] else f"can get {got}"
+    last = f", and the last of it costs {_price(contents, site['marginal_cost'])}"
+    return (
+        f"With no other buyers, {site['name']} {can} of {wood} a year, hauled {figure(site['mean_km'])} km on average. "
+        f"It costs {_price(contents, site['mean_cost'])} at the gate"
+        f"{last * bool(site['marginal_cost'] > site['mean_cost'] * (1 + _SAME))}."
+    )
+
+
+def _against_others(contents: Contents, site: pd.Series) -> str:
+    if pd.isna(site["competing_cost"]):
+        return ""
+    if site["competing_cost"] <= site["marginal_cost"] * (1 + _SAME):
+        return "The other buyers in the study do not make its wood any dearer."
+    return (
+        f"But others buy in the same forests. Against them, the price at its gate is "
+        f"{_price(contents, site['competing_cost'])}, and the mean haul is {figure(site['competing_km'])} km."
+    )
+
+
+def _payers(contents: Contents, site: pd.Series) -> str:
+    if pd.isna(site["mills_gain"]):
+        return ""
+    gains, money = contents.tables["gains"], f"{contents.settings['currency']} a year"
+    groups = {
+        "forest owners": site["owners_gain"],
+        "the other mills": site["mills_gain"],
+        "buyers": site["buyers_gain"],
+    }
+    top = max(map(abs, groups.values()))
+    said = [
+        f"{who} {'gain' if value > 0 else 'lose'} {rounded(abs(value))} {money}"
+        for who, value in groups.items()
+        if abs(value) > _SAME * top
+    ]
+    losers = gains[(gains["site"] == site["site"]) & (gains["party"] == "mill") & (gains["gain"] < 0)]
+    worst = losers[losers["gain"] <= losers["gain"].min() * (1 - _SAME)]
+    most = f" The mill that loses most is {worst['name'].iloc[0]}." if len(worst) == 1 < len(losers) else ""
+    return f"When it buys, {', and '.join(said)}.{most}" if said else ""
