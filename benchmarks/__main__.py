@@ -22,6 +22,8 @@ CASES = [
     "southeast",
     "reading",
     "limits",
+    "raster",
+    "panel",
     "timba",
     "technical_change",
     "calibration",

@@ -1,7 +1,8 @@
 """From the files and frames that users bring to checked tables.
 
 `formats` reads a file's cells, `cells` makes fields and shapes of them, `edits` changes the tables, and `publishers`
-knows particular publishers' tables. `presets` fills in what a study leaves out. It may import `core`.
+knows particular publishers' tables. `rasters` makes rows and fields of pixels, and `presets` fills in what a study
+leaves out. It may import `core`.
 """
 
 from spatialforest.inputs.by_product import Products
@@ -43,7 +44,7 @@ from spatialforest.inputs.formats import (
     sign_value,
 )
 from spatialforest.inputs.layer_book import Workbook, unbundled
-from spatialforest.inputs.layers import Tables, read_layers
+from spatialforest.inputs.layers import Tables, read_layers, read_rows
 from spatialforest.inputs.loader import frame_checksum, local_path
 from spatialforest.inputs.parts import as_typed, open_sheet
 from spatialforest.inputs.presets import (
@@ -158,6 +159,7 @@ __all__ = [
     "read_panel",
     "read_preset",
     "read_prior",
+    "read_rows",
     "read_statistics",
     "readable_files",
     "road_class",

@@ -12,6 +12,7 @@ from spatialforest.core import LONLAT, Layer, Report, StudyError, suggestion, tr
 from spatialforest.inputs.by_product import convert_units
 from spatialforest.inputs.cells import Sheet, as_text
 from spatialforest.inputs.parts import Part, check_count, read_parts
+from spatialforest.inputs.rasters import lacks_cut
 from spatialforest.inputs.references import match_ids, spell_codes_alike, with_references
 
 Tables = Mapping[str, pd.DataFrame]
@@ -48,7 +49,7 @@ def read_layers(
     for name in tracked("Reading layers", list(given)):
         if name not in layers:
             report.problem(f"layers.{name}: the model has no such layer. {suggestion(name, layers)}")
-        else:
+        elif under or "timber" in given or not lacks_cut(layers[name], given[name], report):
             placed = any(other in given for other in layers[name].placed_with)
             if read := read_parts(layers[name], given[name], folder, report, placed=placed):
                 parts[name] = read
@@ -87,7 +88,7 @@ def _checked_together(
             if table.empty:
                 report.problem(f"{read[0].sheet.label}: no {layers[name].noun} is left. Each lacks a place or a value.")
             inputs.tables[name] = table
-            inputs.checksums |= {f"{name}: {part.sheet.label}": part.sheet.checksum for part in read}
+            inputs.checksums |= {f"{name}: {label}": own for part in read for label, own in part.checksums.items()}
     return inputs
 
 

@@ -1,7 +1,8 @@
 """From a path or a frame to a sheet of cells."""
 
 import hashlib
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
@@ -31,22 +32,17 @@ from spatialforest.inputs.source import Source
 def read_sheet(layer: Layer, source: Source, folder: Path, headers: Collection[str], report: Report) -> Sheet:
     """The cells of `source`. `headers` are those that might be in it, by which a table's header row is known."""
     path = None if source.data is not None else local_path(str(source.path), folder)
-    # Messages go into a page that is passed around, so they leave out a full path.
-    label = layer.name if path is None else path.name if Path(str(source.path)).is_absolute() else str(source.path)
+    label = layer.name if path is None else label_of(str(source.path), path)
     label += f", layer {source.layer}" if source.layer else ""
     most = MOST_ROWS if source.where or source.grid_km else layer.most_rows
     known, for_trucks = frozenset(map(plain, headers)), "max_weight" in layer.fields
     request = Request(path or folder, layer.name, source.layer, source.encoding, known, most, for_trucks)
-    try:
+    with naming(label):
         check_crs(source.crs)
         cells = _from_file(request, layer, source) if source.data is None else _from_frame(request, source.data)
         frame = _plain(cells.frame)
         check_crs(frame.crs if isinstance(frame, gpd.GeoDataFrame) else None)
-        checksum = frame_checksum(frame) if path is None else _checksum(path)
-    except OSError as error:
-        raise StudyError(f"{label}: cannot be read: {error.strerror}.") from error
-    except StudyError as error:
-        raise StudyError(f"{label}: {problem}" for problem in error.problems) from error
+        checksum = frame_checksum(frame) if path is None else file_checksum(path)
     if cells.row_word != "row" or path is None:
         frame = frame.set_axis(pd.RangeIndex(1, len(frame) + 1))
     sheet = Sheet(
@@ -56,6 +52,22 @@ def read_sheet(layer: Layer, source: Source, folder: Path, headers: Collection[s
     for remark in cells.remarks:
         sheet.warn(remark)
     return sheet
+
+
+def label_of(written: str, path: Path) -> str:
+    """What messages call a file. They go into a page that is passed around, so they leave out a full path."""
+    return path.name if Path(written).is_absolute() else written
+
+
+@contextmanager
+def naming(label: str) -> Iterator[None]:
+    """Put a file's name before whatever goes wrong in the block."""
+    try:
+        yield
+    except OSError as error:
+        raise StudyError(f"{label}: cannot be read: {error.strerror}.") from error
+    except StudyError as error:
+        raise StudyError(f"{label}: {problem}" for problem in error.problems) from error
 
 
 def local_path(written: str, folder: Path) -> Path:
@@ -124,7 +136,7 @@ def _plain(frame: pd.DataFrame) -> pd.DataFrame:
     return frame
 
 
-def _checksum(path: Path) -> str:
+def file_checksum(path: Path) -> str:
     """SHA-256 of the file, or of all the files of a Shapefile or geodatabase one after another."""
     parts = sorted(filter(Path.is_file, path.iterdir())) if path.is_dir() else [path]
     if path.suffix.lower() == ".shp":

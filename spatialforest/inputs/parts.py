@@ -1,5 +1,6 @@
 """One source's part of a layer: its cells, read into our fields."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -17,9 +18,19 @@ from spatialforest.inputs.cells import (
     find_coordinates,
     find_fields,
     matches,
+    plain,
     read_geometry,
 )
 from spatialforest.inputs.loader import read_sheet
+from spatialforest.inputs.rasters import (
+    as_read,
+    check_options,
+    fill_fields,
+    further_checksums,
+    is_raster_source,
+    raster_sheet,
+    with_room,
+)
 from spatialforest.inputs.readings import reading_of
 from spatialforest.inputs.site_grid import grid_points
 from spatialforest.inputs.source import Source, parse_sources
@@ -34,10 +45,14 @@ class Part:
     kept: pd.Series
     count: int  # rows in the file, before `where`
     numbered: pd.Series  # whether each row has its number for an id, which the user has not asked for
+    checksums: dict[str, str]  # of each file that it was read from, by that file's label
 
 
 def open_sheet(layer: Layer, source: Source, folder: Path, report: Report) -> Sheet:
     """The cells of one of the layer's sources."""
+    check_options(layer, source)
+    if is_raster_source(source):
+        return raster_sheet(layer, source, folder, report)
     known = [word for name, declared in layer.fields.items() for word in (name, *declared.aliases)]
     known += [word for name, aliases in ALIASES.items() for word in (name, *aliases)]
     known += ["id"] * bool(source.products)
@@ -56,13 +71,17 @@ def read_parts(
         with report.gathering():
             sheet = open_sheet(layer, source, folder, report)
             sheet.origin = Place(layer.name, source=number if numbered else None)
-            parts.append(
-                _read_part(layer, source, sheet, sum(part.count for part in parts) if numbered else None, placed=placed)
-            )
+            if number and is_raster_source(source):  # two rasters may have a cell in common
+                sheet.cells["id"] += f"-{number + 1}"
+            before = sum(part.count for part in parts) if numbered else None
+            parts.append(_read_part(layer, source, sheet, folder, before, placed=placed))
     return parts if len(parts) == len(sources) else None
 
 
-def _read_part(layer: Layer, source: Source, sheet: Sheet, rows_before: int | None, *, placed: bool) -> Part:
+def _read_part(
+    layer: Layer, given: Source, sheet: Sheet, folder: Path, rows_before: int | None, *, placed: bool
+) -> Part:
+    source = as_read(layer, given)
     if sheet.cells.empty:
         raise StudyError(f"{sheet.label}: it has no rows. Add some, or take {layer.name} out of the study.")
     if source.grid_km is not None:
@@ -70,13 +89,17 @@ def _read_part(layer: Layer, source: Source, sheet: Sheet, rows_before: int | No
         sheet.cells = grid_points(sheet, source, source.grid_km)
         source = source.model_copy(update={"where": {}, "crs": None})
     numbers = pd.Series(np.arange(len(sheet.cells)) + (rows_before or 0) + 1, index=sheet.cells.index)
+    sheet.cells = with_room(layer, source, sheet.cells)
     if source.products:
         source = _with_forest(layer, source, sheet)
     headers = find_fields(sheet, source, layer)
-    if layer.geometry != "none":
+    if layer.geometry != "none" or source.rasters:
         headers |= find_coordinates(sheet, source)
     _name_rows(layer, source, sheet, headers)
     reader = FieldReader(sheet, source, layer, headers)
+    if source.rasters:  # the pixels are read only for the rows that the file's own columns keep
+        keep_where(reader, but={plain(name) for name in sheet.cells.columns[sheet.cells.isna().all()]})
+        fill_fields(reader, given, folder)
     keep_where(reader)
     check_count(layer, sheet.label, len(sheet.cells))
 
@@ -107,7 +130,8 @@ def _read_part(layer: Layer, source: Source, sheet: Sheet, rows_before: int | No
         if placed:
             kept &= ~_reported_placeless(layer, sheet, rows, needed)
     sheet.report.readings.append(reading_of(reader, rows, kept, len(numbers)))
-    return Part(sheet, rows, kept, len(numbers), numbered)
+    checksums = {sheet.label: sheet.checksum} | further_checksums(source, folder)
+    return Part(sheet, rows, kept, len(numbers), numbered, checksums)
 
 
 def _with_forest(layer: Layer, source: Source, sheet: Sheet) -> Source:
@@ -143,10 +167,12 @@ def check_count(layer: Layer, label: str, count: int) -> None:
         )
 
 
-def keep_where(reader: FieldReader) -> None:
-    """Cut the sheet to the rows that the source's `where` asks for."""
+def keep_where(reader: FieldReader, but: Collection[str] = ()) -> None:
+    """Cut the sheet to the rows that the source's `where` asks for, by all its columns `but` some."""
     sheet, source, headers = reader.sheet, reader.source, reader.headers
     for name, condition in source.where.items():
+        if plain(name) in but:
+            continue
         header = next(iter(sheet.headers_like(name)), headers.get(name))
         if header is None:
             raise StudyError(f"{sheet.label}: where names {name}, but there is no such column. {sheet.it_has()}")
@@ -161,7 +187,7 @@ def keep_where(reader: FieldReader) -> None:
             )
         for value in condition if isinstance(condition, list) else []:
             if not matches(sheet.cells[header], value, reader.parsed).any():
-                sheet.warn(f"where names {name} = {value!r}, which no row has.")
+                sheet.warn(f"where names {name} = {value!r}, which no row has. Correct it, or take it out.")
         sheet.cells = sheet.cells[chosen]
 
 
@@ -186,7 +212,8 @@ def _reported_placeless(layer: Layer, sheet: Sheet, rows: gpd.GeoDataFrame, need
             for volume in layer.volumes
         )
         sheet.warn(
-            f"left out {counted(int(placeless.sum()), layer.noun)} with no coordinates{lost}: {sheet.rows(placeless)}.",
+            f"left out {counted(int(placeless.sum()), layer.noun)} with no coordinates{lost}: {sheet.rows(placeless)}. "
+            "Give each its coordinates.",
             placeless,
         )
     return placeless

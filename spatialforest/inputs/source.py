@@ -79,6 +79,8 @@ class Source(_Options):
 
 COORDINATES = ("x", "y", "geometry")  # what `columns` may map besides a layer's fields
 _ADAPTING = ("units", "scale")  # the options that one of a source's `products` may have of its own
+_INNER: dict[str, type[RasterFile]] = {"mask": Mask, "rasters": RasterField}
+_EXAMPLES = {"mask": 'mask = { path = "species.tif", keep = [1, 2] }', "rasters": 'rasters = { stock = "volume.tif" }'}
 
 
 def parse_sources(layer: Layer, given: object, report: Report) -> list[Source] | None:
@@ -152,9 +154,18 @@ def _parsed(layer: Layer, entry: object, report: Report) -> Source | None:
     except ValidationError as error:
         options = [name for name in Source.model_fields if name != "products" or layer.name == "timber"]
         for fault in error.errors():
-            key = ".".join(str(part) for part in fault["loc"][:2] if "[" not in str(part))
+            words = [str(part) for part in fault["loc"] if "[" not in str(part)]
+            inner = _INNER.get(words[0])
+            depth = 2 + (words[0] == "rasters")
+            words = words[: min([depth, *(n + 1 for n, word in enumerate(words) if word in {"band", "nodata"})])]
+            key = ".".join(words)
             if fault["type"] == "extra_forbidden":
-                report.problem(f"{place}: there is no option {key}. {suggestion(key, options)}")
+                cure = suggestion(words[-1], inner.model_fields if inner else options)
+                report.problem(f"{place}: there is no option {key}. {cure}")
+            elif fault["type"] == "missing":
+                report.problem(f"{place}: {key} must be given, as in {_EXAMPLES[words[0]]}.")
+            elif words[-1] == "band":
+                report.problem(f"{place}: {key} is {fault['input']!r}. Give its number, or its description in quotes.")
             else:
                 report.problem(f"{place}: {key} is {fault['input']!r}, but {reason(fault)}.")
         return None
@@ -168,6 +179,7 @@ def _parsed(layer: Layer, entry: object, report: Report) -> Source | None:
 def _check_names(layer: Layer, source: Source, report: Report) -> None:
     place = f"layers.{layer.name}"
     numeric = [name for name, field in layer.fields.items() if field.numeric]
+    numeric += ["inventory"] * ("inventory" in source.rasters)  # which a study of format 1 has as a further column
     allowed = {"columns": [*layer.fields, *COORDINATES], "defaults": layer.fields, "units": numeric, "scale": numeric}
     allowed["codes"] = layer.fields
     allowed["columns"] = [*allowed["columns"], *["id"] * bool(source.products)]  # which is then its rows' forest

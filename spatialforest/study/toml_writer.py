@@ -57,7 +57,7 @@ def write_study(setup: Setup, folder: Path) -> None:
     document = {
         "format": setup.settings.first.format,
         **{name: value for name, value in setup.values.items() if name != "format"},
-        "layers": {name: store.source(name, table, store.layers[name]) for name, table in read.items()},
+        "layers": {name: store.source(name, table, store.layers[name]) for name, table in read.items() if len(table)},
         "edits": list(map(store.edit, setup.inputs.edits)),
         "scenarios": {name: _scenario(setup, name, store) for name in setup.scenarios if name not in setup.applied},
     }

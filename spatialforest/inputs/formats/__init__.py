@@ -5,7 +5,16 @@ A reader knows nothing of our fields. It may import `core`, and `cells` to tell 
 
 from spatialforest.inputs.formats.file_kinds import OSM, SUFFIXES, layers_in, read_file, readable_files
 from spatialforest.inputs.formats.gdal import binary_file, parts_of, plain_layer
-from spatialforest.inputs.formats.geotiff import GeoTiff, RasterFacts, is_raster, open_geotiff, raster_facts
+from spatialforest.inputs.formats.geotiff import (
+    EARTH_KM,
+    GeoTiff,
+    RasterFacts,
+    differs,
+    is_raster,
+    open_geotiff,
+    raster_facts,
+    unit_km,
+)
 from spatialforest.inputs.formats.osm import ROADS, road_class, sign_value
 from spatialforest.inputs.formats.remote import check_crs, check_local
 from spatialforest.inputs.formats.request import MOST_ROWS, Cells, Request, check_columns
@@ -14,6 +23,7 @@ from spatialforest.inputs.formats.text import blocks, decoded, encoding_of
 from spatialforest.inputs.formats.workbooks import Worksheet, Worksheets, opened
 
 __all__ = [
+    "EARTH_KM",
     "MOST_ROWS",
     "NO_VALUE",
     "OSM",
@@ -31,6 +41,7 @@ __all__ = [
     "check_crs",
     "check_local",
     "decoded",
+    "differs",
     "encoding_of",
     "is_raster",
     "layers_in",
@@ -43,4 +54,5 @@ __all__ = [
     "readable_files",
     "road_class",
     "sign_value",
+    "unit_km",
 ]

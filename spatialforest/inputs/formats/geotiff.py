@@ -33,12 +33,17 @@ _ALONE = {
 _EXPORT = "In QGIS, choose Export, Save As, and GeoTIFF."
 _MOST_CLASSES = 30
 _SAMPLES, _SAMPLE_SIDE = 5, 128  # windows along each side of a raster, and their pixels
-_KM_PER_DEGREE = 111.195
+EARTH_KM = 6371.0088  # the mean radius
 
 
 def is_raster(path: str | os.PathLike[str]) -> bool:
     """Whether the file is named as a GeoTIFF. It is not opened."""
     return os.fspath(path).lower().endswith(RASTERS)
+
+
+def unit_km(crs: CRS) -> float:
+    """The length of one unit of a CRS. For an angle, that is along a meridian."""
+    return float(crs.axis_info[0].unit_conversion_factor * (EARTH_KM if crs.is_geographic else 1e-3))
 
 
 @dataclass(frozen=True)
@@ -147,7 +152,7 @@ def _crs_of(dataset: Any) -> CRS | None:  # noqa: ANN401
 
 
 @dataclass(frozen=True)
-class Band:
+class BandFacts:
     """What a GeoTIFF says of one of its bands."""
 
     number: int  # from 1
@@ -163,7 +168,7 @@ class Band:
 class RasterFacts:
     """What a GeoTIFF says of itself."""
 
-    bands: tuple[Band, ...]
+    bands: tuple[BandFacts, ...]
     crs: CRS | None
     width: int
     height: int
@@ -183,12 +188,12 @@ def raster_facts(path: Path) -> RasterFacts:
     with open_geotiff(path) as file:
         dataset, crs = file.dataset, file.crs
         size = abs(dataset.transform.a), abs(dataset.transform.e)
-        unit_km = crs and (_KM_PER_DEGREE if crs.is_geographic else crs.axis_info[0].unit_conversion_factor / 1000)
+        km = None if crs is None else unit_km(crs) * size[1]
         bands = tuple(_band(file, number) for number in file.bands)
-        return RasterFacts(bands, crs, dataset.width, dataset.height, size, unit_km and unit_km * size[1], _plain(file))
+        return RasterFacts(bands, crs, dataset.width, dataset.height, size, km, _plain(file))
 
 
-def _band(file: GeoTiff, number: int) -> Band:
+def _band(file: GeoTiff, number: int) -> BandFacts:
     dataset, index = file.dataset, number - 1
     rows, columns = (
         {
@@ -201,7 +206,7 @@ def _band(file: GeoTiff, number: int) -> Band:
     values = np.unique(np.concatenate([stored[valid] for stored, valid in read])).astype(float)
     values = values * dataset.scales[index] + dataset.offsets[index]
     few = 0 < len(values) <= _MOST_CLASSES and bool(np.isfinite(values).all() and (values == values.round()).all())
-    return Band(
+    return BandFacts(
         number,
         dataset.descriptions[index] or "",
         dataset.units[index] or "",
