@@ -105,6 +105,7 @@ def results() -> Iterator[str]:
     yield "These are in `results.gpkg`, and are attributes of a `Result`. Sites keep their input's further columns."
     yield FORMATS
     yield from result_sections(marked(MODEL.schema_for(2).results, MODEL.schema.results))
+    yield from result_sections(load_schema(("warnings",), StudySettings).results.values())
 
 
 def setting_row(setting: Described) -> list[str]:

@@ -11,7 +11,7 @@ from typing import Annotated
 
 import typer
 
-from spatialforest.core import InfeasibleError, StudyError, reported_to
+from spatialforest.core import InfeasibleError, Note, StudyError, reported_to
 
 BAD_INPUT, INFEASIBLE = 2, 3
 
@@ -43,9 +43,13 @@ def working(style: Progress = Progress.NONE) -> Iterator[None]:
 
 
 def warn(warnings: Iterable[str]) -> None:
-    """Print warnings on standard error."""
-    for warning in warnings:
-        typer.echo(f"Warning: {warning}", err=True)
+    """Print warnings on standard error, and apart from them the notes."""
+    said = list(warnings)
+    for warning in said:
+        if not isinstance(warning, Note):
+            typer.echo(f"Warning: {warning}", err=True)
+    if notes := [f"  {each}" for each in said if isinstance(each, Note)]:
+        typer.echo("\n".join(["Notes on how the files were read:", *notes]), err=True)
 
 
 @contextmanager

@@ -14,7 +14,7 @@ from .arrays import (
     total_by,
 )
 from .cache import Cache, digest
-from .errors import InfeasibleError, Located, Place, Reading, Report, StudyError
+from .errors import InfeasibleError, Located, Note, Place, Reading, Report, StudyError, fitted, prefixed, worded
 from .gdal_paths import for_gdal
 from .linear_solver import TIE, Programme, Solution, StoppedError, UnboundedError, least_shortfall
 from .links import is_link, refuse_links
@@ -39,10 +39,11 @@ from .settings import (
     setting,
 )
 from .timeline import Timeline, read_timeline
-from .wording import LARGE, bare, counted, figure, listing, rounded, spelt_alike, suggestion
+from .wording import EXAMPLES, LARGE, bare, counted, examples, figure, listing, rounded, short, spelt_alike, suggestion
 
 __all__ = [
     "ASSUMED",
+    "EXAMPLES",
     "LARGE",
     "LONLAT",
     "PAPER",
@@ -59,6 +60,7 @@ __all__ = [
     "Ints",
     "Layer",
     "Located",
+    "Note",
     "Place",
     "Programme",
     "Reading",
@@ -79,7 +81,9 @@ __all__ = [
     "describe",
     "digest",
     "distinct",
+    "examples",
     "figure",
+    "fitted",
     "flattened",
     "floats",
     "for_gdal",
@@ -95,6 +99,7 @@ __all__ = [
     "package_folder",
     "parse_assignment",
     "parse_value",
+    "prefixed",
     "ratio",
     "read_timeline",
     "reason",
@@ -102,6 +107,7 @@ __all__ = [
     "reported_to",
     "rounded",
     "setting",
+    "short",
     "spans",
     "spelt_alike",
     "starts",
@@ -109,5 +115,6 @@ __all__ = [
     "summed",
     "total_by",
     "tracked",
+    "worded",
     "wrapped",
 ]

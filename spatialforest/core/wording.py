@@ -5,8 +5,23 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from difflib import get_close_matches
+from itertools import islice
 
 LARGE = ((1e12, "trillion"), (1e9, "billion"), (1e6, "million"))
+
+EXAMPLES = 3  # that a warning names
+_LONGEST_NAME = 40  # characters of a user's text, in a warning
+
+
+def short(text: object, most: int = _LONGEST_NAME) -> str:
+    """A user's text, on one line and cut to `most` characters."""
+    words = " ".join(str(text).split())
+    return words if len(words) <= most else words[: most - 1].rstrip() + "…"
+
+
+def examples(first: Iterable[str], count: int) -> str:
+    """`a, b, c and 12 more`, from the first of `count` things."""
+    return ", ".join(islice(first, EXAMPLES)) + f" and {count - EXAMPLES:,} more" * (count > EXAMPLES)
 
 
 def listing(items: Iterable[object], most: int = 30) -> str:

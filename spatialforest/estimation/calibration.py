@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from spatialforest.core import LONLAT, InfeasibleError, Report, counted, floats, listing, ratio, tracked
+from spatialforest.core import LONLAT, InfeasibleError, Place, Report, counted, floats, listing, ratio, tracked, worded
 from spatialforest.estimation.bounds import Bounds
 from spatialforest.estimation.goal_programme import GoalProgramme, Reported
 from spatialforest.inputs import places_of
@@ -58,8 +58,11 @@ def _solved(rows: pd.DataFrame, programme: GoalProgramme, report: Report) -> tup
         except InfeasibleError as error:
             reasons[k] = str(error)
     said = [
-        f"{region} cannot be calibrated in {listing(own['year'], 8)}. "
-        f"In {own['year'].iloc[-1]}, {reasons[own.index[-1]]}."
+        worded(
+            f"{region} cannot be calibrated in ",
+            Place.named(own["year"]),
+            f". In {own['year'].iloc[-1]}, {reasons[own.index[-1]]}.",
+        )
         for region, own in cases.loc[list(reasons)].groupby("region")
     ]
     if len(reasons) == len(cases):
@@ -82,19 +85,22 @@ def _warn_of_costs(
 ) -> None:
     """A price that is wrong, or in another money, changes the quantities through the bounds on cost."""
 
-    def some(rows: pd.DataFrame, column: str) -> str:
-        return listing(
-            dict.fromkeys(f"{product} in {region}" for product, region in rows[[column, "region"]].to_numpy()), 6
+    def some(rows: pd.DataFrame, column: str) -> Place:
+        return Place.named(
+            dict.fromkeys(f"{product} in {region}" for product, region in rows[[column, "region"]].to_numpy())
         )
 
     if len(dear := processes[processes["cost"] >= processes["process"].map(most).astype(float) * (1 - 1e-6)]):
         report.warn(
-            f"The cost is at its upper bound, which bends the quantities, for {some(dear, 'process')}. "
-            "The paper's bounds are in dollars: convert the prices, or raise the bounds."
+            "The cost is at its upper bound, which bends the quantities, for ",
+            some(dear, "process"),
+            ". The paper's bounds are in dollars: convert the prices, or raise the bounds.",
         )
     ended = production[production["product"].isin(most) & (production["reported"] > 0) & (production["estimated"] == 0)]
     if len(ended):
-        report.warn(f"Production is corrected to nothing for {some(ended, 'product')}. Check its price and its inputs.")
+        report.warn(
+            "Production is corrected to nothing for ", some(ended, "product"), ". Check its price and its inputs."
+        )
 
 
 def _corrections(production: pd.DataFrame) -> dict[str, pd.DataFrame]:

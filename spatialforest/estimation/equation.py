@@ -9,7 +9,7 @@ import pandas as pd
 from scipy import stats
 from scipy.sparse import csr_array
 
-from spatialforest.core import Floats, Ints, Report, StudyError, counted, floats, listing, ratio
+from spatialforest.core import Floats, Ints, Place, Report, StudyError, counted, floats, listing, ratio
 from spatialforest.estimation.fixed_effects import MOST_RHO, Fit, Layout, Within, likeliest_rho
 from spatialforest.inputs import Columns, Panel
 
@@ -46,7 +46,11 @@ class Equation:
         if abs(rho) > MOST_RHO - 1e-3:
             report.warn(f"rho is at its limit of {rho:.3f}: the errors do not die away. Is a driver missing?")
         if len(single := markets[np.bincount(unit) == 1]):
-            report.warn(f"{panel.label}: with one year only, these say nothing of the slopes: {listing(single, 8)}.")
+            report.warn(
+                f"{panel.label}: with one year only, these say nothing of the slopes: ",
+                Place.named(single),
+                ". Give each more years.",
+            )
         fit = Fit.of(Within.of(panel.values, dummies, layout.whitening(rho)))
         if prior is not None:
             belief = _belief(prior, columns, report)
@@ -162,7 +166,7 @@ def _belief(prior: Prior, columns: Columns, report: Report) -> tuple[Ints, Float
     for term in rows.loc[rows["std_error"].isna(), "term"]:
         report.problem(f"The prior has no std_error for {term}. Give one.")
     if free := [term for term in x if term not in set(rows["term"])]:
-        report.warn(f"The prior says nothing of {listing(free)}, which the data alone settle.")
+        report.warn("The prior says nothing of ", Place.named(free), ", which the data alone settle.")
     terms, correlation = list(rows["term"]), np.eye(len(rows))
     for term, other, value in [] if pairs is None else pairs[["term", "other", "correlation"]].to_numpy():
         if term in terms and other in terms:

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from spatialforest.core import Report, StudyError, counted, listing
+from spatialforest.core import Place, Report, StudyError, counted
 from spatialforest.estimation.bounds import Bounds
 from spatialforest.inputs import CALIBRATED, QUANTITIES, STANDARD, Statistics
 
@@ -27,7 +27,7 @@ def prepared(statistics: Statistics, bounds: Bounds, smooth: int, margin: float,
         report.warn(f"{label}: {blanks:,} of {3 * len(rows):,} quantities are not reported, and are taken as 0.")
     silent = rows["production"].isna().groupby([rows["region"], rows["year"]]).all()
     if names := [f"{region} in {year}" for region, year in silent.index[silent]]:
-        report.warn(f"{label}: no production at all is reported for {listing(names, 8)}.")
+        report.warn(f"{label}: no production at all is reported for ", Place.named(names), ".")
     said = len(report.warnings)
     rows = _with_prices(rows.fillna(dict.fromkeys(QUANTITIES, 0.0)), label, report)
     rows = _with_likely_prices(rows, bounds, margin, label, report)
@@ -60,7 +60,9 @@ def _check_enough(statistics: Statistics, products: list[str], bounds: Bounds, r
         report.problem(f"{label}: every quantity is 0 or blank.")
     report.stop_on_problems()
     if absent := [STANDARD[code].name for code in CALIBRATED if code not in products]:
-        report.warn(f"{label}: it has no {listing(absent)}. So what they take or give is put down to the others.")
+        report.warn(
+            f"{label}: it has no ", Place.named(absent), ". So what they take or give is put down to the others."
+        )
 
 
 def _with_prices(rows: pd.DataFrame, label: str, report: Report) -> pd.DataFrame:
@@ -68,8 +70,8 @@ def _with_prices(rows: pd.DataFrame, label: str, report: Report) -> pd.DataFrame
 
     def filled(price: pd.Series, others: pd.Series, words: str) -> pd.Series:
         if len(found := rows.loc[price.isna() & others.notna(), "product"]):
-            names = listing(STANDARD[code].name for code in found.unique())
-            report.warn(f"{label}: {counted(len(found), 'price')} missing, for {names}. {words}")
+            names = Place.named(STANDARD[code].name for code in found.unique())
+            report.warn(f"{label}: {counted(len(found), 'price')} missing, for ", names, f". {words}")
         return price.fillna(others)
 
     by_year = (
@@ -109,9 +111,10 @@ def _with_likely_prices(rows: pd.DataFrame, bounds: Bounds, margin: float, label
     if likely.all():
         return rows
     report.warn(
-        f"{label}: by its unit values, some product is worth less than its inputs "
-        f"in {listing(prices.index[~likely], 8)}. "
-        + ("The prices of the nearest sound year stand in." if likely.any() else _STAND_IN)
+        f"{label}: by its unit values, some product is worth less than its inputs in ",
+        Place.named(prices.index[~likely]),
+        ". ",
+        ("The prices of the nearest sound year stand in." if likely.any() else _STAND_IN),
     )
     if not likely.any():
         return rows.assign(price=rows["product"].map(_TABLE_A1), landed=0.0)

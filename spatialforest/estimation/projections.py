@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from spatialforest.core import Floats, Ints, Report, StudyError, counted, listing, suggestion
+from spatialforest.core import Floats, Ints, Place, Report, StudyError, counted, suggestion, worded
 from spatialforest.estimation.equation import Equation
 from spatialforest.inputs import Panel
 
@@ -20,7 +20,9 @@ def projected(equation: Equation, future: Panel, report: Report) -> pd.DataFrame
     layout, fit, rho = equation.layout, equation.fit, equation.rho
     unit = equation.markets.get_indexer(pd.Index(future.rows["market"]))
     if len(unknown := future.rows["market"][unit < 0].unique()):
-        words = f"{future.label}: no forecast for {listing(unknown, 8)}, for want of a usable row in the panel."
+        words = worded(
+            f"{future.label}: no forecast for ", Place.named(unknown), ", for want of a usable row in the panel."
+        )
         if (unit < 0).all():
             raise StudyError(f"{words} {suggestion(unknown[0], equation.markets)}")
         report.warn(words)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from spatialforest.core import Reading, Report, StudyError, listing
+from spatialforest.core import Reading, Report, StudyError, listing, prefixed
 from spatialforest.inputs.loader import local_path
 
 WORKBOOK = "workbook"
@@ -39,7 +39,7 @@ def unbundled(
     except StudyError as error:
         raise StudyError(f"{path.name}: {error}") from error
     for remark in workbook.remarks:
-        report.warn(f"{path.name}: {remark}")
+        report.warn(prefixed(path.name, remark))
     report.readings.append(Reading(WORKBOOK, path.name, path, {"read as": listing(workbook.layers)}))
     sources = {name: {"data": table, "crs": "EPSG:4326"} for name, table in workbook.layers.items()}
     return {**sources, **{name: source for name, source in layers.items() if name != WORKBOOK}}, workbook.settings

@@ -55,8 +55,7 @@ def read_layers(
                 parts[name] = read
     inputs = _checked_together(layers, parts, report, currency, under or {})
     for part in chain(*parts.values()):
-        if isinstance(part.rows, gpd.GeoDataFrame):
-            part.sheet.locate(part.rows.geometry)
+        part.sheet.locate(part.rows)
     return inputs
 
 
@@ -109,6 +108,7 @@ def read_rows(
     parts = read_parts(layer, given, folder, own, placed=placed, numbered=False) or []
     for part in parts:
         convert_units(layer, part, beside or {})
+        part.sheet.locate(part.rows)
     _check_keys(layer, parts)
     own.stop_on_problems()
     rows = _joined([part.rows[part.kept] for part in parts])

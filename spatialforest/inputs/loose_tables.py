@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from spatialforest.core import Field, Layer, Reading, Report, StudyError, listing, spelt_alike
+from spatialforest.core import Field, Layer, Place, Reading, Report, StudyError, spelt_alike, worded
 from spatialforest.inputs.cells import FieldReader, Sheet, as_text
 from spatialforest.inputs.loader import read_sheet
 from spatialforest.inputs.parts import keep_where
@@ -96,7 +96,9 @@ class Loose:
     def warn_of_twins(self, names: pd.Series) -> None:
         """Names that differ only in case, accents or punctuation are likely one place."""
         if twins := spelt_alike(names.dropna().unique()):
-            self.sheet.warn(f"these count as different places: {listing(twins, 8)}. If they are one, spell it one way.")
+            self.sheet.warn(
+                worded("these count as different places: ", Place.named(twins), ". If they are one, spell it one way.")
+            )
 
     def refuse(self, rows: pd.Series, header: str, fault: str) -> None:
         """Refuse one column's cells in `rows`."""

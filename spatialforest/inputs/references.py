@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from spatialforest.core import Field, Layer, suggestion
+from spatialforest.core import Field, Layer, Located, Place, suggestion
 from spatialforest.inputs.cells import as_text, as_whole, plain
 from spatialforest.inputs.parts import Part
 
@@ -64,10 +64,11 @@ def match_ids(layers: dict[str, Layer], layer: Layer, part: Part, parts: dict[st
                     f'columns = {{ id = "{rival}" }}, and if not, with columns = {{ id = false }}.'
                 )
             elif not other.numbered.all() and (met := other.numbered & other.rows["id"].isin(ids)).any():
-                part.sheet.warn(
-                    f"{name} is matched to the number of {other.sheet.rows(met, 10)} of {other.sheet.label}, "
+                message = (
+                    f"{name} is matched to the number of {other.sheet.rows(met)} of {other.sheet.label}, "
                     "whose id is blank. Fill that id in."
                 )
+                part.sheet.warn(Located.at(Place.of(target, other.rows[met]), message))
 
 
 def _refuse_unlisted(part: Part, declared: Field, known: pd.Series) -> None:

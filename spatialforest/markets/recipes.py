@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from spatialforest.core import Report, listing, suggestion
+from spatialforest.core import Place, Report, suggestion
 from spatialforest.inputs import Tables
 
 
@@ -25,8 +25,9 @@ def check_unused_recipes(given: Tables, tables: Tables, report: Report) -> None:
     still_takes = set(tables["recipes"].query("amount < 0")["process"])
     if lost := sorted(takes & set(tables["processes"]["process"]) - still_takes):
         report.warn(
-            f"recipes: {listing(lost)} has no input, since only a recipe's rows of its latest year count. "
-            "Give the inputs that year too."
+            "recipes: ",
+            Place.named(lost, "recipes"),
+            " has no input, since only a recipe's rows of its latest year count. Give the inputs that year too.",
         )
 
 

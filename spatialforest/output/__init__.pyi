@@ -1,4 +1,5 @@
 from .comparison import CANNOT_TELL, check_comparable, compared
+from .conclusions import findings, whose_costs
 from .contents import PAGE, Contents, empty, finished
 from .derived_layers import QUANTILES, layers_for
 from .effects import mean_change
@@ -18,12 +19,14 @@ from .files import (
     writing_to,
 )
 from .flagged import FLAGGED, features_of, with_flagged
-from .page import folium_map, notebook_card
+from .page import folium_map, notebook_card, supply_picture
 from .result_folder import add_page, reserved, write_result
 from .styles import calendar_shift
+from .supply_layers import supply_layers
 
-__all__ = ["FLAGGED", "features_of", "with_flagged",
+__all__ = [
     "CANNOT_TELL",
+    "FLAGGED",
     "GEOPACKAGE",
     "PAGE",
     "QUANTILES",
@@ -35,6 +38,8 @@ __all__ = ["FLAGGED", "features_of", "with_flagged",
     "check_replaceable",
     "compared",
     "empty",
+    "features_of",
+    "findings",
     "finished",
     "folium_map",
     "is_ours",
@@ -43,6 +48,10 @@ __all__ = ["FLAGGED", "features_of", "with_flagged",
     "notebook_card",
     "read_geopackage",
     "reserved",
+    "supply_layers",
+    "supply_picture",
+    "whose_costs",
+    "with_flagged",
     "write_csv",
     "write_file",
     "write_layers",

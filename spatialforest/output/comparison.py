@@ -9,9 +9,22 @@ import numpy as np
 import pandas as pd
 from shapely.ops import substring
 
-from spatialforest.core import Layer, StudyError, StudySettings, describe, distinct, flattened, floats, listing, spans
+from spatialforest.core import (
+    Layer,
+    Note,
+    StudyError,
+    StudySettings,
+    describe,
+    distinct,
+    flattened,
+    floats,
+    listing,
+    prefixed,
+    spans,
+)
 from spatialforest.output.contents import Contents, empty, typed
 from spatialforest.output.derived_layers import SIDES, is_compared, layers_for
+from spatialforest.output.flagged import FLAGGED, relocated, with_flagged
 from spatialforest.output.formats import across_formats, alike, check_units
 from spatialforest.output.leakage import LEAKAGE, with_leakage
 from spatialforest.version import VERSION
@@ -43,6 +56,7 @@ def compared(a: Contents, b: Contents, kind: type[StudySettings], *, noisy: bool
         )
 
     said = [*_differences(a, b, kind), *across_formats(a, b), *[CANNOT_TELL] * noisy]
+    before, after = relocated(a), relocated(b)
     a, b = alike(a, b)
     check_units(a, b)
     settings = {**b.settings, "edits": said, "compared": {"a": a.settings, "years": years}}
@@ -54,21 +68,22 @@ def compared(a: Contents, b: Contents, kind: type[StudySettings], *, noisy: bool
             sides = cut_alike(layer, [side.tables.get(name, empty(layer)) for side in (a, b)])
             tables[name] = in_order(layers[name], paired(layer, sides[0], sides[1], years))
     tables = with_leakage(layers, tables)
-    sided = [("", w) if w in b.warnings else ("In a: ", w) for w in a.warnings] + [
-        ("In b: ", w) for w in b.warnings if w not in a.warnings
-    ]
-    warnings = ["".join(each) for each in sided]
+    warnings = [each if each in b.warnings else prefixed("In a", each) for each in before]
+    warnings += [prefixed("In b", each) for each in after if each not in a.warnings]
     if a.years != b.years:
         warnings.append(f"The results run over different years. Changes are given for {years[0]} to {years[-1]}.")
     checksums = {
         f"{side}, {key}": value for side, own in zip(SIDES, (a, b), strict=True) for key, value in own.checksums.items()
     }
-    return Contents(layers, tables, settings, tuple(warnings), checksums, VERSION, a.inputs + b.inputs)
+    warnings.sort(key=lambda each: isinstance(each, Note))
+    return with_flagged(Contents(layers, tables, settings, tuple(warnings), checksums, VERSION, a.inputs + b.inputs))
 
 
 def can_pair(layer: Layer, runs: list[Contents]) -> bool:
-    """Whether a comparison of these runs has the layer."""
-    return (all if layer.needs_both_sides else any)(layer.name in run.tables for run in runs)
+    """Whether a comparison of these runs pairs the rows of the layer."""
+    return layer.name != FLAGGED.name and (all if layer.needs_both_sides else any)(
+        layer.name in run.tables for run in runs
+    )
 
 
 def _differences(a: Contents, b: Contents, kind: type[StudySettings]) -> Iterator[str]:

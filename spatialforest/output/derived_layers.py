@@ -5,6 +5,7 @@ from typing import Any
 
 from spatialforest.core import SHARE, Chart, Field, Layer, Style
 from spatialforest.output.contents import NO_CLEAR_CHANGE, OWN_UNIT
+from spatialforest.output.flagged import FLAGGED
 from spatialforest.output.leakage import LEAKAGE, has_leakage
 
 SIDES = ("a", "b")
@@ -19,6 +20,7 @@ def layers_for(layers: Mapping[str, Layer], settings: Mapping[str, Any]) -> Mapp
     """The layers of the result that has these settings, given those of its model."""
     if "compared" in settings:
         both = {name: _compared(layer, "pairs" in settings["compared"]) for name, layer in layers.items()}
+        both[FLAGGED.name] = FLAGGED  # it follows the comparison's own warnings, and has no sides
         return both | {"summary": _with_forests(both["summary"])} if has_leakage(layers) else both
     return _swept(layers, settings["sweep"]["vary"]) if "sweep" in settings else layers
 
@@ -131,6 +133,7 @@ def _change_style(layer: Layer, style: Style, name: str, drawn: list[str]) -> St
         needs=[f"{name}_{side}" for side in SIDES if name in style.needs],
         dissolve=style.dissolve,
         moves=style.moves,
+        directed=style.directed,
         popup=["name"] * ("name" in style.popup) + popup if style.dissolve else [*popup, "side"],
     )
 

@@ -11,6 +11,7 @@ from spatialforest.core import Layer, StudySettings, counted
 from spatialforest.output.comparison import can_pair, compared, cut_alike, in_order, key_of, paired
 from spatialforest.output.contents import Contents, empty
 from spatialforest.output.derived_layers import SIDES, is_compared, layers_for
+from spatialforest.output.flagged import with_flagged
 from spatialforest.output.formats import alike, check_units
 from spatialforest.output.leakage import with_leakage
 
@@ -41,7 +42,7 @@ def mean_change(pairs: Sequence[Pair], kind: type[StudySettings]) -> Contents:
         if can_pair(layer, [side for pair in pairs for side in pair]) and (layer.compare_by or len(pairs) == 1):
             runs = [side.tables.get(name, empty(layer)) for pair in pairs for side in pair]
             tables[name] = in_order(layers[name], _over_the_pairs(layer, runs, whole.years))
-    return replace(whole, layers=layers, tables=with_leakage(layers, tables), settings=settings)
+    return with_flagged(replace(whole, layers=layers, tables=with_leakage(layers, tables), settings=settings))
 
 
 def _over_the_pairs(layer: Layer, runs: list[pd.DataFrame], years: list[int]) -> pd.DataFrame:

@@ -6,7 +6,7 @@ from typing import Any
 import geopandas as gpd
 import shapely
 
-from spatialforest.core import LONLAT, Located
+from spatialforest.core import LONLAT, Located, Note
 
 MOST_SHAPES = 500  # that the map flashes for one message
 
@@ -27,6 +27,10 @@ _REWORDED = {
     r"give the right crs": "set the layer's CRS in its properties",
     r'Add \w+ = "[^"]*" under \[layers\]': "Pick a layer for them",
     r"Add one of them under \[layers\]": "Pick a layer for one of them",
+    r'Give its mode with mode = "(\w+)", or confirm the road with mode = "road"': (
+        r"Choose the mode \1 for it, or confirm that it is road"
+    ),
+    r'or confirm the road with mode = "road"': "or confirm that it is road",
     r'Give the whole file one of these with mode = "road", or add \[transport\.modes\.(.*)\]': (
         r"Under Fields, choose another column or a default for mode, or add the mode \1 under Settings"
     ),
@@ -36,17 +40,32 @@ _REWORDED = {
     r"Set transport\.truck to": "Under Settings, set Truck to",
     r"^columns maps|(?<=: )columns maps": "Fields maps",
 }
+# A message that one field's column or value would mend.
+_OF_A_FIELD = re.compile(
+    r": (?:no field for (\w+)|(\w+) is blank\. Fill it in|columns maps (\w+) to )|has no (mode), and so runs as road"
+)
 
 
 def for_panel(message: str, *, reworded: bool) -> dict[str, Any]:
-    """The text of a message, and where it points: rows of a source, or shapes as WKT in degrees."""
+    """The text of a message, and where it points: rows of a source or else ids, and shapes as WKT in degrees."""
     text = str(message)
     for pattern, words in _REWORDED.items() if reworded else ():
         text = re.sub(pattern, words, text)
     if not isinstance(message, Located):
-        return {"text": text}
+        return {"text": text} | ({"note": True} if isinstance(message, Note) else {})
     place, shapes = message.place, []
-    if place.shapes is not None:
+    if place.shapes is not None and place.shapes.notna().any():
         degrees = gpd.GeoSeries(place.shapes).dropna().iloc[:MOST_SHAPES].to_crs(LONLAT).array
         shapes = shapely.to_wkt(degrees[shapely.is_valid(degrees)]).tolist()
-    return {"text": text, "layer": place.layer, "source": place.source, "rows": list(place.rows), "shapes": shapes}
+    found: dict[str, Any] = {
+        "text": text,
+        "layer": place.layer,
+        "source": place.source,
+        "rows": list(place.rows),
+        "shapes": shapes,
+    }
+    if place.source is None:
+        found["ids"] = list(dict.fromkeys(filter(None, place.ids)))
+    elif field := _OF_A_FIELD.search(message):
+        found["field"] = next(filter(None, field.groups()))
+    return found

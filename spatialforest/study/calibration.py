@@ -9,7 +9,7 @@ import tomli_w
 from spatialforest.core import Report, StudyError, StudySettings, listing
 from spatialforest.estimation import bounds_of, calibrated, prepared, unplaced, world_tables
 from spatialforest.inputs import CALIBRATION, read_bounds, read_statistics
-from spatialforest.output import Contents, finished, write_csv, write_new
+from spatialforest.output import Contents, finished, with_flagged, write_csv, write_new
 from spatialforest.study.result import Result
 from spatialforest.study.study import Study
 from spatialforest.version import VERSION
@@ -86,5 +86,7 @@ def calibrate(statistics: object, *, bounds: object = None, smooth: int = 1, imp
     }
     tables, checksums = finished(CALIBRATION, tables, {}), {read.label: read.checksum}
     return Calibration(
-        Contents(CALIBRATION.results, tables, record, tuple(report.warnings), checksums, VERSION, report.paths)
+        with_flagged(
+            Contents(CALIBRATION.results, tables, record, tuple(report.warnings), checksums, VERSION, report.paths)
+        )
     )

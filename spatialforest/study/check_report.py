@@ -7,19 +7,24 @@ from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
-import numpy as np
 import pandas as pd
-import shapely
 
-from spatialforest.core import LONLAT, Located, Report, StudySettings, changed, load_schema
+from spatialforest.core import LONLAT, Located, Place, Report, StudySettings, changed, load_schema
 from spatialforest.models import Findings
-from spatialforest.output import Contents, check_replaceable, finished, write_file, write_layers, writing_to
+from spatialforest.output import (
+    Contents,
+    check_replaceable,
+    features_of,
+    finished,
+    write_file,
+    write_layers,
+    writing_to,
+)
 from spatialforest.study.study import Study
 from spatialforest.study.toml_reader import read_document, setup_of, study_file
 from spatialforest.version import VERSION
 
 CHECK = "check.gpkg"
-_MOST_POINTS = 10_000  # for one message
 
 
 @dataclass
@@ -70,25 +75,13 @@ def check_study(path: Path, changes: Mapping[str, Any]) -> Checked:
 
 
 def _messages(report: Report) -> gpd.GeoDataFrame:
-    rows: list[tuple[object, ...]] = []
+    """A row for each feature of each message, and one for a message that has none."""
+    parts = [pd.DataFrame(columns=["kind", "message", "row", "geometry"])] * (not report.problems + report.warnings)
     for kind, messages in (("problem", report.problems), ("warning", report.warnings)):
         for message in messages:
-            place = message.place if isinstance(message, Located) else None
-            shapes = place.shapes.dropna().iloc[:_MOST_POINTS] if place and place.shapes is not None else None
-            if place and shapes is not None and len(shapes := _on_earth(shapes)):
-                rows += [
-                    (kind, place.layer, row if place.rows else None, str(message), spot) for row, spot in shapes.items()
-                ]
-            else:
-                rows.append(
-                    (kind, place and place.layer, next(iter(place.rows), None) if place else None, str(message), None)
-                )
-    table = pd.DataFrame(rows, columns=["kind", "layer", "row", "message", "geometry"])
+            located = message if isinstance(message, Located) else Located.at(Place(""), message)
+            rows, place = features_of(located), located.place
+            rows = rows if len(rows) else pd.DataFrame({"layer": [place.layer or None], "geometry": None})
+            parts.append(rows.assign(kind=kind, message=str(message), row=pd.Series(place.rows, dtype=float)))
+    table = pd.concat(parts, ignore_index=True)
     return gpd.GeoDataFrame(table.astype({"row": float}), geometry=gpd.GeoSeries(table["geometry"]), crs=LONLAT)
-
-
-def _on_earth(shapes: gpd.GeoSeries) -> gpd.GeoSeries:
-    """A point in degrees on each of the shapes that has a place."""
-    finite = shapes[np.isfinite(shapely.bounds(shapes.array)).all(axis=1)]
-    points = finite.make_valid().representative_point().to_crs(LONLAT)
-    return points[points.y.abs() <= 90]

@@ -6,7 +6,7 @@ from pathlib import Path
 from spatialforest.core import Report, StudyError, StudySettings
 from spatialforest.estimation import RHO, Equation, Prior, projected
 from spatialforest.inputs import DEMAND, Columns, plain, read_panel, read_prior
-from spatialforest.output import Contents, finished
+from spatialforest.output import Contents, finished, with_flagged
 from spatialforest.study.result import Result
 from spatialforest.version import VERSION
 
@@ -61,7 +61,8 @@ def demand(
     settings = StudySettings(name=f"Demand equation for {Path(read.label).name}", description=described, model="demand")
     record = settings.model_dump() | vars(columns) | {"effects": effects, "ar1": bool(ar1), "prior": prior is not None}
     tables = finished(DEMAND, tables, {})
-    return Result(Contents(DEMAND.results, tables, record, tuple(report.warnings), checksums, VERSION, report.paths))
+    contents = Contents(DEMAND.results, tables, record, tuple(report.warnings), checksums, VERSION, report.paths)
+    return Result(with_flagged(contents))
 
 
 def _names(given: str | Iterable[str]) -> list[str]:

@@ -39,7 +39,7 @@ from spatialforest.inputs import (
     without,
 )
 from spatialforest.models import MODELS, Case, Model
-from spatialforest.output import Contents, finished
+from spatialforest.output import Contents, finished, with_flagged
 from spatialforest.study.forests_alone import is_begun, lacks, no_rows, spared_layers
 from spatialforest.study.presets import (
     FIXED_PRESET,
@@ -246,7 +246,7 @@ class Setup:
         return without(tables, unused_rows(tables, timber_too=True)) if self.preset else tables
 
     def _doubt(self, report: Report) -> None:
-        """Warn of the figures that the study has not given. These warnings come last, as they are of no one row."""
+        """Warn of the figures that the study has not given. These follow the warnings of single rows."""
         if (settings := self.settings.first).model == "industry":
             tables = self._to_check(settings.start_year)
             doubt_engine(tables, over_preset(self.values, self.preset, report), report)
@@ -271,13 +271,16 @@ class Setup:
         schema = self.schema
         results = self.model.run(case, report)
         self._doubt(report)
-        if isinstance(self.inputs, EditedOverPreset):
-            units = {each.key: each.note("unit") for each in describe(self.model.settings)}
-            results["figures"] = figures_of(self.inputs, self.in_use()[0], self.values, units)
-        tables = finished(schema, results, self.inputs.every_row())
-        return Contents(
-            schema.results, tables, self.record(), tuple(report.warnings), self.checksums, VERSION, self.paths
-        )
+        tables = finished(schema, results | self.figures(), self.inputs.every_row())
+        said = tuple(report.warnings)
+        return with_flagged(Contents(schema.results, tables, self.record(), said, self.checksums, VERSION, self.paths))
+
+    def figures(self) -> dict[str, pd.DataFrame]:
+        """The result table `figures`, if there is a preset."""
+        if not isinstance(self.inputs, EditedOverPreset):
+            return {}
+        units = {each.key: each.note("unit") for each in describe(self.model.settings)}
+        return {"figures": figures_of(self.inputs, self.in_use()[0], self.values, units)}
 
     def record(self) -> dict[str, Any]:
         """Every setting, and in words the scenarios and edits."""

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from spatialforest.core import Report, StudyError, changed
+from spatialforest.core import Note, Report, StudyError, changed
 from spatialforest.inputs import SUFFIXES, decoded, encoding_of
 from spatialforest.study.presets import format_of
 from spatialforest.study.setup import FIXED_FORMAT, Setup
@@ -74,7 +74,7 @@ def read_document(file: Path, report: Report) -> dict[str, Any]:
         content = file.read_bytes()
         encoding = encoding_of(content, None)
         if encoding.remark:
-            report.warn(f"{file.name}: {encoding.remark} Save it as UTF-8.")
+            report.warn(Note(f"{file.name}: {encoding.remark} Save it as UTF-8."))
         text = decoded(content, encoding.name, "Save it as UTF-8.").replace("\r\n", "\n").replace("\r", "\n")
         return tomllib.loads(_COMMENT_OR_STRING.sub(_as_a_path, text))
     except OSError as error:

@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from spatialforest.core import Bools, Cache, Floats, Ints, StudyError, digest, floats
+from spatialforest.core import Bools, Cache, Floats, Ints, Located, Place, StudyError, digest, floats
 from spatialforest.inputs import Tables
-from spatialforest.transport.faults import faults_of, links_named
+from spatialforest.transport.faults import Faults, faults_of, links_named
 from spatialforest.transport.graph import build_graph
 from spatialforest.transport.landings import home_units, landing_points
 from spatialforest.transport.network import Network
@@ -24,11 +24,6 @@ from spatialforest.transport.settings import Transport
 class _Found:
     places: Floats
     index: Ints
-
-
-@dataclass(frozen=True)
-class _Said:
-    warnings: list[str]
 
 
 def home_areas(sites: gpd.GeoSeries, units: gpd.GeoSeries, cache: Cache) -> tuple[Ints, Floats]:
@@ -84,12 +79,12 @@ class Routing:
         links = self.network.links
         names = pd.util.hash_pandas_object(links[["id", "name"]], index=False).to_numpy()
         key = digest("advice", self.network.key, floats(links["km"]), names)
-        return self.cache.get(_Said, key, lambda: _Said(faults_of(self.network))).warnings
+        return self.cache.get(Faults, key, lambda: faults_of(self.network)).located(links)
 
     def why_cut_off(self, sites: Floats, others: Floats) -> tuple[Bools, str]:
         """Which of `sites` stand on one piece with some of the `others`, so that only one-way links can part them.
 
-        And a sentence on the closed links, if there are any, that names the nearest first.
+        And a warning on the closed links, if there are any, that names the nearest first.
         """
         network, one_way = self.network, np.zeros(len(sites), dtype=bool)
         for mode in network.modes if network.barred.any() else ():
@@ -99,12 +94,15 @@ class Routing:
             return one_way, ""
         near = shapely.multipoints(sites[np.isfinite(sites).all(axis=1)])
         closed = network.closed.iloc[np.argsort(shapely.distance(network.plane.project(network.closed.geometry), near))]
+        place = Place.of("network", closed.reset_index(drop=True))
         if (closed["oneway"] != "closed").any():
-            return one_way, f'These links are closed, by a capacity of 0 or oneway = "closed": {links_named(closed)}.'
-        return one_way, (
+            found = f'These links are closed, by a capacity of 0 or oneway = "closed": {links_named(closed)}.'
+            return one_way, Located.at(place, f"{found} Open one if it would give a route to the sites that have none.")
+        return one_way, Located.at(
+            place,
             "These links are closed, as a ferry of OpenStreetMap is if no tag says that it carries lorries: "
             f"{links_named(closed)}. To open one, add an edit of the network with its id and "
-            'set = { oneway = "no" }.'
+            'set = { oneway = "no" }.',
         )
 
     def _places(self, key: str, find: Callable[[], Floats]) -> Floats:

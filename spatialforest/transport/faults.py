@@ -1,13 +1,17 @@
 """What is wrong with a network: modes with no rates, odd lengths, overpasses, and lines that fail to meet."""
 
 import heapq
-from typing import TYPE_CHECKING
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
 
 from spatialforest.core import (
+    EXAMPLES,
+    LONLAT,
     Floats,
     Ints,
     Located,
@@ -15,11 +19,13 @@ from spatialforest.core import (
     Report,
     counted,
     distinct,
+    examples,
     figure,
     floats,
     least_by,
     listing,
     ratio,
+    short,
     suggestion,
 )
 from spatialforest.inputs import Tables
@@ -36,20 +42,60 @@ _MENDABLE_KM = 0.25  # a wider gap between two pieces is taken to be real
 _SLIP_KM = 0.02  # and so is a wider one inside a piece, where a dead end may well stop near another road
 _DETOUR_KM = 1  # a gap with a shorter way round does no harm
 _MOST_GAPS = 2000  # that are tried for a way round
-_NAMED = 5
+_NONE = np.empty(0, dtype=np.intp)
 
 
-def faults_of(network: "Network") -> list[str]:
+@dataclass(frozen=True)
+class Faults:
+    """Warnings, and what each is about, in a form that the cache can keep."""
+
+    warnings: list[str]
+    warning: Ints  # for each feature, the number of its warning
+    link: Ints
+    lonlat: Floats  # of the spot on that link, or NaN for the whole link
+
+    def located(self, links: gpd.GeoDataFrame) -> list[str]:
+        """The warnings, so that a map can point at them."""
+        found: list[str] = []
+        for number, text in enumerate(self.warnings):
+            rows, spots = links.iloc[self.link[self.warning == number]], self.lonlat[self.warning == number]
+            if not np.isnan(spots).all():
+                rows = rows[["id", "name"]].assign(geometry=gpd.points_from_xy(*spots.T, crs=LONLAT))
+            found.append(Located.at(Place.of("network", rows.reset_index(drop=True)), text))
+        return found
+
+
+class _Fault(NamedTuple):
+    text: str = ""
+    links: Ints = _NONE
+    vertices: Ints = _NONE  # if it is about spots, and not about whole links
+
+
+def faults_of(network: "Network") -> Faults:
     """Each warning names the place, and the setting or option that would mend it."""
-    found = [_odd_unit(network), _no_length(network), _too_short(network), _overpasses(network)]
+    found = [_Fault(_odd_unit(network)), _no_length(network), _too_short(network), _overpasses(network)]
     found += [warning(network, mode) for mode in network.modes for warning in (_in_pieces, _near_misses)]
-    return list(filter(None, found))
+    found = [fault for fault in found if fault.text]
+    links = [np.append(fault.links, network.link[fault.vertices]) for fault in found]
+    spots = [
+        _degrees(network, each.vertices) if len(each.vertices) else np.full((len(each.links), 2), np.nan)
+        for each in found
+    ]
+    return Faults(
+        [fault.text for fault in found],
+        np.repeat(np.arange(len(found)), np.array(list(map(len, links)), dtype=np.intp)),
+        np.concatenate([_NONE, *links]),
+        np.concatenate([np.empty((0, 2)), *spots]),
+    )
 
 
-def links_named(links: pd.DataFrame, most: int = 10) -> str:
-    """`Old Road (link 17), link 18`."""
+def links_named(links: pd.DataFrame) -> str:
+    """`Old Road (link 17), link 18, link 19 and 4 more`."""
     names = links[["name", "id"]].drop_duplicates().fillna("").to_numpy()
-    return listing((f"{name} (link {id_})" if name else f"link {id_}" for name, id_ in names), most)
+    return examples(
+        (f"{short(name, 30)} (link {short(id_, 16)})" if name else f"link {short(id_)}" for name, id_ in names),
+        len(names),
+    )
 
 
 def _times_drawn(network: "Network") -> Floats:
@@ -65,55 +111,63 @@ def _odd_unit(network: "Network") -> str:
     return found + ' If it is in another unit, give that with units = { km = "m" }.'
 
 
-def _no_length(network: "Network") -> str:
+def _no_length(network: "Network") -> _Fault:
     missing = (floats(network.links["km"]) == 0) & (network.drawn_km > _SHORT_KM)
     if not missing.any():
-        return ""
-    return (
+        return _Fault()
+    return _Fault(
         f"network: km is 0 in {counted(int(missing.sum()), 'link')}, so the length as drawn is used, which is "
         f"{figure(network.drawn_km[missing].sum())} km in all: {links_named(network.links[missing])}. "
-        "To make a link free, set its cost_per_km to 0."
+        "To make a link free, set its cost_per_km to 0.",
+        np.flatnonzero(missing),
     )
 
 
-def _too_short(network: "Network") -> str:
+def _too_short(network: "Network") -> _Fault:
     """A stand-in for a blank, such as 0.001 or 1, among true lengths."""
     times = _times_drawn(network)
-    short = (times < 0.1) & (network.drawn_km > 1)
-    if not short.any() or _odd_unit(network):
-        return ""
-    return (
-        f"network: km is under a tenth of the length as drawn in {counted(int(short.sum()), 'link')}, and is used as "
-        f"it stands: {links_named(network.links[short])}. If the length is not known, leave it blank."
+    under = (times < 0.1) & (network.drawn_km > 1)
+    if not under.any() or _odd_unit(network):
+        return _Fault()
+    return _Fault(
+        f"network: km is under a tenth of the length as drawn in {counted(int(under.sum()), 'link')}, and is used as "
+        f"it stands: {links_named(network.links[under])}. If the length is not known, leave it blank.",
+        np.flatnonzero(under),
     )
 
 
-def _overpasses(network: "Network") -> str:
+def _overpasses(network: "Network") -> _Fault:
     upper = np.flatnonzero(network.level)
     if not len(upper):
-        return ""
+        return _Fault()
     upper = upper[np.unique(network.node[upper], return_index=True)[1]]
-    return (
+    return _Fault(
         f"network: lines share a vertex on the map but are over {figure(network.settings.overpass_m)} m apart in "
         f"height in {counted(len(upper), 'place')}, so one is taken to bridge the other, and they are not joined: "
-        f"{_places(network, upper)}. If the heights are not true, set transport.overpass_m = 10000 to join them."
+        f"{_places(network, upper)}. If the heights are not true, set transport.overpass_m = 10000 to join them.",
+        vertices=upper,
     )
+
+
+def _degrees(network: "Network", vertices: Ints) -> Floats:
+    lon, lat = network.plane.lonlat(network.xy[vertices]).T
+    return np.column_stack([(lon + 180) % 360 - 180, lat])
 
 
 def _places(network: "Network", vertices: Ints) -> str:
-    degrees = network.plane.lonlat(network.xy[vertices[:_NAMED]])
+    first = vertices[:EXAMPLES]
     named = [
-        f"{links_named(network.links.iloc[[link]])} at {lat:.5f}, {(lon + 180) % 360 - 180:.5f}"
-        for link, (lon, lat) in zip(network.link[vertices[:_NAMED]], degrees, strict=True)
+        f"{short(links_named(network.links.iloc[[link]]), 44)} at {lat:.5f}, {lon:.5f}"
+        for link, (lon, lat) in zip(network.link[first], _degrees(network, first), strict=True)
     ]
-    return "; ".join(named) + f"; and {len(vertices) - _NAMED:,} more" * (len(vertices) > _NAMED)
+    return "; ".join(named) + f"; and {len(vertices) - EXAMPLES:,} more" * (len(vertices) > EXAMPLES)
 
 
-def _in_pieces(network: "Network", mode: str) -> str:
+def _in_pieces(network: "Network", mode: str) -> _Fault:
     segments, piece, exact = network.segments[mode], network.piece, network.exact
     pieces = distinct(piece[segments.first])
     if len(pieces) == 1 or exact[segments.first].all():
-        return ""
+        return _Fault()
     stray = piece != pieces[network.piece_km[pieces].argmax()]
     here, there = segments.crossings(Segments(network.plane, network.xy, segments.first[stray[segments.first]]))
     ends = network.one_a_node(network.ends[stray[network.ends] & ~exact[network.ends]], mode)
@@ -125,16 +179,21 @@ def _in_pieces(network: "Network", mode: str) -> str:
     if len(gaps.km):
         widest = pd.Series(gaps.km).groupby(piece[gaps.point]).min().max()
         cures.append(f"Some nearly touch: transport.tolerance_m = {np.ceil(widest * 1000):.0f} would join them.")
-    return f"The {mode} network is in {counted(len(pieces), 'piece')}. {' '.join(cures)}" if cures else ""
+    if not cures:
+        return _Fault()
+    apart = segments.first[stray[segments.first]]
+    apart = np.sort(apart[np.unique(piece[apart], return_index=True)[1]])
+    found = f"The {mode} network is in {counted(len(pieces), 'piece')}. {' '.join(cures)}"
+    return _Fault(f"{found} Apart from the largest, they are at {_places(network, apart)}.", vertices=apart)
 
 
-def _near_misses(network: "Network", mode: str) -> str:
+def _near_misses(network: "Network", mode: str) -> _Fault:
     """Dead ends that stop just short of a line of their own piece, so that loads go a long way round."""
     ends = network.one_a_node(network.ends[~network.exact[network.ends]], mode)
     ends = ends[np.bincount(network.node)[network.node[ends]] == 1]
     ends = ends[~np.isin(ends, network.joins[:, 0])]
     if not len(ends):
-        return ""
+        return _Fault()
     gaps = network.segments[mode].within(network.xy[ends], _SLIP_KM).renumbered(ends)
     along = np.abs(at(network.ground_km, gaps.position) - network.ground_km[gaps.point])
     own = (network.line[gaps.point] == network.line[gaps.segment]) & (along < _DETOUR_KM)
@@ -142,7 +201,7 @@ def _near_misses(network: "Network", mode: str) -> str:
     gaps = gaps.nearest(network.line[gaps.segment])
     gaps = gaps[np.argsort(gaps.km, kind="stable")[:_MOST_GAPS]]
     if not len(gaps.km):
-        return ""
+        return _Fault()
     steps, node = _steps(network), network.node
     rest = network.step_km[gaps.segment + 1]
     far = [
@@ -152,12 +211,13 @@ def _near_misses(network: "Network", mode: str) -> str:
     gaps = gaps[np.array(far)]
     gaps = gaps[least_by(gaps.point, gaps.km)]
     if not len(gaps.km):
-        return ""
+        return _Fault()
     metres = np.ceil(gaps.km.max() * 1000)
-    return (
+    return _Fault(
         f"The {mode} network has {counted(len(gaps.km), 'dead end')} within {metres:.0f} m of another line and "
         f"not joined to it, so that loads may go a long way round: {_places(network, gaps.point)}. "
-        f"If they meet on the ground, transport.tolerance_m = {metres:.0f} would join them."
+        f"If they meet on the ground, transport.tolerance_m = {metres:.0f} would join them.",
+        vertices=gaps.point,
     )
 
 
@@ -203,6 +263,6 @@ def check_modes(tables: Tables, settings: Transport, report: Report, *, weighed:
             f"network: no rates for the mode {listing(unknown)}. The modes are {listing(settings.modes)}. "
             f'Give the whole file one of these with mode = "road", or add [transport.modes.{unknown[0]}].'
         )
-        report.problem(Located.at(Place("network", links.loc[links["mode"].isin(unknown), "geometry"]), message))
+        report.problem(Located.at(Place.of("network", links[links["mode"].isin(unknown)]), message))
     for mode in sorted(set(settings.modes) - set(MODES) - used):
         report.warn(f"No link has the mode {mode}, so its settings do nothing. {suggestion(mode, sorted(used))}")

@@ -134,7 +134,7 @@ def test_a_source_adapts_a_file_that_was_made_for_something_else(read):
     ]
     assert result.routes["km"].tolist() == pytest.approx([11.132] * 2)
     assert other(result.warnings) == [
-        "mills.csv: where names kind = 'plane', which no row has.",
+        "mills.csv: where names kind = 'plane', which no row has. Correct it, or take it out.",
         "mills.csv: capacity is converted from MMBF at the nominal 2.36 m³ per MBF.",
     ]
 
@@ -148,8 +148,9 @@ def test_rows_that_cannot_be_used_are_left_out_by_name(read):
     result = read(MILLS + "m3,Lost,,,700\nm4,Empty,0.3,0,\n")
     assert result.mills["id"].tolist() == ["m1", "007"]
     assert other(result.warnings) == [
-        "mills.csv: left out 1 mill with no capacity: row 5 (Empty).",
-        "mills.csv: left out 1 mill with no coordinates, and 700 m³/year of capacity: row 4 (Lost).",
+        "mills.csv: left out 1 mill with no capacity: row 5 (Empty). Fill it in, or use defaults = { capacity = … }.",
+        "mills.csv: left out 1 mill with no coordinates, and 700 m³/year of capacity: row 4 (Lost). "
+        "Give each its coordinates.",
     ]
 
 
@@ -160,7 +161,7 @@ def test_further_columns_are_kept_whatever_their_names(read, tmp_path):
 
 
 def test_geometry_is_repaired_or_refused(read):
-    assert "inside its shape" in read(boxes((0, 0, 2, 2), capacity=1)).warnings[0]
+    assert "inside its shape" in read(boxes((0, 0, 2, 2), capacity=1)).warnings[-1]
     assert "it is a LineString, but mills needs points" in problems(lambda: read(lines([(0, 0), (1, 1)], capacity=1)))
     bow_tie = layer([shapely.Polygon([(0, 0), (2, 2), (2, 0), (0, 2)])], capacity=1)
     assert "repaired 1 invalid polygon" in read(bow_tie).warnings[0]

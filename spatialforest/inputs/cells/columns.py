@@ -3,7 +3,7 @@
 from collections import Counter
 from difflib import get_close_matches
 
-from spatialforest.core import Field, Layer, bare, listing
+from spatialforest.core import Field, Layer, bare, listing, short
 from spatialforest.inputs.cells.sheet import Sheet, plain
 from spatialforest.inputs.cells.units import OF_ROADS, unit_among
 from spatialforest.inputs.source import Source
@@ -60,13 +60,13 @@ def find_fields(sheet: Sheet, source: Source, layer: Layer) -> dict[str, str]:
         ]
         if len(meant) > 1 and header not in source.columns.values():
             sheet.warn(
-                f"the column {header} is not read, since it could be any of {listing(meant)}. "
+                f"the column {short(header)} is not read, since it could be any of {listing(meant)}. "
                 f'Name one with columns = {{ {meant[0]} = "{header}" }}.'
             )
         elif header not in source.columns.values() and (near := get_close_matches(plain(header), absent, 1, _ALIKE)):
             name = absent[near[0]]
             sheet.warn(
-                f'the column {header} is not read. If it is {name}, say so with columns = {{ {name} = "{header}" }}, '
-                f"and if not, with columns = {{ {name} = false }}."
+                f"the column {short(header)} is not read. If it is {name}, say so with "
+                f'columns = {{ {name} = "{header}" }}, and if not, with columns = {{ {name} = false }}.'
             )
     return headers

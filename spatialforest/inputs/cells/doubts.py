@@ -1,9 +1,12 @@
 """Columns that can be read, but may not mean what they seem to: flags, stand-ins for blanks, and merged cells."""
 
+from pathlib import PurePosixPath
+
 import pandas as pd
 
-from spatialforest.core import Field, Layer, listing
+from spatialforest.core import Field, Layer, Place, short, worded
 from spatialforest.inputs.cells.codes import code_set
+from spatialforest.inputs.cells.modes import guess_mode
 from spatialforest.inputs.cells.sheet import Sheet, as_text, plain
 from spatialforest.inputs.cells.units import unit_among, unit_factor
 from spatialforest.inputs.source import Source
@@ -24,8 +27,8 @@ def doubt_values(sheet: Sheet, source: Source, field: Field, header: str, values
     confirm = f"Confirm that with {how}."
     if field.often_a_flag and 1 in held and held <= _FLAGS:
         sheet.warn(
-            f"{header} holds only {' and '.join(f'{each:g}' for each in sorted(held))}, which looks like a flag for "
-            f"yes and no, but is read as the {name} itself. {confirm} "
+            f"{short(header)} holds only {' and '.join(f'{each:g}' for each in sorted(held))}, which looks like a "
+            f"flag for yes and no, but is read as the {name} itself. {confirm} "
             f"If it is a flag, ignore it with columns = {{ {name} = false }}.",
             values > 0,
         )
@@ -33,7 +36,7 @@ def doubt_values(sheet: Sheet, source: Source, field: Field, header: str, values
     blank_differs = field.need in {"optional", "expected"} and field.default is None and not field.zero_is_blank
     if 0 in held and ((blank_differs and "Shapefile" in sheet.how) or (field.seldom_zero and len(held) > 1)):
         sheet.warn(
-            f"{header} is 0 in {sheet.rows(values == 0, 10)}, and that is taken to be the true {name}. {confirm} "
+            f"{short(header)} is 0 in {sheet.rows(values == 0)}, and that is taken to be the true {name}. {confirm} "
             f'If 0 stands for "not known", say so with codes = {{ {name} = {{ 0 = "" }} }}.',
             values == 0,
         )
@@ -52,7 +55,7 @@ def doubt_merged(sheet: Sheet, layer: Layer, headers: dict[str, str]) -> None:
         ]
         if rows.any() and ((field.is_total and field.type == "number") or twins):
             (sheet.problem if field.unit and field.is_total else sheet.warn)(
-                f"a merged cell spans the {' and the '.join([name, *twins])} of {sheet.rows(rows, 10)}, so its "
+                f"a merged cell spans the {' and the '.join([name, *twins])} of {sheet.rows(rows)}, so its "
                 "number could hold for each of them or for all together. Unmerge it, and give each its own number.",
                 rows,
             )
@@ -63,9 +66,27 @@ def doubt_unread(sheet: Sheet, field: Field, further: list[str]) -> None:
     for header in further:
         if any(sign in header.casefold() for sign in field.signs) and code_set(field, as_text(sheet.cells[header])):
             sheet.warn(
-                f"the column {header} is not read. If it is {field.name}, say so with "
+                f"the column {short(header)} is not read. If it is {field.name}, say so with "
                 f'columns = {{ {field.name} = "{header}" }}, and if not, with columns = {{ {field.name} = false }}.'
             )
+
+
+def doubt_mode(sheet: Sheet, source: Source, further: list[str]) -> None:
+    """Warn of a network that states no mode, and so runs as road, although it seems to be something else."""
+    layers = [each.removeprefix("layer ") for each in sheet.how if each.startswith("layer ")]
+    file = PurePosixPath(str(source.path or "").replace("\\", "/")).stem
+    guess = guess_mode([source.layer or "", *layers, file], further)
+    # `river_roads` are roads, but `roads_and_railways` need a mode for each link.
+    if guess.mode != "road":
+        sheet.warn(
+            f"it seems to be {guess.mode}, {guess.reason}, but it has no mode, and so runs as road, at the road's "
+            f'rates. Give its mode with mode = "{guess.mode}", or confirm the road with mode = "road".'
+        )
+    elif "rail" in guess.signs:
+        sheet.warn(
+            "it seems to hold railways as well as roads, but it has no mode, and so runs as road, at the road's "
+            'rates. Give each link its mode in a column mode, or confirm the road with mode = "road".'
+        )
 
 
 def doubt_unit_column(sheet: Sheet, field: Field, further: list[str]) -> None:
@@ -78,8 +99,8 @@ def doubt_unit_column(sheet: Sheet, field: Field, further: list[str]) -> None:
             if others := [
                 unit for unit in named if unit_among(unit, field.unit)[0] and unit_factor(unit, field.unit) != 1
             ]:
-                sheet.warn(
-                    f"the column {header} holds {listing(others, 5)}, which is not applied, so {field.name} is read in "
-                    f"{field.unit}. Give one source for each unit, and keep its rows with where. Then give its unit "
-                    f"with units = {{ {field.name} = … }}."
+                cure = (
+                    f", which is not applied, so {field.name} is read in {field.unit}. Give one source for each unit, "
+                    f"and keep its rows with where. Then give its unit with units = {{ {field.name} = … }}."
                 )
+                sheet.warn(worded(f"the column {short(header)} holds ", Place.named(others, sheet.origin.layer), cure))

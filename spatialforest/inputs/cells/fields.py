@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from spatialforest.core import SHARE, Field, Layer, counted, listing
+from spatialforest.core import SHARE, Field, Layer, counted, listing, short
 from spatialforest.inputs.cells.codes import TRUTH, chosen, code_set, recoded
-from spatialforest.inputs.cells.doubts import doubt_unread, doubt_values
+from spatialforest.inputs.cells.doubts import doubt_mode, doubt_unread, doubt_values
 from spatialforest.inputs.cells.numbers import DECIMAL_CURE, SHEET_ERRORS, Parsed, decimal_marks, parse_numbers
 from spatialforest.inputs.cells.sheet import Sheet, as_text, plain
 from spatialforest.inputs.cells.unit_reader import UnitReader, in_own_units
@@ -20,6 +20,7 @@ _CURES = {  # for a field of roads that is out of its range
     "speed": ' Leave it blank for the speed of its class, or close the link with oneway = "closed".',
     "max_speed": ' Leave it blank for no limit, or close the link with oneway = "closed".',
 }
+_ADD_IT = "If that is not meant, add a column for it."
 _SIGNED = {"km/h", "t"}  # the units of road signs, which people copy with their units
 
 
@@ -144,8 +145,8 @@ class FieldReader:
             )
         elif code_set(field, text) and (shut := text.str.lower() == "n").any():
             self.sheet.warn(
-                f"beside its other codes, the N of {cells.name} is read as {values[shut].iloc[0]}, in "
-                f"{self.sheet.rows(shut, 10)}. "
+                f"beside its other codes, the N of {short(cells.name)} is read as {values[shut].iloc[0]}, in "
+                f"{self.sheet.rows(shut)}. "
                 f'To confirm or change that, write codes = {{ {name} = {{ N = "{values[shut].iloc[0]}" }} }}.',
                 shut,
             )
@@ -189,11 +190,13 @@ class FieldReader:
     def _report_absent(self, field: Field) -> None:
         name, mapped = field.name, self.source.columns.get(field.name)
         adapted = name in self.source.units or name in self.source.scale
+        if name == "mode" and self.layer.geometry == "line" and not mapped:
+            doubt_mode(self.sheet, self.source, self.further)
         if mapped or (field.need == "optional" and not adapted) or (field.need == "expected" and mapped is False):
             return
         likely = [header for header in self.further if self._could_hold(field, header)]
         if field.need == "expected" and not likely and not adapted:
-            self.sheet.warn(f"no field for {name}, so each {self.layer.noun} {field.if_blank}.")
+            self.sheet.warn(f"no field for {name}, so each {self.layer.noun} {field.if_blank}. {_ADD_IT}")
             return
         cure = f'Name one with columns = {{ {name} = "{likely[0] if likely else "…"}" }}'
         if field.need == "expected":
@@ -211,23 +214,22 @@ class FieldReader:
         cure = f"If it means something else, ignore it with columns = {{ {field.name} = false }}."
         if field.setting:
             confirm = f'Confirm that with columns = {{ {field.name} = "{header}" }}.'
-            self.sheet.warn(f"the column {header} overrides the setting {field.setting}. {confirm} {cure}")
+            self.sheet.warn(f"the column {short(header)} overrides the setting {field.setting}. {confirm} {cure}")
         elif plain(header) != plain(field.name) and field.name not in {"id", "name"}:
-            self.sheet.warn(f"the column {header} is read as {field.name}. {cure}")
+            self.sheet.note(f"the column {short(header)} is read as {field.name}. {cure}")
 
     def _report_blanks(self, field: Field, blank: pd.Series) -> None:
         if not blank.any():
             return
         count = counted(int(blank.sum()), self.layer.noun)
+        cure = f"Fill it in, or use defaults = {{ {field.name} = … }}."
         if field.need == "required":
-            cure = f"Fill it in, or use defaults = {{ {field.name} = … }}."
             self.sheet.refuse(blank, lambda _: f"{field.name} is blank. {cure}")
         elif field.need == "essential":
-            self.sheet.warn(f"left out {count} with no {field.name}: {self.sheet.rows(blank)}.", blank)
+            self.sheet.warn(f"left out {count} with no {field.name}: {self.sheet.rows(blank)}. {cure}", blank)
         elif field.need == "expected":
-            self.sheet.warn(
-                f"a {self.layer.noun} with no {field.name} {field.if_blank}: {self.sheet.rows(blank)}.", blank
-            )
+            found = f"a {self.layer.noun} with no {field.name} {field.if_blank}: {self.sheet.rows(blank)}."
+            self.sheet.warn(f"{found} If that is not meant, fill it in.", blank)
 
 
 def _filled(field: Field, values: pd.Series) -> pd.Series:

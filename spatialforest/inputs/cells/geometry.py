@@ -73,7 +73,7 @@ def _crs(reader: FieldReader, shapes: gpd.GeoSeries) -> CRS | None:
             sheet.problem(f'crs is "{source.crs}", which is no map CRS. Give its code, as in crs = "EPSG:3005".')
             return None
         if own is not None and not own.equals(stated, ignore_axis_order=True):
-            sheet.warn(f"read as {stated.name}, as crs says, although the file says {own.name}.")
+            sheet.note(f"read as {stated.name}, as crs says, although the file says {own.name}.")
         return stated.to_2d()
     if own is not None:
         return own.to_2d()
@@ -131,11 +131,12 @@ def _of_right_kind(sheet: Sheet, layer: Layer, shapes: gpd.GeoSeries) -> gpd.Geo
     )
     broken = kind.isin(_POLYGONS) & ~shapes.is_valid
     if broken.any():
-        sheet.warn(f"repaired {counted(int(broken.sum()), 'invalid polygon')}: {sheet.rows(broken)}.", broken)
+        found = f"repaired {counted(int(broken.sum()), 'invalid polygon')}: {sheet.rows(broken)}."
+        sheet.warn(f"{found} Look at the map to see that the shapes are still right.", broken)
         shapes[broken] = shapely.make_valid(shapes[broken].array, method="structure", keep_collapsed=False)
     spread = (kind == GeometryType.MULTIPOINT) | (kind.isin(_POLYGONS) & (layer.geometry == "point"))
     if spread.any():
         if (shapely.get_num_coordinates(shapes[spread].array) > 1).any():
-            sheet.warn(f"each {layer.noun} that is not one point stands at a point inside its shape.")
+            sheet.note(f"each {layer.noun} that is not one point stands at a point inside its shape.")
         shapes[spread] = shapes[spread].representative_point()
     return shapes.mask(shapes.is_empty, None)

@@ -5,11 +5,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from spatialforest.core import Located, Place, Report, bare, listing
+from spatialforest.core import EXAMPLES, Located, Note, Place, Report, bare, listing, prefixed, short
 from spatialforest.inputs.cells.product_units import Stated
 
 SHOWN = 20  # faulty rows of one kind that a message spells out
@@ -86,10 +85,10 @@ class Sheet:
     def row(self, number: int) -> str:
         """`row 14 (Bratsk)`."""
         name = self.names.get(number)
-        return f"{self.row_word} {number}" + (f" ({name})" if isinstance(name, str) else "")
+        return f"{self.row_word} {number}" + (f" ({short(name)})" if isinstance(name, str) else "")
 
-    def rows(self, chosen: pd.Series, most: int = 100) -> str:
-        """A list of the rows where `chosen` is true."""
+    def rows(self, chosen: pd.Series, most: int = EXAMPLES) -> str:
+        """The first few of the rows where `chosen` is true, and how many more there are."""
         numbers = chosen.index[chosen.to_numpy(dtype=bool)]
         more = f" and {len(numbers) - most:,} more" if len(numbers) > most else ""
         return ", ".join(self.row(number) for number in numbers[:most]) + more
@@ -100,8 +99,15 @@ class Sheet:
         self.report.problem(self._located(f"{self.label}: {message}", _numbers(about)))
 
     def warn(self, message: str, about: pd.Series | None = None) -> None:
-        """Say what was guessed, repaired or left out."""
-        self.report.warn(self._located(f"{self.label}: {message}", _numbers(about)))
+        """Say what was guessed, repaired or left out. It is about the rows `about`, or else the things it names."""
+        if about is None and isinstance(message, Located | Note):
+            self.report.warn(prefixed(self.label, message))
+        else:
+            self.report.warn(self._located(f"{self.label}: {message}", _numbers(about)))
+
+    def note(self, message: str) -> None:
+        """Say how it was read, where that cannot well change the answer."""
+        self.warn(Note(message))
 
     def refuse(self, chosen: pd.Series, message: Callable[[int], str]) -> None:
         """Refuse each row where `chosen` is true."""
@@ -113,13 +119,19 @@ class Sheet:
             same = f"the same fault as in {self.row_word} {numbers[SHOWN - 1]} is also in: {listing(rest)}."
             self.report.problem(self._located(f"{self.label}: {same}", rest))
 
-    def locate(self, shapes: gpd.GeoSeries) -> None:
-        """Give the messages so far the shapes of their rows."""
-        for place in self.places:
-            place.shapes = shapes.loc[shapes.index.intersection(place.rows)]
+    def locate(self, table: pd.DataFrame) -> None:
+        """Give the messages so far the ids, names and shapes of their rows, once these are read."""
+        for place in filter(None, self.places):
+            rows = table[table.columns.intersection(["id", "name", "geometry"])].reindex(list(place.rows))
+            place.shapes = rows.get("geometry")
+            if "id" in rows:
+                place.ids = rows["id"].fillna("").tolist()
+                place.names = rows["name"].fillna("").tolist() if "name" in rows else []
 
     def _located(self, message: str, rows: list[int]) -> str:
-        self.places.append(replace(self.origin, rows=rows))
+        names = self.names.reindex(rows).fillna("").tolist() if rows else []
+        remarks = [f"{self.label}, {self.row_word} {number}" for number in rows]
+        self.places.append(replace(self.origin, rows=rows, names=names, remarks=remarks))
         return Located.at(self.places[-1], message)
 
 

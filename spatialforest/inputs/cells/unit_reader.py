@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from spatialforest.core import SHARE, Field, Layer
+from spatialforest.core import SHARE, Field, Layer, short
 from spatialforest.inputs.cells.doubts import doubt_unit_column
 from spatialforest.inputs.cells.product_units import TON_CURE, is_bare_ton, stated_unit
 from spatialforest.inputs.cells.sheet import Sheet, as_text, plain, split_unit
@@ -109,9 +109,9 @@ class UnitReader:
         if unit and not sure:
             own = "fractions of one" if field.unit == SHARE else field.unit
             self.sheet.warn(
-                f'the header {header} seems to name a unit ("{unit}") that is not applied, so {field.name} is read '
-                f"in {'the unit of its product' if by_product else own}. Give its unit with "
-                f"units = {{ {field.name} = … }}, or give a factor with scale = {{ {field.name} = … }}."
+                f'the header {short(header)} seems to name a unit ("{unit}") that is not applied, '
+                f"so {field.name} is read in {'the unit of its product' if by_product else own}. Give its unit "
+                f"with units = {{ {field.name} = … }}, or give a factor with scale = {{ {field.name} = … }}."
             )
         return unit if sure else ""
 

@@ -9,7 +9,7 @@ import pandas as pd
 from spatialforest.core import Field, Layer, Report, StudyError, suggestion
 from spatialforest.inputs.cells import FieldReader, Sheet
 from spatialforest.inputs.edits.scenarios import Edit
-from spatialforest.inputs.edits.selection import some
+from spatialforest.inputs.edits.selection import some, these
 from spatialforest.inputs.layers import Tables
 from spatialforest.inputs.source import Source
 
@@ -74,7 +74,10 @@ def altering(
         if before.isna().all():
             raise StudyError(f"{name} is blank in these rows, so it cannot be scaled. Give it a value with set.")
         if before.isna().any():
-            report.warn(f"An edit scales {name}, which is blank and stays so in {some(layer, rows[before.isna()])}.")
+            blank = these(layer, rows[before.isna()])
+            report.warn(
+                f"An edit scales {name}, which is blank and stays so in ", *blank, ". Give it a value with set."
+            )
         _checked(layer, name, before.dropna().drop_duplicates() * factor)
     return Change(layer.name, year, rows.index, values, factors), f"{' and '.join(words)} in {some(layer, rows)}"
 
@@ -84,8 +87,9 @@ def _doubt_outranked(layer: Layer, names: list[str], rows: pd.DataFrame, report:
         for other in _OUTRANKED.get(name, []):
             if other not in names and other in rows and (held := rows[other].notna()).any():
                 report.warn(
-                    f"An edit changes the {name} of {some(layer, rows[held])}, where {other} is given and still holds. "
-                    f'Set {other} too, or clear it with {other} = "".'
+                    f"An edit changes the {name} of ",
+                    *these(layer, rows[held]),
+                    f', where {other} is given and still holds. Set {other} too, or clear it with {other} = "".',
                 )
 
 

@@ -5,7 +5,7 @@ import pandas as pd
 from spatialforest.core import Layer, Report, StudyError, suggestion
 from spatialforest.inputs.edits.change import Change
 from spatialforest.inputs.edits.scenarios import Disturbance
-from spatialforest.inputs.edits.selection import covered_share, some
+from spatialforest.inputs.edits.selection import covered_share, some, these
 from spatialforest.inputs.layers import Tables
 
 
@@ -52,9 +52,16 @@ def _stocked(
             )
         own = timber if product is None else timber[timber["product"] == product]
         stocked = units["id"].isin(own.dropna(subset="inventory")["forest"])
-    lacking = f"there is no inventory of {product or 'timber'} in {some(forests, units[~stocked])}"
+    lacking = f"there is no inventory of {product or 'timber'} in "
     if not stocked.any():
-        raise StudyError(f"{lacking}, so nothing can be killed. Give the table timber an inventory, or use a preset.")
+        raise StudyError(
+            f"{lacking}{some(forests, units)}, so nothing can be killed. Give the table timber an inventory, "
+            "or use a preset."
+        )
     if not stocked.all():
-        report.warn(f"A disturbance kills nothing in part of its area, since {lacking}.")
+        report.warn(
+            f"A disturbance kills nothing in part of its area, since {lacking}",
+            *these(forests, units[~stocked]),
+            ". Give the table timber an inventory there.",
+        )
     return units[stocked]

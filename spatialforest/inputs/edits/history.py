@@ -10,7 +10,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from spatialforest.core import LONLAT, SHARE, Layer, Report, StudyError, figure, listing, suggestion
+from spatialforest.core import LONLAT, SHARE, Layer, Place, Report, StudyError, figure, listing, suggestion
 from spatialforest.inputs.edits.change import Change, altering
 from spatialforest.inputs.edits.disturbance import striking
 from spatialforest.inputs.edits.scenarios import Edit, inline_rows
@@ -167,9 +167,10 @@ class Edited:
         boundless &= timber.groupby(["forest", "product"])["inventory"].transform("count") == 0
         if (unmoved := boundless & (share > 0) & (share < 1)).any():
             report.warn(
-                f"Protecting a part of {listing(timber['forest'][unmoved].unique(), 10)} takes nothing from "
-                f"{listing(timber['product'][unmoved].unique())}, which has no quantity, limit or inventory there. "
-                "Give it one."
+                "Protecting a part of ",
+                Place.of("forests", forests[forests["id"].isin(timber["forest"][unmoved])]),
+                f" takes nothing from {Place.named(timber['product'][unmoved].unique())}, which has no quantity, limit "
+                "or inventory there. Give it one.",
             )
         return [
             Change("timber", year, timber.index[share > 0], factors=dict.fromkeys(names, 1 - share)),
@@ -182,7 +183,7 @@ class Edited:
         rows = read_rows(layer, inline_rows(given), folder, report, placed=placed, beside=self.every_row())
         rows = rows.fillna({name: field.when_added for name, field in layer.fields.items() if field.when_added})
         known = [table for table in (self.read.get(layer.name), *added) if table is not None]
-        rows.index += max((table.index.max() + 1 for table in known), default=0)
+        rows.index += max((table.index.max() + 1 for table in known if len(table)), default=0)
         return _with_telling_ids(rows, known) if "id" in rows else rows
 
     def _fitted(self, layer: Layer, rows: pd.DataFrame, tables: Tables) -> pd.DataFrame:

@@ -13,12 +13,14 @@ from spatialforest.core import (
     Bools,
     Floats,
     Layer,
+    Place,
     Report,
     StudyError,
     counted,
     listing,
     middle_longitude,
     ratio,
+    short,
     suggestion,
     wrapped,
 )
@@ -36,8 +38,10 @@ def picked(layer: Layer, edit: Edit, table: pd.DataFrame, report: Report) -> pd.
         rival, named = rival_ids(layer, table, table["id"][chosen])
         if named and (table["id"][chosen] == (table.index[chosen] + 1).astype("str")).all():
             report.warn(
-                f"An edit picks {some(layer, table[chosen])} by ids that are the numbers of their rows. If it means "
-                f'the column {rival}, say so in the source of {layer.name}, with columns = {{ id = "{rival}" }}.'
+                "An edit picks ",
+                *these(layer, table[chosen]),
+                f", by ids that are the numbers of their rows. If it means the column {short(rival)}, say so in the "
+                f'source of {layer.name}, with columns = {{ id = "{rival}" }}.',
             )
     for name, condition in (edit.where or {}).items():
         chosen &= _where(layer, name, condition, table)
@@ -78,6 +82,19 @@ def some(layer: Layer, rows: pd.DataFrame) -> str:
     """`2 mills (Bratsk, Kansk)`."""
     names = rows.get("name", rows["id"]).fillna(rows["id"]).unique() if "id" in rows and len(rows) <= 6 else []
     return counted(len(rows), layer.noun) + (f" ({listing(names)})" if len(names) else "")
+
+
+def these(layer: Layer, rows: pd.DataFrame) -> tuple[str, Place]:
+    """`5 mills, namely Bratsk, Kansk, Tulun and 2 more`, as parts of a warning."""
+    keys = [name for name in layer.key or layer.named_by if name in rows]
+    if "id" in rows:
+        place = Place.of(layer.name, rows)
+    else:
+        names = (" / ".join(str(part) for part in key if pd.notna(part)) for key in rows[keys].to_numpy())
+        place = Place.named(
+            (name or f"number {number}" for number, name in zip(rows.index + 1, names, strict=True)), layer.name
+        )
+    return f"{counted(len(rows), layer.noun)}, namely ", place
 
 
 def read_area(given: object, folder: Path, report: Report) -> gpd.GeoDataFrame:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
-from spatialforest.core import StudyError
+from spatialforest.core import Note, StudyError
 
 NAME_IT = 'Save it as UTF-8, or name its encoding, as in encoding = "cp1250".'
 _MARKS = {
@@ -86,7 +86,7 @@ def decoded(content: bytes, encoding: str, cure: str = NAME_IT) -> str:
 def doubts(encoding: Encoding) -> list[str]:
     """The warning that a guess needs."""
     cure = f'Confirm that with encoding = "{encoding.name}", or name another.'
-    return [f"{encoding.remark} {cure}"] if encoding.remark else []
+    return [Note(f"{encoding.remark} {cure}")] if encoding.remark else []
 
 
 def blocks(path: Path) -> Iterator[bytes]:

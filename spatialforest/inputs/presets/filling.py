@@ -7,7 +7,7 @@ from typing import Any
 import geopandas as gpd
 import pandas as pd
 
-from spatialforest.core import LONLAT, Layer, Located, Place, Report, counted, figure, listing
+from spatialforest.core import EXAMPLES, LONLAT, Layer, Located, Place, Report, counted, figure, listing
 from spatialforest.inputs.by_product import Products
 from spatialforest.inputs.cells import counted_by
 from spatialforest.inputs.layers import Tables
@@ -63,8 +63,11 @@ def filled_tables(
         and "timber" in tables
         and len(bare := forests[~forests["id"].isin(tables["timber"]["forest"])])
     ):
-        message = f"forests: there is no inventory for {listing(bare['id'], 10)}, so nothing is cut there."
-        report.warn(Located.at(Place("forests", bare["geometry"]), message))
+        report.warn(
+            "forests: there is no inventory for ",
+            Place.of("forests", bare),
+            ", so nothing is cut there. Give each its inventory.",
+        )
     for name in (*_CATALOGUES, "markets", "mills", "timber"):
         if name in tables:
             tables[name] = filled_rows(layers[name], tables[name], tables, preset, report)
@@ -104,7 +107,7 @@ def check_mills(mills: pd.DataFrame, tables: Tables, preset: Preset, report: Rep
             f"{listing(kinds)}. Say which is meant with codes = {{ kind = {{ {codes} }} }}, leave those mills out "
             "with where, or give the kind its own processes and recipes."
         )
-        report.problem(Located.at(Place("mills", strange["geometry"]), message))
+        report.problem(Located.at(Place.of("mills", strange), message))
     if len(sizeless := mills[mills["capacity"].isna() & mills["kind"].isin(kinds)]):
         report.problem(
             f"mills, {listing(sizeless['id'], 10)}: capacity is blank, and the preset {preset.name} has no typical "
@@ -118,9 +121,9 @@ def check_mills(mills: pd.DataFrame, tables: Tables, preset: Preset, report: Rep
         ]
         message = (
             f"mills: where there is no capacity, the typical size of the preset {preset.name} is assumed: "
-            f"{listing(sizes)}. Real mills differ widely, so give their own in a column capacity."
+            f"{listing(sizes, EXAMPLES)}. Real mills differ widely, so give their own in a column capacity."
         )
-        report.warn(Located.at(Place("mills", assumed["geometry"]), message))
+        report.warn(Located.at(Place.of("mills", assumed), message))
 
 
 def _check_units(tables: Tables, preset: Preset, report: Report) -> None:

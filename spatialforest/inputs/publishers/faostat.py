@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from spatialforest.core import StudyError, counted, listing
+from spatialforest.core import Place, StudyError, counted, listing, worded
 from spatialforest.inputs.cells import plain, split_unit
 from spatialforest.inputs.loose_tables import Loose
 from spatialforest.inputs.publishers.faostat_names import as_products, groups_among, item_code
@@ -41,7 +41,9 @@ def read_faostat(table: Loose) -> pd.DataFrame:
     world = [name for name in groups if re.fullmatch(r"world( ?\+ ?\(total\))?", name, re.IGNORECASE)]
     rows = _once_each(rows[~rows["region"].isin(groups) | rows["region"].isin(world)], table)
     if groups:
-        table.sheet.warn(f"left out {counted(len(groups), 'group')} of countries: {listing(sorted(groups), 8)}.")
+        table.sheet.warn(
+            worded(f"left out {counted(len(groups), 'group')} of countries: ", Place.named(sorted(groups)), ".")
+        )
     _warn_of_china(rows, table)
     if rows["region"].isin(groups).all():
         raise StudyError(f"{table.sheet.label}: it has no figures for a country. Download some.")
@@ -74,7 +76,7 @@ def _figures(table: Loose) -> pd.DataFrame:
         named = table.text(element)
         rows["element"] = named.map({each: _ELEMENTS.get(plain(each)) for each in named.dropna().unique()})
         if others := [each for each in named[rows["element"].isna()].dropna().unique() if plain(each) != "importvalue"]:
-            table.sheet.warn(f"left out these elements: {listing(others)}. {_USED}")
+            table.sheet.warn(worded("left out these elements: ", Place.named(others), f". {_USED}"))
         across, what = (years, "year") if years else ({table.needed("Value")[0]: ""}, "")
     else:
         across, what = {header: _ELEMENTS[plain(header)] for header in headers if plain(header) in _ELEMENTS}, "element"
@@ -130,7 +132,9 @@ def _of_known_items(rows: pd.DataFrame, table: Loose) -> pd.DataFrame:
     items = rows[["name", "code"]].drop_duplicates()
     items["item"] = np.array([item_code(name, code) for name, code in items.to_numpy()], dtype=float)
     if len(others := items.loc[items["item"].isna(), "name"]):
-        table.sheet.warn(f"left out these items, which are sums or no part of the calibration: {listing(others)}.")
+        table.sheet.warn(
+            worded("left out these items, which are sums or no part of the calibration: ", Place.named(others), ".")
+        )
     if items["item"].isna().all():
         raise StudyError(f"{table.sheet.label}: it has no figures for roundwood, sawnwood, panels, pulp or paper.")
     return rows.merge(items.dropna()).astype({"item": int, "year": int})

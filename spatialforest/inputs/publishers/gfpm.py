@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from spatialforest.core import StudyError, listing
+from spatialforest.core import Place, StudyError, listing, worded
 from spatialforest.inputs.formats import opened
 from spatialforest.inputs.layer_book import Workbook
 from spatialforest.inputs.publishers.countries import places_of
@@ -53,7 +53,7 @@ def read_gfpm(path: Path) -> Workbook:
         for name, harmless in _UNUSED.items():
             sheet = book.sheet(name)
             book.note_unused(name, sheet[sheet["A"] != DISCREPANCY], harmless)
-    remarks = [f"these are not used: {listing(book.unused)}."] * bool(book.unused)
+    remarks = [worded("these are not used: ", Place.named(book.unused), ".")] * bool(book.unused)
     remarks.append(
         f"its periods reach to {last}, and each year of them is solved. Its manufacturing capacity does not grow, "
         "its duties stay at the base year's prices, and no input rises above its bound in Buongiorno and Zhu (2015)."

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from spatialforest.core import Floats, Report, StudyError, StudySettings, counted, listing, load_schema
+from spatialforest.core import Floats, Place, Report, StudyError, StudySettings, counted, listing, load_schema, worded
 from spatialforest.inputs.layers import read_rows
 from spatialforest.inputs.loose_tables import Loose
 from spatialforest.inputs.publishers.faostat_names import groups_among
@@ -63,7 +63,9 @@ def read_panel(given: object, columns: Columns, report: Report, *, future: bool 
             sheet.refuse(faulty, dict.fromkeys(rows.index, f"{words}. Correct it, or remove the row.").__getitem__)
         elif (lost := faulty & kept).any():
             sheet.warn(
-                f"dropped {counted(int(lost.sum()), 'row')} of {len(rows):,}, where {words}: {sheet.rows(lost)}."
+                f"dropped {counted(int(lost.sum()), 'row')} of {len(rows):,}, where {words}: {sheet.rows(lost)}. "
+                "To use them, mend those cells.",
+                lost,
             )
             kept &= ~faulty
     report.stop_on_problems()
@@ -74,7 +76,7 @@ def read_panel(given: object, columns: Columns, report: Report, *, future: bool 
     table.warn_of_twins(rows["market"])
     rows = rows[kept].astype({"year": int}).sort_values(["market", "year"])
     if not future and (groups := list(groups_among(list(rows["market"].unique())))):
-        sheet.warn(f"{listing(groups, 8)} may be the sum of other rows. If so, leave it out with where.")
+        sheet.warn(worded(Place.named(groups), " may be the sum of other rows. If so, leave it out with where."))
     numbers = numbers.loc[rows.index]
     numbers[logged] = np.log(numbers[logged])
     return Panel(sheet.label, sheet.checksum, rows, numbers[headers].to_numpy(dtype=float))

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from spatialforest.core import Report, StudyError, StudySettings, listing, load_schema, suggestion
+from spatialforest.core import Place, Report, StudyError, StudySettings, load_schema, suggestion
 from spatialforest.inputs.layers import read_rows
 from spatialforest.inputs.loose_tables import Loose
 from spatialforest.inputs.publishers import faostat
@@ -49,9 +49,9 @@ def _by_code(rows: pd.DataFrame, label: str, report: Report) -> tuple[pd.DataFra
     if unknown := [name for name, code in codes.items() if code is None]:
         raise StudyError(f'{label}: "{name}" is no standard product. {suggestion(name, _NAMES)}' for name in unknown)
     if others := [name for name, code in codes.items() if code not in CALIBRATED]:
-        report.warn(f"{label}: left out {listing(others)}, which no mill makes or takes.")
+        report.warn(f"{label}: left out ", Place.named(others), ", which no mill makes or takes.")
     if groups := list(groups_among(list(rows["region"].unique()))):
-        report.warn(f"{label}: {listing(groups)} may be the sum of other regions. If so, leave it out.")
+        report.warn(f"{label}: ", Place.named(groups), " may be the sum of other regions. If so, leave it out.")
     names = {}
     for code in CALIBRATED:
         own = [name for name in codes if codes[name] == code]

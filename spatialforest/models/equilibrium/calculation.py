@@ -6,7 +6,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from spatialforest.core import InfeasibleError, Report, figure, listing, tracked
+from spatialforest.core import InfeasibleError, Place, Report, figure, tracked
 from spatialforest.inputs import Tables
 from spatialforest.markets import Catalogue
 from spatialforest.models.equilibrium.accounts import placed, year_tables
@@ -33,9 +33,10 @@ def run(case: Study, report: Report) -> dict[str, pd.DataFrame]:
     tables = {name: pd.concat([part[name] for part in parts], ignore_index=True) for name in parts[0]}
     if len(unsettled := tables["balances"].query("unsettled").drop_duplicates(["region", "product"])):
         report.warn(
-            f"Nothing settles the price of {listing(unsettled['product_name'] + ' in ' + unsettled['name'], 10)}, "
-            "in a year when every quantity there is fixed or at a bound. The price shown is then one of many that "
-            "would do, and the money totals hang on it. Give a curve there an elasticity, or ease a bound."
+            "Nothing settles the price of ",
+            Place.named(unsettled["product_name"] + " in " + unsettled["name"]),
+            ", in a year when every quantity there is fixed or at a bound. The price shown is then one of many that "
+            "would do, and the money totals hang on it. Give a curve there an elasticity, or ease a bound.",
         )
     order = {name: number for number, name in enumerate(Catalogue.of(case.tables).products.index)}
     for name in ("balances", "trade"):  # so that a map's products come in the study's order
@@ -87,7 +88,11 @@ def _world(tables: Tables, case: Study, year: int, report: Report) -> World:
                 f"{a} to {b}"
                 for a, b in zip(*(catalogue.regions[cut[end]] for end in ("origin", "destination")), strict=True)
             )
-            report.warn(f"The network has no route from {listing(pairs)}, so they do not trade.")
+            report.warn(
+                "The network has no route from ",
+                Place.named(pairs, "trade"),
+                ", so they do not trade. Add the missing lines, or give those rows a cost.",
+            )
     most = trade["maximum"].mask(trade["cost"].isna(), 0)
     for row in trade[trade["minimum"] > most].head(1).to_dict("records"):
         raise InfeasibleError(

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from spatialforest.core import Report, listing, spelt_alike, suggestion
+from spatialforest.core import Place, Report, listing, spelt_alike, suggestion
 from spatialforest.inputs import STANDARD, Tables, standard_code
 from spatialforest.markets import Catalogue, check_unused_recipes
 from spatialforest.models.equilibrium.activities import penalties, recipe_rows
@@ -42,8 +42,12 @@ def check(given: Tables, settings: EquilibriumSettings, report: Report) -> None:
 
 
 def _named(rows: pd.DataFrame) -> str:
+    return listing(_these("", rows).names, 10)
+
+
+def _these(layer: str, rows: pd.DataFrame) -> Place:
     keys = rows[[name for name in _KEYS if name in rows]].to_numpy()
-    return listing(dict.fromkeys(" / ".join(part for part in key if isinstance(part, str)) for key in keys), 10)
+    return Place.named(dict.fromkeys(" / ".join(part for part in key if isinstance(part, str)) for key in keys), layer)
 
 
 def _refuse(report: Report, layer: str, rows: pd.DataFrame, fault: str) -> None:
@@ -63,15 +67,19 @@ def _check_curves(tables: Tables, report: Report) -> None:
     _refuse(report, "supply", unplaced, "a curve with an elasticity needs a quantity. Give one.")
     if len(level := supply[supply["quantity"].notna() & supply["elasticity"].isna()]):
         report.warn(
-            f"supply, {_named(level)}: with no elasticity, any amount is offered at the price, whatever the quantity. "
-            "Give an elasticity, which is 0 for a fixed quantity."
+            "supply, ",
+            _these("supply", level),
+            ": with no elasticity, any amount is offered at the price, whatever the quantity. "
+            "Give an elasticity, which is 0 for a fixed quantity.",
         )
     stockless = supply["region"].map(tables["regions"].set_index("id")["stock"]).isna() & (
         supply["stock_elasticity"] > 0
     )
     if stockless.any():
         report.warn(
-            f"stock_elasticity does nothing in {listing(supply['region'][stockless].unique())}, for want of a stock."
+            "stock_elasticity does nothing in ",
+            Place("regions", ids=list(supply["region"][stockless].unique())),
+            ", for want of a stock. Give the region one.",
         )
 
 
@@ -86,7 +94,11 @@ def _check_processes(tables: Tables, report: Report) -> None:
     )
     planned = processes["region"].map(tables["regions"].set_index("id")["planned"]).astype(bool)
     if len(over := processes[planned & (processes["quantity"] > processes["capacity"])]):
-        report.warn(f"processes, {_named(over)}: a planned quantity holds, although it is above the capacity.")
+        report.warn(
+            "processes, ",
+            _these("processes", over),
+            ": a planned quantity holds, although it is above the capacity. Lower it, or raise the capacity.",
+        )
     anchorless = processes[
         (processes["cost_elasticity"] > 0) & processes["quantity"].isna() & processes["regression"].isna()
     ]
@@ -119,7 +131,11 @@ def _check_plans(tables: Tables, report: Report) -> None:
     for limit, end in {"export_floor": "origin", "import_budget": "destination"}.items():
         limited = regions[regions[limit].notna()]
         if len(free := limited[~limited["planned"]]):
-            report.warn(f"{limit} does nothing in {listing(free['id'])}, since it holds only where planned is true.")
+            report.warn(
+                f"{limit} does nothing in ",
+                Place.of("regions", free),
+                ", since it holds only where planned is true. Set that, or clear it.",
+            )
         unpriced = trade[end].isin(limited.loc[limited["planned"], "id"]) & trade["plan_price"].isna()
         _refuse(report, "trade", trade[unpriced], f"it counts towards an {limit}, and so needs a plan_price. Give one.")
     able = regions.loc[regions["planned"] & regions["roundwood"].notna(), "id"]
@@ -165,16 +181,18 @@ def _check_supplies(tables: Tables, catalogue: Catalogue, report: Report) -> Non
     draining = supply["region"][(catalogue.drain(supply) > 0) | supply["drain"].notna()]
     if len(uncut := regions[regions["stock"].notna()]) and len(supply) and draining.empty:
         report.warn(
-            f"No supply draws on the stock of {listing(uncut['id'], 10)}, since none is known to be wood. "
-            'Give it a drain, or give its product the like "industrial roundwood".'
+            "No supply draws on the stock of ",
+            Place.of("regions", uncut),
+            ', since none is known to be wood. Give it a drain, or give its product the like "industrial roundwood".',
         )
     waste = supply[
         catalogue.is_waste(supply["product"]) & supply["region"].isin(demand.dropna(subset="recovery")["region"])
     ]
     if len(twice := waste[waste.duplicated("region", keep=False)]):
         report.warn(
-            f"supply, {_named(twice)}: each kind of waste paper may take all that can be recovered. "
-            "Share it out with a limit on each."
+            "supply, ",
+            _these("supply", twice),
+            ": each kind of waste paper may take all that can be recovered. Share it out with a limit on each.",
         )
 
 
@@ -190,7 +208,7 @@ def _check_products(tables: Tables, catalogue: Catalogue, report: Report) -> Non
         for product in sorted(set(table["product"].unique()) - sources):
             report.problem(f'{name}: nothing supplies or makes "{product}". {suggestion(product, sorted(sources))}')
     if twins := spelt_alike(catalogue.products.index):
-        report.warn(f"These count as different products: {listing(twins, 8)}. If they are one, spell it one way.")
+        report.warn("These count as different products: ", Place.named(twins), ". If they are one, spell it one way.")
     if demand["recovery"].notna().any() and not catalogue.is_waste(supply["product"]).any():
         report.problem(
             'demand has a recovery, but there is no supply of "waste paper". Add one, or give a product that like.'

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spatialforest.core import Floats, InfeasibleError, Report, figure, least_shortfall, listing, ratio, total_by
+from spatialforest.core import Floats, InfeasibleError, Place, Report, figure, least_shortfall, ratio, total_by
 from spatialforest.markets import TOLERANCE, Cleared, clear, typical, without_waste
 from spatialforest.models.equilibrium.activities import penalties
 from spatialforest.models.equilibrium.world import World
@@ -57,7 +57,11 @@ def _without_the_starved(world: World, report: Report) -> World:
     starved = world.starved() & (economy.lower == 0)
     if len(unmet := np.flatnonzero(starved & (world.kind == "demand") & (economy.upper > 0))):
         names = [world.activity_name(each).removeprefix("demand for ") for each in unmet.tolist()]
-        report.warn(f"No supply, process or open route brings {listing(names)}. So that demand is 0, and has no price.")
+        report.warn(
+            "No supply, process or open route brings ",
+            Place.named(names, "demand"),
+            ". So that demand is 0, and has no price. Add one that does.",
+        )
     return world.bounded(economy.lower, np.where(starved, 0, economy.upper))
 
 

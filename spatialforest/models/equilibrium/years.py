@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from spatialforest.core import Floats, Report, floats, given_or, listing, ratio
+from spatialforest.core import Floats, Place, Report, floats, given_or, ratio
 from spatialforest.inputs import Tables
 from spatialforest.models.equilibrium.solution import Solved
 from spatialforest.models.equilibrium.technical_change import changed_technology
@@ -66,7 +66,9 @@ def next_tables(tables: Tables, solved: Solved, preset: str, report: Report) -> 
     grown = _grown(regions, floats(regions["id"].map(drained).fillna(0)))
     if len(bare := regions[(regions["stock"] > 0) & (grown["stock"] == 0)]):
         report.warn(
-            f"The forest stock is all cut by year {solved.year + 1} in {listing(catalogue.regions[bare['id']])}."
+            f"The forest stock is all cut by year {solved.year + 1} in ",
+            Place.of("regions", bare),
+            ". Check its stock and its growth.",
         )
 
     def richer(curves: pd.DataFrame) -> pd.Series:

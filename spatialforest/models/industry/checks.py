@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from spatialforest.core import Report, figure, floats, listing
+from spatialforest.core import Place, Report, figure, floats, listing
 from spatialforest.costs import sawing_costs, stem_m3
 from spatialforest.inputs import Tables
 from spatialforest.models.industry.demand import own_demand
@@ -47,7 +47,7 @@ def check(tables: Tables, settings: IndustrySettings, report: Report) -> None:
         forests = tables["forests"][tables["forests"]["stock"] > 0]
         thin = stem_m3(floats(forests["stock"]), settings.harvesting.for_rows(forests)) <= 0
         if thin.any():
-            message = f"harvesting.bark_loss leaves no wood in a stem, in {named(forests[thin])}. Lower it."
+            message = f"harvesting.bark_loss leaves no wood in a stem, in {named(forests[thin], 20)}. Lower it."
             report.problem(about("forests", forests[thin], message))
 
 
@@ -102,7 +102,11 @@ def _check_disturbances(tables: Tables, settings: IndustrySettings, report: Repo
         report.warn(f"A disturbance in year {year:.0f} does nothing, since the study ends in year {last}.")
     stocked = set(tables["timber"].dropna(subset="inventory")["forest"] if "timber" in tables else ())
     if len(bare := own["forest"][~own["forest"].isin(stocked)].unique()):
-        report.warn(f"disturbances: nothing is killed in {listing(bare, 10)}, where the table timber has no inventory.")
+        report.warn(
+            "disturbances: nothing is killed in ",
+            Place("forests", ids=list(bare)),
+            ", where the table timber has no inventory. Give it one there.",
+        )
 
 
 def _check_shifts(shifts: pd.DataFrame, report: Report) -> None:
@@ -110,7 +114,11 @@ def _check_shifts(shifts: pd.DataFrame, report: Report) -> None:
         report.problem("shifts: each row needs a mill, or else a forest and a product. Match the study again.")
     if len(left := shifts[shifts["conflict"]]):
         names = left["mill"].fillna(left["forest"]).unique()
-        report.warn(f"The study is not matched in {listing(names, 10)}, where the observations conflict.")
+        report.warn(
+            "The study is not matched in ",
+            Place.named(names, "shifts"),
+            ", where the observations conflict. Check them, and match it again.",
+        )
 
 
 def _check_investment(tables: Tables, settings: IndustrySettings, report: Report) -> None:
@@ -128,8 +136,9 @@ def _check_investment(tables: Tables, settings: IndustrySettings, report: Report
         priced = tables["processes"].groupby("kind")["investment_cost"].count()
         if kinds := sorted(set(priced.index[priced == 0]) & set(tables["mills"]["kind"]) - {SAWMILL}):
             report.warn(
-                f"processes: there is no investment_cost for the kind {listing(kinds)}, so no such mill grows or is "
-                "built. Give what a unit of its yearly capacity costs."
+                "processes: there is no investment_cost for the kind ",
+                Place.named(kinds, "processes"),
+                ", so no such mill grows or is built. Give what a unit of its yearly capacity costs.",
             )
 
 
@@ -153,11 +162,17 @@ def _check_mills(mills: pd.DataFrame, settings: IndustrySettings, report: Report
             'To choose the sites that pay, set the solver to "highs".'
         )
     if len(closed := mills[capacity == 0]):
-        report.warn(about("mills", closed, f"These mills have a capacity of 0, and count as closed: {named(closed)}."))
+        report.warn(
+            "These mills have a capacity of 0, and count as closed: ",
+            Place.of("mills", closed),
+            ". If one is open, give its capacity.",
+        )
     with np.errstate(divide="ignore"):
         workers = sawing_costs(np.maximum(capacity, 1), settings.sawmilling.for_rows(mills), settings.costs).workers
     if len(idle := mills[~(np.isfinite(workers) & (workers > 0)) & (mills.get("kind", SAWMILL) == SAWMILL)]):
-        message = f"A worker would saw nothing at {named(idle)}. Raise sawmilling.worker_min_size or worker_intercept."
+        message = (
+            f"A worker would saw nothing at {named(idle, 20)}. Raise sawmilling.worker_min_size or worker_intercept."
+        )
         report.problem(about("mills", idle, message))
 
 
@@ -168,7 +183,7 @@ def _check_markets(tables: Tables, settings: IndustrySettings, report: Report) -
     if "freight" in tables and settings.format == 1:
         listed = markets[(markets["product"] == "roundwood") & markets["id"].isin(tables["freight"]["market"])]
         if len(listed):
-            message = f"freight: {named(listed)} buys roundwood, which mills do not sell. Remove those rows."
+            message = f"freight: {named(listed, 20)} buys roundwood, which mills do not sell. Remove those rows."
             report.problem(about("markets", listed, message))
     if (
         "demand" in tables

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from spatialforest.core import Floats, Report, floats, given_or, listing, suggestion
+from spatialforest.core import Floats, Place, Report, floats, given_or, listing, suggestion
 from spatialforest.inputs import Tables
 from spatialforest.models.industry.memory import BASE_INCOME, INCOME_INDEX, LAST_PRICE
 from spatialforest.models.industry.sites import about, named
@@ -95,7 +95,9 @@ def check_equations(tables: Tables, report: Report) -> None:
             _say_how_it_is_read(name, own, tables["equations"], report)
     if "equations" in tables and (unused := sorted(set(tables["equations"]["equation"]) - set(chosen))):
         report.warn(
-            f'No market has the equation {listing(unused)}. Choose it with defaults = {{ equation = "{unused[0]}" }}.'
+            "No market has the equation ",
+            Place.named(unused, "equations"),
+            f'. Choose it with defaults = {{ equation = "{unused[0]}" }}.',
         )
     _check_needs(markets, tables, report)
 
@@ -131,11 +133,17 @@ def _check_needs(markets: pd.DataFrame, tables: Tables, report: Report) -> None:
     for name, needed in needs.items():
         if len(rows := markets[needed & markets[name].isna()]):
             report.problem(
-                about("markets", rows, f"markets: the demand of {named(rows)} cannot be worked out. Give its {name}.")
+                about(
+                    "markets", rows, f"markets: the demand of {named(rows, 20)} cannot be worked out. Give its {name}."
+                )
             )
     if len(rows := markets[markets["demand"].notna() & markets["demand_per_head"].notna()]):
         report.warn(
-            about("markets", rows, f"markets: demand_per_head is passed over where there is a demand: {named(rows)}.")
+            about(
+                "markets",
+                rows,
+                f"markets: demand_per_head is passed over where there is a demand: {named(rows)}. Clear one of them.",
+            )
         )
     if len(rows := markets[pathed & markets["income_estimate"].notna() & (markets["income_growth"] != 0)]):
         message = f"In {named(rows)}, income_growth adds to the table demand. If that is a forecast, it counts twice."

@@ -7,7 +7,18 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from spatialforest.core import Bools, Floats, Report, StudyError, counted, figure, floats, listing, ratio, total_by
+from spatialforest.core import (
+    Bools,
+    Floats,
+    Place,
+    Report,
+    StudyError,
+    counted,
+    figure,
+    floats,
+    ratio,
+    total_by,
+)
 from spatialforest.markets import Allocation, Holds, Problem, best_allocation, typical
 from spatialforest.models.industry.settings import IndustrySettings
 from spatialforest.models.industry.shifts import shifted
@@ -73,21 +84,13 @@ class Observations:
         """As a share of `size`."""
         return np.abs(self.reached(found) - floats(self.rows["observed"])) / self.size
 
-    def named(self, chosen: Bools, found: Allocation) -> str:
+    def named(self, chosen: Bools, found: Allocation) -> Place:
         """`mill s1 (observed 100, at best 80)`, the worst first."""
         rows = self.rows.assign(reached=self.reached(found), miss=self.miss(found))[chosen]
         noun = rows["layer"].map({"mills": "mill", "forests": "forest unit"}).fillna(rows["product"] + " in")
-        words = (
-            noun
-            + " "
-            + rows["id"]
-            + " (observed "
-            + rows["observed"].map(figure)
-            + ", reached "
-            + rows["reached"].round(2).map(figure)
-            + ")"
-        )
-        return listing(words[rows["miss"].sort_values(ascending=False, kind="stable").index], 10)
+        order = rows["miss"].sort_values(ascending=False, kind="stable").index
+        figures = "observed " + rows["observed"].map(figure) + ", reached " + rows["reached"].round(2).map(figure)
+        return Place("", names=(noun + " " + rows["id"])[order].tolist(), remarks=figures[order].tolist())
 
 
 def _rows(layer: str, sites: pd.DataFrame) -> pd.DataFrame:
@@ -119,15 +122,17 @@ def shifts_for(problem: Problem, sites: Sites, settings: IndustrySettings, repor
     table = _with_shifts(shapes, seen, held, shift, problem, sites)
     if nearest is not None:
         report.warn(
-            f"These observations cannot all hold, with the study's capacities, recipes, limits and routes: "
-            f"{seen.named(clashing | ~held, nearest)}. {counted(int((~held).sum()), 'observation')} had to be left "
-            "unmatched, and the table shifts marks which. Check them, and their units."
+            "These observations cannot all hold, with the study's capacities, recipes, limits and routes: ",
+            seen.named(clashing | ~held, nearest),
+            f". {counted(int((~held).sum()), 'observation')} had to be left "
+            "unmatched, and the table shifts marks which. Check them, and their units.",
         )
     final = best_allocation(_with(table, problem, sites), settings.allocation)
     if (off := held & (seen.miss(final) > TOLERANCE)).any():
         report.warn(
-            f"The matched study still misses {seen.named(off, final)}. A fixed cost can do that, and so can a "
-            "process that costs nothing."
+            "The matched study still misses ",
+            seen.named(off, final),
+            ". A fixed cost can do that, and so can a process that costs nothing.",
         )
     return table
 

@@ -1,6 +1,5 @@
 """A year's mills, markets, forest units and products, in the order that the model works in."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, Self
@@ -10,7 +9,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from spatialforest.core import Ints, Located, Place, listing
+from spatialforest.core import EXAMPLES, Ints, Located, Place, listing
 from spatialforest.inputs import Tables
 from spatialforest.models.industry.memory import NEW_SHARE
 from spatialforest.models.industry.products import LUMBER, Web, filled_in
@@ -96,16 +95,11 @@ def _without_bare(forests: pd.DataFrame) -> pd.DataFrame:
     return forests.assign(stock=forests["stock"].mask(bare, 1), allowable_cut=forests["allowable_cut"].mask(bare, 0))
 
 
-def named(sites: pd.DataFrame, remarks: Sequence[str] | None = None, most: int = 200) -> str:
-    """`Bratsk (m17, 12 km), 23 (5 km)`: sites for a message, in the order of the input, each with its remark."""
-    labels = []
-    names = sites[["name", "id"]].fillna("").to_numpy()
-    for number in np.argsort(sites.index):
-        words = list(filter(None, [*names[number], remarks[number] if remarks else ""]))
-        labels.append(words[0] + (f" ({', '.join(words[1:])})" if words[1:] else ""))
-    return listing(labels, most)
+def named(sites: pd.DataFrame, most: int = EXAMPLES) -> str:
+    """`Bratsk (m17), 23, 24 and 9 more`: sites for a message, in the order of the input."""
+    return listing(Place.of("", sites).labels(), most)
 
 
 def about(layer: str, sites: pd.DataFrame, message: str) -> str:
-    """`message`, so that a map can point at `sites`."""
-    return Located.at(Place(layer, sites["geometry"]), message)
+    """`message`, so that a map can point at `sites`, and the result lists them all."""
+    return Located.at(Place.of(layer, sites), message)

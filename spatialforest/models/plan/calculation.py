@@ -8,13 +8,11 @@ import pandas as pd
 from spatialforest.core import (
     Floats,
     InfeasibleError,
-    Located,
     Place,
     Report,
     StudyError,
     counted,
     figure,
-    listing,
     tracked,
 )
 from spatialforest.models.inspection import with_network
@@ -100,8 +98,11 @@ def sector_of(case: Study, report: Report) -> tuple[Sector, list[Roads]]:
         ("mills", 0, "mill", "from any forest"),
     ):
         if len(cut := periods.rows[layer][~linked.any(axis=axis)]):
-            message = f"{counted(len(cut), noun)} with no route {fault}: {listing(cut['name'].fillna(cut['id']), 20)}."
-            report.warn(Located.at(Place(layer, cut["geometry"]), message))
+            report.warn(
+                f"{counted(len(cut), noun)} with no route {fault}: ",
+                Place.of(layer, cut),
+                ". Add the missing lines, or raise the modes' max_snap_km.",
+            )
     return Sector.of(periods, freight), roads
 
 

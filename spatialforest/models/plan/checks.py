@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from spatialforest.core import Report, figure, listing, suggestion
+from spatialforest.core import Place, Report, figure, listing, suggestion
 from spatialforest.inputs import Tables
 from spatialforest.markets import check_unused_recipes
 from spatialforest.models.plan.estate import species_of, stands_of
@@ -30,7 +30,11 @@ def check(given: Tables, settings: PlanSettings, report: Report) -> None:
     firms = tables["firms"]
     share = settings.finance.for_rows(firms).debt_share
     if len(over := firms[firms["debt"] > share * (firms["cash"] + firms["fixed_assets"])]):
-        report.warn(f"The debt of {listing(over['id'])} starts over its limit, and must be under it after one period.")
+        report.warn(
+            "The debt of ",
+            Place.of("firms", over),
+            " starts over its limit, and must be under it after one period. Check it, or raise finance.debt_share.",
+        )
     if "network" not in tables and len(tables["forests"]) + len(tables["mills"]) > 2:
         report.warn("The study has no network, so all hauls are free.")
 
@@ -108,7 +112,11 @@ def _check_forest(tables: Tables, settings: PlanSettings, report: Report) -> Non
     if not stands["area"].any():
         report.problem("stands: every area is 0. Check that column.")
     if bare := sorted(set(tables["forests"]["id"]) - set(stands["forest"])):
-        report.warn(f"These forest units have no stands, and so no land: {listing(bare, 12)}.")
+        report.warn(
+            "These forest units have no stands, and so no land: ",
+            Place.of("forests", tables["forests"][tables["forests"]["id"].isin(bare)]),
+            ". Give each its rows in the table stands.",
+        )
     classes = yields["age"].max() / settings.period
     if classes <= 1:
         report.warn(f"The yield tables end at {yields['age'].max():g} years, so there is only one age class.")
@@ -124,9 +132,17 @@ def _check_forest(tables: Tables, settings: PlanSettings, report: Report) -> Non
 def _check_soils(stands: pd.DataFrame, yields: pd.DataFrame, report: Report) -> None:
     soils = set(stands["soil"])
     if unused := sorted(set(yields["soil"].dropna()) - soils):
-        report.warn(f"yields: no stand has the soil {listing(unused)}. The stands have: {listing(sorted(soils))}.")
+        report.warn(
+            "yields: no stand has the soil ",
+            Place.named(unused, "yields"),
+            f". The stands have: {Place.named(sorted(soils))}.",
+        )
     if yields["soil"].notna().all() and (barren := sorted(soils - set(yields["soil"]))):
-        report.warn(f"Nothing can be planted on the soil {listing(barren)}, which has no yield table.")
+        report.warn(
+            "Nothing can be planted on the soil ",
+            Place.named(barren, "stands"),
+            ", which has no yield table. Give it one.",
+        )
 
 
 def _check_transfers(tables: Tables, _: PlanSettings, report: Report) -> None:
@@ -185,7 +201,7 @@ def _check_products(tables: Tables, _: PlanSettings, report: Report) -> None:
     for product in sorted(wanted - got):
         report.warn(f"Nothing gives {product}, so none is sold or used. {suggestion(product, sorted(got))}")
     if idle := sorted(got - wanted):
-        report.warn(f"Nothing buys or uses {listing(idle)}.")
+        report.warn("Nothing buys or uses ", Place.named(idle), ". Give it a market, or a process that takes it.")
 
 
 def _check_paths(tables: Tables, settings: PlanSettings, report: Report) -> None:

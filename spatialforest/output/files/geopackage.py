@@ -16,12 +16,13 @@ import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 from pyproj.exceptions import CRSError
 
-from spatialforest.core import Layer, StudyError, Style, for_gdal
+from spatialforest.core import Layer, Note, StudyError, Style, for_gdal
 from spatialforest.inputs import binary_file, check_crs
 from spatialforest.output.contents import Contents, distinct_shapes, typed
 from spatialforest.output.files.ownership import MARK
 from spatialforest.output.files.record import Record
 from spatialforest.output.files.shape_views import ROWS, SHAPE, SHAPES, add_view, read_view
+from spatialforest.output.flagged import FLAGGED
 from spatialforest.output.styles import qml
 from spatialforest.version import RESULT_FORMAT
 
@@ -104,6 +105,7 @@ def _style_row(name: str, style: Style, text: str) -> dict[str, object]:
 
 def _run_table(contents: Contents) -> pd.DataFrame:
     record = {"settings": contents.settings, "warnings": contents.warnings, "checksums": contents.checksums}
+    record["notes"] = contents.notes
     row = {"format": contents.format, "version": contents.version}
     row |= {name: contents.settings[name] for name in ("model", "seed")}
     return pd.DataFrame([row | {name: json.dumps(value, ensure_ascii=False) for name, value in record.items()}])
@@ -132,10 +134,11 @@ def _read(path: Path, named: Path, layers_of: Callable[[Mapping[str, Any]], Mapp
     if run["format"] > RESULT_FORMAT:
         raise StudyError(f"{path} is of format {run['format']}, from version {run['version']}. Upgrade spatialforest.")
     said = {name: json.loads(run[name]) for name in ("settings", "warnings", "checksums")}
+    said["notes"] = json.loads(run.get("notes", "[]"))  # an earlier version stored none
     record = Record.model_validate(said | {"version": run["version"]})
     if said["settings"].get("format", 1) != run["format"]:
         raise ValueError("The settings are of another format than the file.")
-    layers, stored = layers_of(said["settings"]), pyogrio.list_layers(named)[:, 0]
+    layers, stored = {**layers_of(said["settings"]), FLAGGED.name: FLAGGED}, pyogrio.list_layers(named)[:, 0]
     tables = {
         name: _whole(layer, (read_view if ROWS.format(name) in stored else pyogrio.read_dataframe)(named, name))
         for name, layer in layers.items()
@@ -148,7 +151,9 @@ def _read(path: Path, named: Path, layers_of: Callable[[Mapping[str, Any]], Mapp
             check_crs(table.crs if isinstance(table, gpd.GeoDataFrame) else None)
         except StudyError as error:
             raise StudyError(f"{path}: {error}") from error
-    return Contents(layers, tables, said["settings"], tuple(record.warnings), record.checksums, record.version)
+    warned = tuple(Note(each) if each in record.notes else each for each in record.warnings)
+    notes = tuple(each for each in warned if isinstance(each, Note))
+    return Contents(layers, tables, said["settings"], warned, record.checksums, record.version, notes=notes)
 
 
 def _whole(layer: Layer, table: pd.DataFrame) -> pd.DataFrame:

@@ -7,7 +7,7 @@ from pathlib import Path
 from spatialforest.core import StudyError, is_link
 
 JOURNAL = "moves.json"
-_OF_OURS = re.compile(r"results\.gpkg|study-layers\.gpkg|study\.toml|(map|fit)\.html|\w+\.csv", re.ASCII)
+_OF_OURS = re.compile(r"results\.(gpkg|xlsx)|study-layers\.gpkg|study\.toml|(map|fit)\.html|\w+\.csv", re.ASCII)
 
 
 def moves_in(staging: Path) -> list[str]:

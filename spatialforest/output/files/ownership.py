@@ -1,10 +1,13 @@
 """Which files we may replace: those that we wrote, and that no study is reading."""
 
+import re
 import sqlite3
+import zlib
 from collections.abc import Collection, Iterable
 from contextlib import closing
 from pathlib import Path
 from urllib.parse import quote
+from zipfile import BadZipFile, ZipFile
 
 from spatialforest.core import StudyError, refuse_links
 
@@ -43,11 +46,24 @@ def is_ours(path: Path) -> bool:
     if path.suffix == ".gpkg":
         tables = _tables(path)
         return bool(tables) and None not in tables.values()
+    if path.suffix == ".xlsx":
+        return _is_as_written(path)
     with path.open("rb") as file:
         head = file.read(1 << 16).decode("utf-8", "replace")
     if path.suffix == ".csv":  # it can carry no mark, so it is known by its twin in the GeoPackage
         return head.partition("\n")[0].rstrip().split(",") == _tables(path.with_name(GEOPACKAGE)).get(path.stem)
     return MARK in head
+
+
+def _is_as_written(workbook: Path) -> bool:
+    """Its author outlives a user's changes, but a program that saves it again moves its time of change."""
+    try:
+        with ZipFile(workbook) as archive, archive.open("docProps/core.xml") as file:
+            said = file.read(1 << 16).decode("utf-8", "replace")
+    except (BadZipFile, KeyError, OSError, EOFError, RuntimeError, ValueError, zlib.error):
+        return False
+    times = re.findall(r"<dcterms:(?:created|modified)[^<>]*>([^<]*)", said)
+    return f"<cp:lastModifiedBy>{MARK}<" in said and len(times) == 2 and times[0] == times[1]
 
 
 def _tables(path: Path) -> dict[str, list[str] | None]:

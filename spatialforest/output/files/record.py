@@ -34,5 +34,6 @@ class Record(_Strict):
 
     settings: _Settings
     warnings: list[str]
+    notes: list[str]
     checksums: dict[str, str]
     version: str

@@ -6,8 +6,20 @@ from collections.abc import Sequence
 import geopandas as gpd
 import pandas as pd
 
-from spatialforest.core import Layer, Schema, StudyError, counted, figure, listing
-from spatialforest.output import QUANTILES, Contents, finished, layers_for
+from spatialforest.core import (
+    EXAMPLES,
+    Layer,
+    Note,
+    Report,
+    Schema,
+    StudyError,
+    counted,
+    figure,
+    fitted,
+    listing,
+    prefixed,
+)
+from spatialforest.output import QUANTILES, Contents, finished, layers_for, with_flagged
 from spatialforest.study.sweep.runs import Run
 from spatialforest.study.sweep.workers import Outcome, Setups
 from spatialforest.version import VERSION
@@ -48,8 +60,9 @@ def sweep_contents(setups: Setups, done: Sequence[tuple[Run, Outcome]]) -> Conte
             every: list[gpd.GeoDataFrame] = [setup.inputs.every_row()[layer.carries] for setup in setups.values()]
             sites[layer.carries] = pd.concat([table.to_crs(every[0].crs) for table in every]).drop_duplicates("id")
             tables[name] = _chances(layer, sites[layer.carries], [outcome for _, outcome in good], by_year.size())
-    return Contents(
-        schema.results, finished(schema, tables, sites), settings, _warnings(done), first.checksums, VERSION
+    said = _warnings(setups, done)
+    return with_flagged(
+        Contents(schema.results, finished(schema, tables, sites), settings, said, first.checksums, VERSION)
     )
 
 
@@ -83,16 +96,27 @@ def _chances(
     return gpd.GeoDataFrame(table)
 
 
-def _warnings(done: Sequence[tuple[Run, Outcome]]) -> tuple[str, ...]:
+def _warnings(setups: Setups, done: Sequence[tuple[Run, Outcome]]) -> tuple[str, ...]:
+    """A run gives only their text. The study's own check knows which are notes, and what features each is about."""
+    report = Report()
+    for setup in setups.values():
+        with report.gathering():
+            setup.model.survey(setup.case(report)[0], report)
+    known = {warning: warning for warning in report.warnings}
     failures: dict[str, list[int]] = {}
     for run, outcome in done:
         if outcome.error:
             failures.setdefault(outcome.error, []).append(run.number)
     good = len(done) - sum(map(len, failures.values()))
     warnings = [
-        f"{counted(len(runs), 'run')} failed and left out ({listing(runs)}): {error}"
+        fitted(f"{counted(len(runs), 'run')} failed and left out ({listing(runs, EXAMPLES)}): {error}")
         for error, runs in failures.items()
     ]
     for warning, count in Counter(warning for _, outcome in done for warning in outcome.warnings).items():
-        warnings.append(warning if count == good else f"In {counted(count, 'run')}: {warning}")
-    return (*warnings[:50], *[f"And {len(warnings) - 50:,} more, each in some of the runs."] * (len(warnings) > 50))
+        warnings.append(
+            prefixed("" if count == good else f"In {counted(count, 'run')}", known.get(warning, str(warning)))
+        )
+    notes = [each for each in warnings if isinstance(each, Note)]
+    warnings = [each for each in warnings if not isinstance(each, Note)]
+    more = [f"And {len(warnings) - 50:,} more, each in some of the runs."] * (len(warnings) > 50)
+    return (*warnings[:50], *more, *notes)

@@ -62,7 +62,7 @@ def test_swapped_coordinates_are_named_as_the_cause(name, crs):
 def test_one_swapped_row_is_named():
     mills = layers()["mills"]
     mills.loc[2, "geometry"] = shapely.Point(63.05, 25.55)
-    assert "Highfell (m3) would be near it with x and y the other way round" in run(mills=mills).warnings[0]
+    assert "network: Highfell (m3, 4,958 km). To swap x and y would put each on" in run(mills=mills).warnings[0]
 
 
 def test_untidy_geometry(tmp_path):

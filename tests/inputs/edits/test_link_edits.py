@@ -39,7 +39,7 @@ def test_a_blank_speed_is_scaled_and_a_speed_that_is_set_holds_as_given(study):
 
 def test_a_new_class_warns_of_the_speed_that_still_holds(study):
     (warning,) = study.edit("network", ids=["r1", "r3"], set={"class": "Primary"})._setup.warnings
-    assert "class of 1 link (North road), where speed is given" in warning
+    assert "class of 1 link, namely North road (r1), where speed is given" in warning
     assert not study.edit("network", set={"class": "primary", "speed": ""})._setup.warnings
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from spatialforest.core import Report, counted, figure, listing, suggestion
+from spatialforest.core import Located, Place, Report, counted, figure, listing, suggestion
 from spatialforest.inputs import Tables
 from spatialforest.models.industry.settings import IndustrySettings
 from spatialforest.transport import DEFAULT, ROAD, Haulage, Network, capacity_of, check_modes, links_named
@@ -53,20 +53,24 @@ def _limited(tables: Tables) -> list[str]:
 
 def _check_roads(roads: pd.DataFrame, transport: Haulage, trucks: list[str], report: Report) -> None:
     if len(weak := roads.dropna(subset="max_weight")):
-        opening = f"network: max_weight is given for {counted(len(weak), 'link')}, such as {links_named(weak, 3)},"
+        opening = f"network: max_weight is given for {counted(len(weak), 'link')}, such as {links_named(weak)},"
+        links = Place.of("network", weak)
         if not trucks:
-            report.warn(f"{opening} and closes none, since no product has a truck. Add one under [transport.trucks].")
+            message = f"{opening} and closes none, since no product has a truck. Add one under [transport.trucks]."
+            report.warn(Located.at(links, message))
         elif unweighed := [name for name in trucks if transport.trucks[name].gross_weight is None]:
-            report.warn(
+            message = (
                 f"{opening} but the truck {listing(unweighed)} has no gross_weight. It is kept off only the links "
                 "that cannot bear its payload. Give its weight when loaded."
             )
+            report.warn(Located.at(links, message))
     if trucks and len(rated := roads.dropna(subset="cost_per_km")):
-        report.warn(
+        message = (
             f"network: cost_per_km is given for {counted(len(rated), 'road link')}, but a product that has a truck "
             "pays for the truck's hours and km instead. To make a link dearer for a truck, give it a rate_factor "
-            "or a toll."
+            f"or a toll. The links are {links_named(rated)}."
         )
+        report.warn(Located.at(Place.of("network", rated), message))
 
 
 def missing_speeds(network: Network, transport: Haulage) -> str:
@@ -82,7 +86,7 @@ def missing_speeds(network: Network, transport: Haulage) -> str:
     if (blank & classed).any() and (blank & ~classed).any():
         how += f", or on {rest} km at {default}"
     unknown = links.loc[blank & ~classed, "class"].dropna().unique()
-    lacking = f" There is no speed for the class {listing(unknown, 5)}." if len(unknown) else ""
+    lacking = f" There is no speed for the class {Place.named(unknown)}." if len(unknown) else ""
     return (
         f"network: {total} km of road have no speed of their own, so trucks drive there {how}.{lacking} "
         "To change these speeds, set them under [transport.speeds]."

@@ -4,13 +4,29 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from spatialforest.core import LONLAT, Bools, Floats, Report, StudyError, counted, figure, floats, given_or, total_by
+from spatialforest.core import (
+    LONLAT,
+    Bools,
+    Floats,
+    Place,
+    Report,
+    StudyError,
+    counted,
+    figure,
+    floats,
+    given_or,
+    total_by,
+    worded,
+)
 from spatialforest.models.industry.hauling.checks import missing_speeds
 from spatialforest.models.industry.hauling.reach import Reach
 from spatialforest.models.industry.hauling.weight_limits import cut_off_by_weight
 from spatialforest.models.industry.settings import IndustrySettings
 from spatialforest.models.industry.sites import Sites, about, named
 from spatialforest.transport import ROAD, Routing
+
+_NEARER = 20  # times, that swapping x and y must bring sites to the network
+_SWAPPED = "To swap x and y would put each on the network, so the coordinates are probably swapped. Correct them."
 
 
 def report_stranded(reach: Reach, sites: Sites, settings: IndustrySettings, report: Report, *, at_start: bool) -> None:
@@ -28,31 +44,50 @@ def report_stranded(reach: Reach, sites: Sites, settings: IndustrySettings, repo
         for layer, table in (("mills", sites.mills), ("markets", sites.markets))
     )
     sells |= barred_mills
-    unserved = sites.markets[~linked.any(axis=0) & made & ~barred_markets]
+    unserved = ~linked.any(axis=0) & made & ~barred_markets
     warnings = [
         *(each.warning for each in too_heavy),
-        "" if made.all() else f"No mill makes the product that these markets buy: {named(sites.markets[~made])}.",
-        _cut_off(
-            routing, sites.mills[~sells], "mill", "no route to any market", sites.markets.dropna(subset="geometry")
+        ""
+        if made.all()
+        else worded(
+            "No mill makes the product that these markets buy: ",
+            Place.of("markets", sites.markets[~made]),
+            ". Check their product, or add a mill that makes it.",
         ),
-        _cut_off(routing, unserved, "market", "no route from any mill", sites.mills),
+        *_cut_off(
+            routing, sites.mills, ~sells, "mill", "no route to any market", sites.markets.dropna(subset="geometry")
+        ),
+        *_cut_off(routing, sites.markets, unserved, "market", "no route from any mill", sites.mills),
         *(routing.advice() if routing else []),
     ]
     if at_start and not linked.any() and not served.any():
         cure = "Check each layer's CRS, and that x and y are not swapped, or raise the modes' max_snap_km."
         raise StudyError(
             " ".join(
-                filter(None, ["No mill reaches any market.", cure if routing and not too_heavy else "", *warnings])
+                filter(
+                    None,
+                    [
+                        "No mill reaches any market.",
+                        cure if routing and not too_heavy else "",
+                        *dict.fromkeys(warnings),
+                    ],
+                )
             )
         )
     if routing and any(each.cargo.truck for each in reach.carriages):
         warnings.append(missing_speeds(routing.network, settings.transport))
     if reach.roundwood is not None:
-        warnings.append(
-            _cut_off(routing, sites.log_markets[~served], "roundwood market", "no route from any forest", sites.forests)
+        warnings += _cut_off(
+            routing, sites.log_markets, ~served, "roundwood market", "no route from any forest", sites.forests
         )
     elif len(sites.log_markets):
-        warnings.append(f"Roundwood needs forests and a network, so none goes to {named(sites.log_markets)}.")
+        warnings.append(
+            worded(
+                "Roundwood needs forests and a network, so none goes to ",
+                Place.of("markets", sites.log_markets),
+                ". Add those layers.",
+            )
+        )
     warnings += [*_idle_terminals(routing), *_without_wood(reach, sites, settings, barred_mills)]
     for warning in filter(None, warnings):
         report.warn(warning)
@@ -65,48 +100,63 @@ def _distances(km: Floats) -> list[str]:
     ]
 
 
-def _cut_off(routing: Routing | None, sites: pd.DataFrame, noun: str, fault: str, others: pd.DataFrame | None) -> str:
+def _cut_off(
+    routing: Routing | None, layer: pd.DataFrame, cut: Bools, noun: str, fault: str, others: pd.DataFrame | None
+) -> list[str]:
+    """A warning for each cause that the sites of `layer` are `cut` off by, since each cause has its own cure."""
+    sites, name = layer[cut], f"{noun.rsplit(maxsplit=1)[-1]}s"
     if sites.empty:
-        return ""
-    opening, layer = f"{counted(len(sites), noun)} with {fault}", f"{noun.rsplit(maxsplit=1)[-1]}s"
+        return []
     if routing is None or others is None:
-        return about(layer, sites, f"{opening}, for want of a row in the freight table: {named(sites)}.")
+        opening = f"{counted(len(sites), noun)} with {fault}, for want of a row in the freight table: "
+        return [worded(opening, Place.of(name, sites), ". Add their rows to it.")]
     network = routing.network
     points = network.plane.points(sites["geometry"])
     km = routing.distance_km(points, network.modes)
     one_way, closed = routing.why_cut_off(points, network.plane.points(others["geometry"].representative_point()))
-    reach = max(network.settings.modes[mode].max_snap_km for mode in network.modes)
-    swapped = _swapped(routing, sites, km)
+    far = km > max(network.settings.modes[mode].max_snap_km for mode in network.modes)
+    swapped = far & _swapped(routing, layer)[cut] if far.any() else far
     causes = {
-        f"One-way links leave no way through for {named(sites[one_way])}. Check their oneway, and the direction in "
-        "which they were drawn.": one_way.any(),
-        "A site that is near the network stands on a piece that leads nowhere.": (~one_way & (km <= reach)).any(),
-        "A site joins a mode only within its max_snap_km. Raise that, or add the missing lines.": (
-            (km > reach).any() and not swapped
+        _SWAPPED: swapped,
+        "A site joins a mode only within its max_snap_km. Raise that, or add the missing lines.": far & ~swapped,
+        "One-way links leave no way through. Check their oneway, and the direction in which they were drawn.": (
+            one_way & ~far
+        ),
+        "A site that is near the network stands on a piece that leads nowhere. Add the lines that join it.": (
+            ~one_way & ~far
         ),
     }
-    said = [swapped, *(cause for cause, holds in causes.items() if holds), closed]
-    where = f"{opening}, each with its distance to the network: {named(sites, _distances(km))}."
-    return about(layer, sites, " ".join(filter(None, [where, *said])))
+    found = [
+        worded(
+            f"{counted(int(own.sum()), noun)} with {fault}, ",
+            "each " * int(own.sum() > 1) + "with its distance to the network: ",
+            Place.of(name, sites[own], _distances(km[own])),
+            f". {cause}",
+        )
+        for cause, own in causes.items()
+        if own.any()
+    ]
+    return [*found, closed]
 
 
-def _swapped(routing: Routing, sites: pd.DataFrame, km: Floats) -> str:
-    """A sentence on those of `sites`, each `km` from the network, that would be on it with x and y swapped."""
-    network = routing.network
-    reach = max(network.settings.modes[mode].max_snap_km for mode in network.modes)
-    far = sites[km > reach]
-    if far.empty:
-        return ""
-    points = far["geometry"].representative_point()
+def _swapped(routing: Routing, layer: pd.DataFrame) -> Bools:
+    """Which sites belong on the network with x and y the other way round.
+
+    To come within reach of it is not enough: where x and y are of one size, many far sites do so by chance. Either
+    the layer as a whole must come much nearer, or the site must now lie further off than the network is wide.
+    """
+    network, found = routing.network, np.zeros(len(layer), dtype=bool)
+    placed = layer["geometry"].notna().to_numpy()
+    points = layer["geometry"][placed].representative_point()
     turned = gpd.GeoSeries.from_xy(points.y, points.x, crs=points.crs)
-    turned = turned[np.abs(turned.to_crs(LONLAT).y) <= 90]
-    near = (
-        turned.index[routing.distance_km(network.plane.points(turned), network.modes) <= reach] if len(turned) else []
-    )
-    if not len(near):
-        return ""
-    who = "They" if len(near) == len(sites) > 1 else named(far.loc[near], most=10)
-    return f"{who} would be near it with x and y the other way round, so the coordinates are probably swapped."
+    now, then = routing.distance_km(network.plane.points(points), network.modes), np.full(len(points), np.inf)
+    if (possible := (np.abs(turned.to_crs(LONLAT).y) <= 90).to_numpy()).any():
+        then[possible] = routing.distance_km(network.plane.points(turned[possible]), network.modes)
+    reach = max(network.settings.modes[mode].max_snap_km for mode in network.modes)
+    width = network.plane.km(network.xy.min(axis=0)[None], network.xy.max(axis=0)[None])[0]
+    whole = np.median(now) > max(reach, _NEARER * np.median(then))
+    found[placed] = (then <= reach) & (whole | (now > np.maximum(width, _NEARER * then)))
+    return found
 
 
 def _idle_terminals(routing: Routing | None) -> list[str]:
@@ -119,6 +169,7 @@ def _idle_terminals(routing: Routing | None) -> list[str]:
     )
     idle = terminals[np.asarray(joined) < 2]
     message = f"{counted(len(idle), 'terminal')} in reach of fewer than two modes, and so unused: {named(idle)}."
+    message += " Move each to where two modes meet, or raise their max_snap_km."
     return [about("terminals", idle, message)] if len(idle) else []
 
 
@@ -144,6 +195,7 @@ def _without_wood(reach: Reach, sites: Sites, settings: IndustrySettings, explai
     if len(woodless):
         what = "supplier" if web.has_timber else "allowable cut"
         message = f"{counted(len(woodless), 'mill')} with no {what} {where}, and so no wood: {named(woodless)}."
+        message += " Add the forests that supply each, or let wood be hauled further."
         warnings.append(about("mills", woodless, message))
 
     if reach.routing is not None and timber:
@@ -151,12 +203,13 @@ def _without_wood(reach: Reach, sites: Sites, settings: IndustrySettings, explai
         unused = np.setdiff1d(np.flatnonzero(cut > 0), seller - web.mills)
         km = reach.routing.distance_km(reach.routing.landings(sites.forests.geometry)[unused], [ROAD])
         off = km > settings.transport.modes[ROAD].max_snap_km
-        if off.any():
-            units = sites.forests.iloc[unused[off]]
-            message = (
-                f"{counted(len(units), 'forest unit')} that no mill can cut in, being further from a road than "
-                f"transport.modes.road.max_snap_km: {named(units, _distances(km[off]), most=20)}. "
-                f"{_swapped(reach.routing, units, km[off])}"
-            ).rstrip()
-            warnings.append(about("forests", units, message))
+        swapped = off & _swapped(reach.routing, sites.forests)[unused] if off.any() else off
+        for own, cure in ((swapped, _SWAPPED), (off & ~swapped, "Raise that, or add the missing roads.")):
+            if own.any():
+                opening = (
+                    f"{counted(int(own.sum()), 'forest unit')} that no mill can cut in, being further from a road than "
+                    "transport.modes.road.max_snap_km: "
+                )
+                units = Place.of("forests", sites.forests.iloc[unused[own]], _distances(km[own]))
+                warnings.append(worded(opening, units, f". {cure}"))
     return warnings

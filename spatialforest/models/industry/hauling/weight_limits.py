@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from spatialforest.core import Ints, counted, figure, floats, least_by, listing
+from spatialforest.core import Ints, Place, counted, figure, floats, least_by
 from spatialforest.models.industry.hauling.carriages import Carriage
 from spatialforest.models.industry.sites import Sites, about, named
 from spatialforest.transport import Rates, Routing, link_of_edges, links_named, too_weak
@@ -42,9 +42,9 @@ def cut_off_by_weight(carriages: Sequence[Carriage], routing: Routing, sites: Si
         )
         noun = "forest unit" if layer == "forests" else layer[:-1]
         warning = (
-            f"A weight limit cuts off {counted(len(own), noun)}: {named(own, most=10)}. The truck for "
-            f"{listing(dict.fromkeys(products))} weighs {figure(weight)} t, and max_weight is as low as "
-            f"{figure(floats(weak['max_weight']).min())} t on {links_named(weak, 5)}. "
+            f"A weight limit cuts off {counted(len(own), noun)}: {named(own)}. The truck for "
+            f"{Place.named(dict.fromkeys(products))} weighs {figure(weight)} t, and max_weight is as low as "
+            f"{figure(floats(weak['max_weight']).min())} t on {links_named(weak)}. "
             "Raise the limit, or use a lighter truck."
         )
         yield CutOff(layer, own.index, about(layer, own, warning))

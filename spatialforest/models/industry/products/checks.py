@@ -46,8 +46,10 @@ def check_products(given: Tables, report: Report, *, by_target: bool) -> None:
     unpriced = running.loc[running["investment_cost"].isna() & (running["kind"] != SAWMILL), "process"].unique()
     if by_target and len(unpriced):
         report.warn(
-            f"processes: {listing(unpriced)} has no investment_cost, so new capacity is priced as the cost engine "
-            "prices a sawmill's. Give the cost of a unit a year of capacity."
+            "processes: ",
+            Place.named(unpriced, "processes"),
+            " has no investment_cost, so new capacity is priced as the cost engine "
+            "prices a sawmill's. Give the cost of a unit a year of capacity.",
         )
     check_markets(tables, known, report)
     check_tariffs(tables, products, report)
@@ -63,7 +65,7 @@ def _check_kinds(tables: Tables, report: Report) -> None:
             f"{suggestion(str(kind), processes['kind'].unique())} "
             "If that column means something else, ignore it with columns = { kind = false }."
         )
-        report.problem(Located.at(Place("mills", own["geometry"]), message))
+        report.problem(Located.at(Place.of("mills", own), message))
     for process, kind in processes.loc[~processes["kind"].isin(mills["kind"]), ["process", "kind"]].to_numpy():
         report.warn(
             f'processes, the row of {process}: no mill is of the kind "{kind}", so it never runs. '

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from spatialforest.core import Report, listing, suggestion
+from spatialforest.core import Place, Report, listing, suggestion
 from spatialforest.inputs import Tables
 
 
@@ -68,12 +68,15 @@ def check_timber(tables: Tables, products: pd.DataFrame, inputs: set[str], repor
     }
     for message, rows in doubts.items():
         if rows.any():
-            report.warn(f"{_rows(timber[rows])}: {message}")
+            report.warn("timber, the row of ", Place.named(_names(timber[rows]), "timber"), f": {message}")
     wanted = sorted(inputs | set(tables["markets"]["product"]))
     for product in sorted(set(timber["product"]) - set(wanted)):
         report.warn(f'timber: no mill and no market takes "{product}", so none is cut. {suggestion(product, wanted)}')
 
 
 def _rows(timber: pd.DataFrame) -> str:
-    named = (f"{product} in {forest}" for forest, product in timber[["forest", "product"]].to_numpy())
-    return f"timber, the row of {listing(named, 10)}"
+    return f"timber, the row of {listing(_names(timber), 10)}"
+
+
+def _names(timber: pd.DataFrame) -> list[str]:
+    return [f"{product} in {forest}" for forest, product in timber[["forest", "product"]].to_numpy()]

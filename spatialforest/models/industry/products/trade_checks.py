@@ -20,9 +20,7 @@ def check_markets(tables: Tables, supplied: list[str], report: Report) -> None:
 
     def refuse(rows: pd.DataFrame, message: str) -> None:
         if len(rows):
-            report.problem(
-                Located.at(Place("markets", rows["geometry"]), f"markets, {listing(rows['id'], 10)}: {message}")
-            )
+            report.problem(Located.at(Place.of("markets", rows), f"markets, {listing(rows['id'], 10)}: {message}"))
 
     for product, own in markets[~markets["product"].isin(supplied)].groupby("product"):
         cure = f"Add a mill that makes it, or timber of it. {suggestion(str(product), supplied)}"
