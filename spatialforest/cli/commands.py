@@ -20,6 +20,7 @@ Assignments = Annotated[
     list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a setting. May be repeated.")
 ]
 ScenarioName = Annotated[str | None, typer.Option(metavar="NAME", help="One of the study's [scenarios].")]
+Excel = Annotated[bool, typer.Option("--excel", help="Write results.xlsx too.")]
 
 
 def _print_version(wanted: bool) -> None:
@@ -93,11 +94,6 @@ def init(
         said = draft_study(folder, preset)
     if progress is not Progress.JSON:
         typer.echo("\n".join(said))
-        if preset is None:
-            typer.echo("\nFor a region's products, prices and costs, start afresh with --preset NAME. To list them:")
-            typer.echo("  spatialforest preset")
-        typer.echo(f"\nCorrect the lines of {folder / 'study.toml'} that say GUESS or MISSING. Then:")
-        typer.echo(f'  spatialforest check "{folder}"')
 
 
 @app.command()
@@ -134,6 +130,7 @@ def run(
     seed: Annotated[int | None, typer.Option(metavar="N", help="The seed of the random draws.")] = None,
     assignments: Assignments = None,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="By default, out/ beside the study.")] = None,
+    excel: Excel = False,
     progress: ProgressStyle = Progress.AUTO,
 ) -> None:
     """Run a study, and write results.gpkg, map.html and summary.csv."""
@@ -148,10 +145,10 @@ def run(
             out = study_file(study).parent / "out"
             refuse_links(out, cure="Delete the link. If you made it yourself, name it with --out.")
         loaded = load_changed(study, changes, scenario)
-        with reserved(out, loaded._setup.paths):  # noqa: SLF001
+        with reserved(out, loaded._setup.paths, excel=excel):  # noqa: SLF001
             result = loaded.run()
-            result.save(out)
-    _report(result, out, progress)
+            result._save(out, excel=excel)  # noqa: SLF001
+    _report(result, out, progress, excel=excel)
 
 
 @app.command()
@@ -258,11 +255,13 @@ def panel() -> None:
         serve(answer)
 
 
-def _report(result: "Result", out: Path, progress: Progress) -> None:
+def _report(result: "Result", out: Path, progress: Progress, *, excel: bool = False) -> None:
     warn(result.warnings)
     if progress is not Progress.JSON:
         said = "\n\n".join(filter(None, [str(result), result._contents.dearest_bottleneck()]))  # noqa: SLF001
         typer.echo(f"{said}\n\nMap:    {(out / 'map.html').resolve()}\nLayers: {(out / 'results.gpkg').resolve()}")
+        if excel:
+            typer.echo(f"Tables: {(out / 'results.xlsx').resolve()}")
 
 
 def _changes(assignments: list[str] | None) -> dict[str, object]:

@@ -19,19 +19,23 @@ from spatialforest.output.files import (
 )
 from spatialforest.output.page import page
 
+WORKBOOK = "results.xlsx"
+
 
 @contextmanager
-def reserved(folder: Path, inputs: Collection[Path]) -> Iterator[None]:
+def reserved(folder: Path, inputs: Collection[Path], *, excel: bool = False) -> Iterator[None]:
     """Hold `folder` for a result that is yet to be worked out, or refuse it before that time is spent."""
     with claimed(folder):
         with writing_to(folder):
-            check_replaceable(folder, [GEOPACKAGE, PAGE, "summary.csv"], inputs)
+            check_replaceable(folder, [GEOPACKAGE, PAGE, "summary.csv", *[WORKBOOK] * excel], inputs)
         yield
 
 
-def write_result(contents: Contents, folder: Path, *, with_page: bool = True) -> None:
-    """Write the GeoPackage, the page and the CSV files into `folder`, in place of any earlier result."""
+def write_result(contents: Contents, folder: Path, *, with_page: bool = True, workbook: Writer | None = None) -> None:
+    """Write the GeoPackage, the page, the CSV files and any workbook into `folder`, in place of any earlier result."""
     writers: dict[str, Writer] = {GEOPACKAGE: partial(write_geopackage, contents)}
+    if workbook:
+        writers[WORKBOOK] = workbook
     if with_page:
         writers[contents.page] = partial(_write_page, contents)
     writers |= {
@@ -39,11 +43,8 @@ def write_result(contents: Contents, folder: Path, *, with_page: bool = True) ->
     }
     with claimed(folder), writing_to(folder):
         # Any other CSV file with the name and columns of a result table is the user's own export of it.
-        optional = {
-            contents.page,
-            "sweep.csv",
-            *(f"{name}.csv" for name, layer in contents.layers.items() if layer.csv),
-        }
+        tables = [f"{name}.csv" for name, layer in contents.layers.items() if layer.csv]
+        optional = {contents.page, WORKBOOK, "sweep.csv", *tables}
         obsolete = [name for name in sorted(optional - set(writers)) if is_ours(folder / name)]
         check_replaceable(folder, [*writers, *obsolete], contents.inputs)
         write_together(folder, writers, obsolete)

@@ -25,6 +25,8 @@ _VERBS: dict[str, Callable[..., dict[str, Any]]] = {
     "routes": jobs.routes,
     "compare": jobs.compare,
     "page": handing_in.page,
+    "workbook": handing_in.workbook,
+    "layout": handing_in.layout,
     **guessing.VERBS,
     **site_supply.VERBS,
 }
@@ -41,7 +43,7 @@ def answer(request: str) -> str:
     except InfeasibleError as error:
         found = {"problems": [str(error)]}
     # Where the user has no form for the sources' options, a cure stays in the study file's words.
-    reworded = verb in {"check", "run"}
+    reworded = verb in {"check", "run", "wood_kinds", "supply"}
     messages = {
         kind: [for_panel(each, reworded=reworded) for each in found.get(kind, [])] for kind in ("problems", "warnings")
     }

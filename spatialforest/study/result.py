@@ -10,11 +10,12 @@ import pandas as pd
 
 from spatialforest.core import Layer, StudyError, StudySettings, counted, listing, load_schema
 from spatialforest.models import MODELS
-from spatialforest.output import CANNOT_TELL, Contents, empty, layers_for, read_geopackage
+from spatialforest.output import CANNOT_TELL, Contents, empty, layers_for, read_geopackage, supply_layers
 
 if TYPE_CHECKING:
     import folium
 
+WORKBOOK = "results.xlsx"
 _ESTIMATES = ("calibration", "demand")  # what `model` is in the results of `calibrate` and `demand`
 
 
@@ -58,19 +59,37 @@ class Result:
         return chart
 
     def save(self, folder: str | os.PathLike[str]) -> None:
-        """Write `results.gpkg`, `map.html` and `summary.csv` into `folder`, whole or not at all."""
-        from spatialforest.output import write_result
+        """Write `results.gpkg`, `map.html` and `summary.csv` into `folder`, whole or not at all.
 
-        write_result(self._contents, Path(folder))
+        A `results.xlsx` that an earlier result left there is brought up to date.
+        """
+        self._save(folder, excel=False)
+
+    def _save(self, folder: str | os.PathLike[str], *, excel: bool) -> None:
+        from spatialforest.output import is_ours, write_result, writing_to
+
+        with writing_to(Path(folder)):
+            excel = excel or is_ours(Path(folder, WORKBOOK))
+        write_result(self._contents, Path(folder), workbook=self._write_workbook if excel else None)
 
     def to_excel(self, path: str | os.PathLike[str]) -> None:
-        """Write a workbook, with a sheet for each table and for the units, the settings and the warnings."""
-        from spatialforest.output import check_not_input, write_file, write_workbook
+        """Write a workbook, with a sheet for each table, and for the findings, the assumptions and the warnings."""
+        from spatialforest.output import check_not_input, check_replaceable, write_file, writing_to
 
-        if Path(path).suffix.lower() != ".xlsx":
+        if (file := Path(path)).suffix.lower() != ".xlsx":
             raise StudyError(f"{path}: a workbook's name must end in .xlsx.")
-        check_not_input([Path(path)], self._contents.inputs)
-        write_file(Path(path), lambda file: write_workbook(self._contents, file))
+        check_not_input([file], self._contents.inputs)
+        if file.name.lower() == WORKBOOK:
+            with writing_to(file.parent):
+                check_replaceable(file.parent, [file.name], ())
+        write_file(file, self._write_workbook)
+
+    def _write_workbook(self, path: Path) -> None:
+        from spatialforest.output import write_workbook
+        from spatialforest.study.assumptions import assumptions_of, findings_of
+
+        further = {"findings": findings_of(self._contents), "assumptions": assumptions_of(self._contents)}
+        write_workbook(self._contents, path, further)
 
     def __repr__(self) -> str:
         rows = self._contents.headlines()
@@ -99,6 +118,8 @@ def compare(a: Result, b: Result) -> Result:
         raise StudyError("compare takes two results. Run each study first, or open them with read_result.")
     if a.settings["model"] in _ESTIMATES:
         raise StudyError("Only the runs of studies can be compared, and not the results of calibrate or demand.")
+    if "supply" in a.settings or "supply" in b.settings:
+        raise StudyError("A site's wood supply cannot be compared. To set sites side by side, ask for them together.")
     model = MODELS[a.settings["model"]]
     noisy = a.settings["model"] == b.settings["model"] and any(model.noisy(side.settings) for side in (a, b))
     return Result(compared(a._contents, b._contents, model.settings, noisy=noisy))  # noqa: SLF001
@@ -122,6 +143,8 @@ def read_result(path: str | os.PathLike[str]) -> Result:
 def _layers_of(settings: Mapping[str, Any]) -> Mapping[str, Layer]:
     if settings["model"] in _ESTIMATES:
         return load_schema((settings["model"],), StudySettings).results
+    if "supply" in settings:
+        return supply_layers(settings["supply"])
     if settings["model"] not in MODELS:
         raise StudyError(
             f"The result is of the model {settings['model']}, which this version lacks. Upgrade spatialforest."

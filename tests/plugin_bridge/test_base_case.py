@@ -90,9 +90,8 @@ def test_a_preset_of_ones_own_counts(tmp_path):
     file = copy_preset("us-south", tmp_path / "mine")
     aged(file)
     study = study_of(tmp_path, format=2, settings={"preset": "mine"})
-    study["layers"] = {"mills": [{"path": "mills.csv"}], "forests": [{"path": "forests.csv"}]}
+    study["layers"] = {"forests": [{"path": "forests.csv"}]}
     (tmp_path / "forests.csv").write_text("id,lon,lat,inventory\nf,-83,32,1000000")
-    (tmp_path / "mills.csv").write_text("id,lon,lat,kind,capacity\na,-83,32.1,sawmill,100")
     assert base_case(study).setup.settings.first.wood.max_haul_km == 200
     rewrite(file, "max_haul_km,200", "max_haul_km,150")
     assert base_case(study).setup.settings.first.wood.max_haul_km == 150

@@ -48,6 +48,7 @@ def environment(folder):
     """QGIS must find its own Python, and not that of a virtual environment."""
     kept = {name: value for name, value in os.environ.items() if not name.startswith(("PYTEST", "VIRTUAL_ENV", "QT_"))}
     path = os.pathsep.join([str(Path(shutil.which("qgis")).parent), "/usr/bin", "/bin"])
+    kept["PIP_COMPILE"] = "0"  # half of an installation's time goes on compiling modules that are never imported
     return kept | {"PATH": path, "LC_ALL": "C.UTF-8", "QGIS_CUSTOM_CONFIG_PATH": str(folder)}
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from bisect import bisect_right
 from functools import partial
+from typing import Callable
 
 from qgis.core import QgsDateTimeRange, QgsProject
 from qgis.PyQt.QtCore import Qt, QTimer
@@ -11,10 +12,15 @@ from qgis.PyQt.QtWidgets import QGridLayout, QHBoxLayout, QSlider, QVBoxLayout, 
 from qgis.utils import iface
 
 from spatialforest_qgis.panel import handing_in
+from spatialforest_qgis.panel.commands import Command
 from spatialforest_qgis.panel.session import Session
 from spatialforest_qgis.panel.widgets import Drawing, Page, button, drop_down, label
 from spatialforest_qgis.project import results
 from spatialforest_qgis.state import Run
+
+_PAGE = "The map and charts in your browser: one file, to pass on."
+_WORKBOOK = "Write results.xlsx, with a sheet for each table and one of assumptions, and open it."
+_LAYOUT = "A page of the year and the layers in view, with legend, scale, figures and credits, to export as PDF."
 
 
 class ResultsTab(QWidget):
@@ -25,11 +31,17 @@ class ResultsTab(QWidget):
         self._session, self._controller = session, iface.mapCanvas().temporalController()
         self._runs, self._year, self._figures = drop_down("Result"), label(bold=True), Page()
         self._slider = QSlider(Qt.Orientation.Horizontal, accessibleName="Year", pageStep=1)
-        self._page = button(
-            "Map page", "/mIconWms.svg", "The map and charts in your browser: one file, to pass on.", self._open
-        )
-        layout, top, years = QVBoxLayout(self), QHBoxLayout(), QHBoxLayout()
-        for row, widgets in ((top, [self._runs, self._page]), (years, [self._year, self._slider])):
+        self._buttons = [
+            button(text, icon, hint, partial(self._hand_in, prepare))
+            for text, icon, hint, prepare in (
+                ("Map page", "/mIconWms.svg", _PAGE, handing_in.page),
+                ("Workbook", "/mActionOpenTable.svg", _WORKBOOK, handing_in.workbook),
+                ("Make a print layout", "/mActionNewLayout.svg", _LAYOUT, self._layout),
+            )
+        ]
+        layout = QVBoxLayout(self)
+        for widgets in ([self._runs, self._buttons[0]], self._buttons[1:], [self._year, self._slider]):
+            row = QHBoxLayout()
             layout.addLayout(row)
             for widget in widgets:
                 row.addWidget(widget)
@@ -94,7 +106,7 @@ class ResultsTab(QWidget):
         self._slider.blockSignals(False)
         for widget in (self._year, self._slider):
             widget.setHidden(len(years) == 1)
-        for widget in (self._runs, self._page):
+        for widget in (self._runs, *self._buttons):
             widget.setHidden(run is None)
         self._show_figures()
 
@@ -134,6 +146,9 @@ class ResultsTab(QWidget):
         grid.setRowStretch(grid.rowCount(), 1)
         self._figures.show_form(form)
 
-    def _open(self) -> None:
+    def _layout(self, run: Run) -> Command:
+        return handing_in.layout(run, run.years[self._slider.value()])
+
+    def _hand_in(self, prepare: Callable[[Run], Command]) -> None:
         if run := self._run():
-            self._session.start(partial(handing_in.page, run))
+            self._session.start(partial(prepare, run))

@@ -39,7 +39,7 @@ def add_run(run: Run) -> None:
         layer.setCustomProperty(ROLE, stored["role"])
         node = group.addLayer(project.addMapLayer(layer, addToLegend=False))
         node.setItemVisibilityChecked(stored["shown"])
-        node.setCustomProperty("expandedLegendNodes", ["facet0", "classes"])  # the rules that head the colours
+        node.setCustomProperty("expandedLegendNodes", ["facet0", "classes", "sizes"])  # the rules that head the keys
         node.setExpanded(stored is run.layers[0] and stored["shown"])
 
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 from itertools import pairwise
 from xml.etree.ElementTree import Element, SubElement, tostring
 
+import numpy as np
 import pandas as pd
 
 from spatialforest.core import Layer, Style
@@ -15,11 +16,13 @@ from spatialforest.output.styles.symbols import (
     OUTLINE,
     Classes,
     classes_of,
+    number_in_key,
     plain_size,
     sizes_of,
 )
 
 _MM_PER_PIXEL = 25.4 / 96
+_ARROW, _ARROW_PER_WIDTH = 11, 3  # the size of a head, in pixels and in widths of its line
 _SYMBOLS = {"point": ("marker", "SimpleMarker"), "line": ("line", "SimpleLine"), "area": ("fill", "SimpleFill")}
 
 
@@ -79,7 +82,7 @@ def _add_renderer(root: Element, contents: Contents, layer: Layer, style: Style,
     if style.size_by:
         SubElement(SubElement(renderer, "orderby"), "orderByClause", asc="0").text = f'abs("{style.size_by}")'
     for number, (facet, rows) in enumerate(facets_of(layer, contents.tables[layer.name]).items()):
-        own = {"key": f"facet{number}", "label": facet, "filter": f'"{layer.facet}" = {_quoted(facet)}'}
+        own = {"key": f"facet{number}", "label": _literal(facet), "filter": f'"{layer.facet}" = {_quoted(facet)}'}
         parent = SubElement(rules, "rule", own, checkstate=str(int(not number))) if facet else rules
         part = replace(contents.viewing(layer, rows), tables={layer.name: rows})
         _add_rules((parent, symbols), part, layer, style, kind)
@@ -93,19 +96,24 @@ def _add_rules(into: tuple[Element, Element], contents: Contents, layer: Layer, 
         pixels = f'max({sizes.largest} * sqrt(abs(coalesce("{style.size_by}", 0)) / {sizes.top}), {sizes.smallest})'
     size = style.size / 3 if sizes else plain_size(layer, style)
 
-    def add_rule(parent: Element, label: str, condition: str, fill: str | None) -> None:
-        name = str(len(symbols))
-        SubElement(parent, "rule", key=f"rule{name}", label=label, filter=condition, symbol=name)
+    def add_rule(parent: Element, label: str, condition: str, fill: str | None, fixed: float = 0) -> None:
+        name, sized = str(len(symbols)), "" if fixed else pixels
+        SubElement(parent, "rule", key=f"rule{name}", label=_literal(label), filter=condition, symbol=name)
         symbol = SubElement(symbols, "symbol", name=name, type=_SYMBOLS[kind][0], alpha="0.9")
-        _add_symbol_layer(symbol, kind, _properties(kind, style.shape, fill, size), pixels)
+        _add_symbol_layer(symbol, kind, _properties(kind, style.shape, fill, fixed or size), sized)
+        if style.directed and fill and not fixed:
+            _add_arrow(symbol, fill, size, pixels)
+
+    def add_heading(key: str, field: str) -> Element:
+        label = _literal(contents.caption(layer.fields[field]))
+        first = rules.get("key") in {"root", "facet0"}  # the plugin unfolds its headings, by their keys
+        return SubElement(rules, "rule", key=key if first else f"{key}{len(symbols)}", label=label)
 
     classes = classes_of(layer, style, table)
     if classes is None:
-        add_rule(rules, contents.caption(layer.fields[style.size_by]) if sizes else layer.title, "", style.colours[0])
+        add_rule(rules, "From seller to buyer" if style.directed else layer.title, "", style.colours[0])
     else:
-        heading = SubElement(
-            rules, "rule", key=f"classes{len(symbols) or ''}", label=contents.caption(layer.fields[style.colour_by])
-        )
+        heading = add_heading("classes", style.colour_by)
         if style.zero_label:
             heading.set("filter", f'"{style.size_by}" <> 0')
             add_rule(rules, style.zero_label, f'"{style.size_by}" = 0', BLANK)
@@ -117,6 +125,12 @@ def _add_rules(into: tuple[Element, Element], contents: Contents, layer: Layer, 
             add_rule(heading, style.blank_label, "ELSE", NO_VALUE)
     if style.flag_by:
         add_rule(rules, style.flag_label, f'"{style.flag_by}" > 0', None)
+    if sizes:  # QGIS has no key to sizes for a renderer of rules, so these rules match nothing and are only the key
+        heading = add_heading("sizes", style.size_by)
+        heading.set("filter", "FALSE")
+        for value in sizes.samples():
+            label = "±" * layer.fields[style.size_by].signed + number_in_key(layer.fields[style.size_by], value)
+            add_rule(heading, label, "", NO_VALUE if classes else style.colours[0], float(sizes.of(np.array(value))))
 
 
 def _conditions(field: str, classes: Classes) -> list[str]:
@@ -149,6 +163,16 @@ def _add_symbol_layer(symbol: Element, kind: str, properties: dict[str, str], pi
         _add_options(SubElement(layer, "data_defined_properties"), defined)
 
 
+def _add_arrow(symbol: Element, fill: str, width: float, pixels: str) -> None:
+    """A head at the middle of a line, where no site covers it."""
+    along = SubElement(symbol, "layer", {"class": "MarkerLine", "enabled": "1"})
+    _add_options(along, {"placement": "centralpoint", "placements": "CentralPoint", "rotate": "1"})
+    head = SubElement(along, "symbol", name=f"@{symbol.get('name')}@1", type="marker", alpha="1")
+    properties = _properties("point", "filled_arrowhead", fill, _ARROW + _ARROW_PER_WIDTH * width)
+    sized = pixels and f"({_ARROW} + {_ARROW_PER_WIDTH} * {pixels})"
+    _add_symbol_layer(head, "point", properties | {"outline_color": _rgba(BLANK), "outline_width": "0.1"}, sized)
+
+
 def _add_options(parent: Element, value: object, name: str = "") -> None:
     option = SubElement(parent, "Option", {"name": name} if name else {})
     if isinstance(value, dict):
@@ -162,6 +186,11 @@ def _add_options(parent: Element, value: object, name: str = "") -> None:
 
 def _rgba(colour: str) -> str:
     return ",".join(str(part) for part in (*bytes.fromhex(colour[1:]), 255))
+
+
+def _literal(label: str) -> str:
+    """A layout's legend would evaluate `[% … %]`, were it not for this unseen character."""
+    return label.replace("[%", "[\N{WORD JOINER}%")
 
 
 def _quoted(text: str) -> str:

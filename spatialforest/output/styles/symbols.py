@@ -67,10 +67,13 @@ def classes_of(layer: Layer, style: Style, table: pd.DataFrame) -> Classes | Non
         return _diverging(field, style, floats(values))
     distinct = np.unique([float(f"{value:.4g}") for value in values.unique()])
     if not style.breaks and len(distinct) <= len(style.colours):
-        breaks, labels = [(low + high) / 2 for low, high in pairwise(distinct)], [_number(field, v) for v in distinct]
+        breaks, labels = (
+            [(low + high) / 2 for low, high in pairwise(distinct)],
+            [number_in_key(field, v) for v in distinct],
+        )
     else:
         breaks = style.breaks or _round_quantiles(floats(values), len(style.colours))
-        ends = [_number(field, value) for value in breaks]
+        ends = [number_in_key(field, value) for value in breaks]
         labels = [f"under {ends[0]}", *(f"{low} to {high}" for low, high in pairwise(ends)), f"{ends[-1]} and over"]
     picks = np.linspace(0, len(style.colours) - 1, len(labels)) if len(labels) != 1 else [len(style.colours) // 2]
     return Classes(labels, [style.colours[round(pick)] for pick in picks], [float(value) for value in breaks])
@@ -85,7 +88,7 @@ def _diverging(field: Field, style: Style, changes: Floats) -> Classes:
     if large <= sizes[0] < sizes[-1] / 1.5:  # one class would hold them all, and hide where the change is greatest
         large = float(f"{(sizes[0] + sizes[-1]) / 2:.2g}")
     small = large / 10
-    a, b = _number(field, small), _number(field, large)
+    a, b = number_in_key(field, small), number_in_key(field, large)
     labels = [f"below −{b}", f"−{b} to −{a}", f"within ±{a}", f"+{a} to +{b}", f"+{b} and over"]
     return Classes(labels, style.colours, [-large, -small, small, large])
 
@@ -117,7 +120,8 @@ def _round_quantiles(values: Floats, classes: int) -> list[float]:
     return [float(value) for value in exact]
 
 
-def _number(field: Field, value: float) -> str:
+def number_in_key(field: Field, value: float) -> str:
+    """`1,250` or `2.5M`."""
     shown = round(for_reading(field, value), 9)
     size, mark = next(((size, mark) for size, mark in ((1e9, "bn"), (1e6, "M")) if abs(shown) >= size), (1, ""))
     return f"{shown / size:,.12g}{mark}"

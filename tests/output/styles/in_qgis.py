@@ -44,11 +44,21 @@ def drawn(layer, year=None):
     return shown
 
 
+def looks(symbol):
+    """Its size in mm, and the shape of any marker along it."""
+    if symbol is None or (not hasattr(symbol, "size") and not hasattr(symbol, "width")):
+        return None
+    along = [each.subSymbol().symbolLayer(0) for each in symbol.symbolLayers() if each.subSymbol()]
+    size = symbol.size() if hasattr(symbol, "size") else symbol.width()
+    return {"size": size, "along": [each.properties()["name"] for each in along]}
+
+
 found = {}
 for layer in layers:
     layer.loadDefaultStyle()
     found[layer.name()] = {
         "legend": [item.label() for item in layer.renderer().legendSymbolItems()],
+        "symbols": {item.label(): looks(item.symbol()) for item in layer.renderer().legendSymbolItems()},
         "drawn": drawn(layer),
     }
     if layer.temporalProperties().isActive():

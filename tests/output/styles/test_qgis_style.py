@@ -4,6 +4,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
+import shapely
 
 import spatialforest as sf
 from tests.output.page.test_bottlenecks import study as study_with_a_bridge
@@ -40,6 +41,30 @@ def test_qgis_draws_every_feature_in_its_class(valley_result, in_qgis):
     # The lightest, middle and darkest of the colours in layers/, for three mills of rising cost.
     assert colours["mills"] == ["#fff3b0", "#f58a22", "#7f2704"]
     assert colours["forests"] == ["#79b270", "#79b270", "#e9efdd"]
+    # The key to sizes: a quarter of the largest mill's output has half its diameter.
+    key = layers["mills"]["symbols"]
+    assert "Output, m³/year" in key
+    assert key["25,000"]["size"] == pytest.approx(key["100,000"]["size"] / 2, abs=0.01)
+    for name in ("flows", "wood_flows"):
+        assert layers[name]["symbols"]["From seller to buyer"]["along"] == ["filled_arrowhead"]
+    assert not any(each["along"] for each in layers["links"]["symbols"].values() if each)
+
+
+def test_a_line_runs_from_its_seller_to_its_buyer(valley_result):
+    def check(lines, seller, sellers, buyer, buyers):
+        lines = lines[lines.geometry.notna() & lines[buyer].notna()]
+        assert len(lines)
+        for end, column, sites in ((0, seller, sellers), (-1, buyer, buyers)):
+            own = sites.drop_duplicates("id").set_index("id").geometry[lines[column]].array
+            assert shapely.distance(shapely.get_point(lines.geometry.array, end), own).max() < 1e-6
+
+    check(valley_result.flows, "mill", valley_result.mills, "market", valley_result.markets)
+    check(valley_result.wood_flows, "forest", valley_result.forests, "mill", valley_result.mills)
+    pulp, plan = sf.example("pulp-valley").run(), sf.example("lakeland").run(years=10)
+    check(pulp.flows, "mill", pulp.mills, "to_mill", pulp.mills)
+    check(plan.wood_flows, "forest", plan.forests, "mill", plan.mills)
+    world = sf.example("world-1980").run(years=1)
+    check(world.trade, "origin", world.regions, "destination", world.regions)
 
 
 def test_layers_follow_the_temporal_controller_and_else_show_the_last_year(in_qgis):
