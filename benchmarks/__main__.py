@@ -22,6 +22,7 @@ CASES = [
     "southeast",
     "reading",
     "limits",
+    "supply",
     "raster",
     "panel",
     "timba",

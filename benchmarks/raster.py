@@ -14,7 +14,7 @@ WIDTH, HEIGHT, PIXEL_M, CELL_M, BLOCK = 32_000, 31_250, 16, 2000, 512
 WEST, NORTH = 4_000_004, 3_500_004  # so that the cells' edges cut through pixels
 NODATA, MOST_MB = 65535, 2048
 OURS = """
-import sys
+import sys, time
 from pathlib import Path
 from spatialforest.core import Report
 from spatialforest.inputs import read_layers
@@ -22,17 +22,17 @@ from spatialforest.models import MODELS
 layers, report = {"forests": MODELS["industry"].schema_for(2).inputs["forests"]}, Report()
 tables = read_layers(layers, {"forests": SOURCE}, Path(sys.argv[1]), report, "USD").tables
 report.stop_on_problems()
-Path(sys.argv[1], "total").write_text(str(tables["forests"]["inventory"].sum()))
+Path(sys.argv[1], "total").write_text(f"{tables['forests']['inventory'].sum()} {time.process_time()}")
 """
 ALONE = f"""
-import sys
+import sys, time
 from pathlib import Path
 import geopandas, rasterio
 from exactextract import exact_extract
 squares, raster = geopandas.read_file(Path(sys.argv[1], "squares.gpkg")), Path(sys.argv[1], "volume.tif")
 with rasterio.Env(GDAL_CACHEMAX=256 * 2**20):
     sums = exact_extract(rasterio.open(raster), squares, ["sum", "count"], output="pandas")
-Path(sys.argv[1], "total").write_text(str(sums["sum"].sum() * {PIXEL_M**2 / 1e4}))
+Path(sys.argv[1], "total").write_text(f"{{sums['sum'].sum() * {PIXEL_M**2 / 1e4}}} {{time.process_time()}}")
 """
 
 
@@ -79,8 +79,8 @@ def main() -> None:
         total = _write(Path(folder))
         for name, code in (codes | {"exactextract alone": ALONE}).items():
             seconds, megabytes = process("-c", code, folder, repeats=1)
-            found = float(Path(folder, "total").read_text())
-            print(f"{name:<34}{seconds:6.1f} s {megabytes:6.0f} MB {found:17,.0f} m³")
+            found, busy = map(float, Path(folder, "total").read_text().split())
+            print(f"{name:<34}{seconds:6.1f} s ({busy:5.1f} s of processor) {megabytes:6.0f} MB {found:17,.0f} m³")
             agree(found, total, 1e-6)
             if name in codes and megabytes > MOST_MB:
                 raise SystemExit(f"That is over {MOST_MB} MB.")

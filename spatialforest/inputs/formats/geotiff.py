@@ -8,7 +8,7 @@ import os
 import re
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -53,6 +53,8 @@ class GeoTiff:
     dataset: Any  # rasterio's
     path: Path
     crs: CRS | None
+    descriptions: tuple[str, ...]  # of each band
+    units: tuple[str, ...]
 
     @property
     def bands(self) -> list[int]:
@@ -117,7 +119,7 @@ def open_geotiff(path: Path) -> Iterator[GeoTiff]:
             raise StudyError("it is damaged or cut short. Copy or download it again.") from error
         with dataset:
             _check_layout(dataset)
-            yield GeoTiff(dataset, path, _crs_of(dataset))
+            yield GeoTiff(dataset, path, _crs_of(dataset), _texts(dataset, "descriptions"), _texts(dataset, "units"))
 
 
 def _check_layout(dataset: Any) -> None:  # noqa: ANN401
@@ -141,6 +143,16 @@ def _check_layout(dataset: Any) -> None:  # noqa: ANN401
         )
     if place.b or place.d or place.a < 0:
         raise StudyError("its grid is rotated or mirrored. In QGIS, straighten it with Raster, Projections, Warp.")
+
+
+def _texts(dataset: Any, kind: str) -> tuple[str, ...]:  # noqa: ANN401
+    """A Windows program may have written `m³/ha` in its own code page. rasterio then tells only of the first such."""
+    try:
+        return tuple((text or "").strip() for text in getattr(dataset, kind))
+    except UnicodeDecodeError as error:
+        if dataset.count > 1:
+            raise StudyError(f"the {kind} of its bands are not in UTF-8. Save it again. {_EXPORT}") from error
+        return (error.object.decode("cp1252", "replace").strip(),)
 
 
 def _crs_of(dataset: Any) -> CRS | None:  # noqa: ANN401
@@ -189,8 +201,10 @@ def raster_facts(path: Path) -> RasterFacts:
         dataset, crs = file.dataset, file.crs
         size = abs(dataset.transform.a), abs(dataset.transform.e)
         km = None if crs is None else unit_km(crs) * size[1]
-        bands = tuple(_band(file, number) for number in file.bands)
-        return RasterFacts(bands, crs, dataset.width, dataset.height, size, km, _plain(file))
+        bands, plain = tuple(_band(file, number) for number in file.bands), False
+        with suppress(UnicodeError):
+            plain = _plain(file)
+        return RasterFacts(bands, crs, dataset.width, dataset.height, size, km, plain)
 
 
 def _band(file: GeoTiff, number: int) -> BandFacts:
@@ -208,8 +222,8 @@ def _band(file: GeoTiff, number: int) -> BandFacts:
     few = 0 < len(values) <= _MOST_CLASSES and bool(np.isfinite(values).all() and (values == values.round()).all())
     return BandFacts(
         number,
-        dataset.descriptions[index] or "",
-        dataset.units[index] or "",
+        file.descriptions[index],
+        file.units[index],
         dataset.nodatavals[index],
         tuple(map(int, values)) if few else (),
         *((float(values.min()), float(values.max())) if len(values) else (np.nan, np.nan)),
@@ -222,7 +236,7 @@ def _plain(file: GeoTiff) -> bool:
     beside = [other for other in file.path.parent.iterdir() if other.name.lower().startswith(stem)]
     notes = [_start_of(other) for other in beside if other.name.lower().endswith(".aux.xml")]
     return not (
-        file.dataset.tags(ns="OVERVIEWS")
+        "OVERVIEWS" in map(str.upper, file.dataset.tag_namespaces())
         or any(other.suffix.lower() in {".ovr", ".msk", ".aux", ".rrd"} for other in beside)
         or any(len(text) == 2**20 or re.search(rb"(?i)overview|&#|grids", text) for text in notes)
     )

@@ -32,7 +32,7 @@ class Band:
     @property
     def unit(self) -> str:
         """The unit that the file states, if any."""
-        return str(self.file.dataset.units[self.number - 1] or "").strip()
+        return self.file.units[self.number - 1]
 
     @property
     def scaling(self) -> tuple[float, float]:
@@ -112,13 +112,13 @@ def open_band(options: RasterFile, folder: Path, report: Report) -> Iterator[Ban
 
 
 def _chosen(file: GeoTiff, band: int | str | None) -> int:
-    names = {number: file.dataset.descriptions[number - 1] or "" for number in file.bands}
+    names = {number: file.descriptions[number - 1] for number in file.bands}
     if band is None:
         found = list(names)
     else:
         spelt = str(band).strip().casefold()
         found = [number for number in names if spelt == str(number)]
-        found = found or [number for number, name in names.items() if spelt == name.strip().casefold()]
+        found = found or [number for number, name in names.items() if spelt == name.casefold()]
     if len(found) == 1:
         return found[0]
     held = listing((f"{number} ({name[:60]})" if name else number for number, name in names.items()), 12)

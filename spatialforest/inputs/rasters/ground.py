@@ -67,12 +67,13 @@ class Ground:
     def check_on_earth(self) -> None:
         """Refuse a grid whose CRS cannot be its own."""
         lon, lat = self.angles(self.width / 2, self.height / 2)
-        too_wide = self.crs.is_geographic and self.width * self.transform.a * self.unit_km > 7 * EARTH_KM
-        if too_wide or not (abs(lon) <= 2 * np.pi and abs(lat) <= np.pi / 2):
+        pixel_km = np.abs([self.transform.a, self.transform.e]) * self.unit_km
+        fits = pixel_km.min() > 1e-6 and (pixel_km * [self.width, self.height]).max() < 8 * EARTH_KM
+        if not (fits and abs(lon) <= 2 * np.pi and abs(lat) <= np.pi / 2):
             x, y = self.xy(self.width / 2, self.height / 2)
             raise StudyError(
-                f"with its middle at ({x:.10g}, {y:.10g}), it is not on Earth in {self.crs.name}. "
-                'Give the right CRS, as in crs = "EPSG:3067".'
+                f"with its middle at ({x:.10g}, {y:.10g}) and pixels of {self.transform.a:g}, it is not on Earth in "
+                f'{self.crs.name}. Give the right CRS, as in crs = "EPSG:3067".'
             )
 
     @cached_property

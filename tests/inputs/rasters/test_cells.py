@@ -117,6 +117,11 @@ def test_the_unit_that_the_file_states(tif):
     assert "converted from Mg ha-1, as the file says" in said(tif, tonnes_per_m3=0.4)
 
 
+def test_a_unit_in_the_code_page_of_windows(tif):
+    tif.write_bytes(geotiff(tif, [[50]], units=["m3/acre"]).read_bytes().replace(b"m3/", "m³/".encode("cp1252")))
+    assert cells(tif)["stock"].tolist() == approx([50 * 2.471054])
+
+
 def test_band_and_crs(tif):
     geotiff(tif, [[[10]], [[20]]], descriptions=["Spruce", "Pine"], crs=None)
     assert [cells(tif, band=each, crs="EPSG:3035")["stock"][0] for each in (1, 2, "pine")] == approx([10, 20, 20])

@@ -19,6 +19,7 @@ def tif(tmp_path):
     [
         ([[1]], {"crs": None}, {}, 'volume.tif: it has no CRS. Give it, as in crs = "EPSG:3067".'),
         ([[1]], {}, {"crs": "EPSG:4326"}, "it is not on Earth in WGS 84"),
+        ([[1]], {"size": (1e-9, -1e-9)}, {}, "pixels of 1e-09, it is not on Earth"),
         ([[1]], {}, {"crs": "Finland's"}, "which is no map CRS"),
         ([[1]], {"transform": None}, {}, "does not say where its pixels lie"),
         ([[1]], {"transform": rasterio.Affine(9, 1, 0, 1, -9, 0)}, {}, "its grid is rotated"),

@@ -11,7 +11,7 @@ import shapely
 from pytest import approx  # noqa: PT013
 
 import spatialforest as sf
-from tests.inputs.geotiffs import NORTH, WEST, geotiff, stands
+from tests.inputs.geotiffs import NORTH, WEST, geotiff, read, stands
 from tests.studies import problems
 
 FORESTS = r"""{ path = "maps\volume.tif", cell_km = 1, cut_share = 0.02, mask = { path = "kinds.tif", keep = [1] } }"""
@@ -72,6 +72,20 @@ def test_timber_takes_each_product_from_a_band(layers):
         "scale": {"limit": 0.1},
     }
     assert sf.Study(**layers, forests="stands.gpkg", timber=timber, format=2).run().forests["harvest"][0] == approx(400)
+
+
+def test_a_map_of_the_wood_and_the_forests_of_a_sector_need_no_cut_share(layers):
+    source = {"path": "maps/volume.tif", "cell_km": 1}
+    tonnes = source | {"units": {"inventory": "t/ha"}, "tonnes_per_m3": 0.5}
+    study = sf.Study(**layers, forests=source | {"cut_share": 0.1}, wood_map=tonnes, format=2)
+    assert study._setup.inputs.read["wood_map"]["inventory"].tolist() == approx([30_000, 30_000])
+    assert read(source, model="dynamics")[0][["area", "stock"]].to_numpy() == approx(np.array([[100, 150]] * 2))
+
+
+def test_a_study_of_forests_alone_is_saved(layers):
+    forests = {"path": "maps/volume.tif", "cell_km": 1, "cut_share": 0.02}
+    sf.Study(forests=forests, network=layers["network"], format=2).save("saved")
+    assert sf.load("saved")._setup.inputs.read["forests"]["allowable_cut"].tolist() == approx([300, 300])
 
 
 def test_check_shows_each_file_and_a_study_records_it(tmp_path, layers, command):
