@@ -16,6 +16,7 @@ from spatialforest.plugin_bridge.what_ifs import document_of, edits_of, settings
 
 WHAT_IF = "what_if"
 _HEADING = "# Saved from the QGIS panel.\n"
+MATCHED = "# In the panel, its first year is matched to what was observed.\n"
 _NAMING_FILES = ("add", "within", "protect", "candidates", "area")  # keys of edits, scenarios and their parts
 
 
@@ -42,7 +43,7 @@ def save_study(study: dict[str, Any], path: str) -> dict[str, Any]:
         document["preset"] = moved(document["preset"])
     for table in _tables_naming_files(document):
         table |= {key: _source(table[key], moved) for key in _NAMING_FILES if key in table}
-    text = _HEADING + tomli_w.dumps(document)
+    text = _HEADING + MATCHED * bool(study.get("matched")) + tomli_w.dumps(document)
     with writing_to(file.parent):
         if file.is_file() and _is_by_hand(file.read_text("utf-8", "replace")):
             spares = (file.with_suffix(f".{name}.toml") for name in _numbered("earlier"))
@@ -54,7 +55,7 @@ def save_study(study: dict[str, Any], path: str) -> dict[str, Any]:
 
 
 def _is_by_hand(text: str) -> bool:
-    return not text.startswith(_HEADING) or "#" in text.removeprefix(_HEADING)
+    return not text.startswith(_HEADING) or "#" in text.removeprefix(_HEADING).removeprefix(MATCHED)
 
 
 def _numbered(stem: str) -> Iterator[str]:
@@ -80,6 +81,10 @@ def _source(given: object, moved: Callable[[str], str]) -> object:
         return sources[0] if len(sources) == 1 else sources
     if isinstance(given, dict) and "path" in given:
         options = {key: value for key, value in given.items() if key != "path" and value != {}}
+        if "mask" in options:
+            options["mask"] = _source(options["mask"], moved)
+        if isinstance(options.get("rasters"), dict):
+            options["rasters"] = {name: _source(raster, moved) for name, raster in options["rasters"].items()}
         return {"path": moved(given["path"]), **options} if options else moved(given["path"])
     return given
 

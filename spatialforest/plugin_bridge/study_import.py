@@ -2,11 +2,14 @@
 
 import hashlib
 import re
+import shutil
 from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
 import pandas as pd
+from pyproj import CRS
+from pyproj.exceptions import CRSError
 
 from spatialforest.core import Layer, Report, StudyError, changed, flattened, refuse_links, suggestion, tracked
 from spatialforest.inputs import (
@@ -15,18 +18,22 @@ from spatialforest.inputs import (
     Request,
     Source,
     as_typed,
+    check_crs,
     find_coordinates,
     find_fields,
+    is_raster,
     local_path,
     open_sheet,
     parse_numbers,
     parse_scenarios,
     parse_sources,
     plain_layer,
+    raster_facts,
     read_geometry,
     unbundled,
 )
 from spatialforest.output import write_table, writing_to
+from spatialforest.plugin_bridge.study_export import MATCHED
 from spatialforest.study import copy_example, format_of, model_of, read_document, split_document
 
 _OF_THE_FILE = {"path", "data", "layer", "crs", "encoding", "mode"}  # options that a layer in QGIS has no need of
@@ -63,6 +70,7 @@ def open_study(path: str, copies: str) -> dict[str, Any]:
         "folder": str(file.parent.absolute()),
         "settings": flattened(changed(implied, rest)),
         "kept": kept,
+        "matched": MATCHED.strip().encode() in file.read_bytes().splitlines()[:2],
         "sources": sources,
         "warnings": report.warnings,
     }
@@ -71,8 +79,16 @@ def open_study(path: str, copies: str) -> dict[str, Any]:
 def _opened(layer: Layer, source: Source, folder: Path, copy: Path, report: Report) -> dict[str, Any]:
     path = None if source.path is None else local_path(str(source.path), folder)
     options = source.model_dump(exclude=_OF_THE_FILE, exclude_defaults=True)
+    for raster in filter(None, [options.get("mask"), *options.get("rasters", {}).values()]):
+        raster["path"] = str(local_path(str(raster["path"]), folder))
     title = next(iter(source.products), source.layer or (path.stem if path else layer.name))
     opened = {"role": layer.name, "name": title, "options": options}
+    if path and is_raster(path):
+        with report.gathering(path.name):
+            if source.crs is not None:
+                options["crs"], opened["crs"] = source.crs, _as_wkt(source.crs)
+            return opened | _as_raster(path, copy.with_suffix("") / path.name)
+        return opened
     adapted = source.crs or source.encoding or set(COORDINATES) & set(source.columns)
     if path and not adapted and (name := plain_layer(Request(path, layer.name, source.layer))):
         return opened | {"path": str(path), "layer": name}
@@ -94,6 +110,32 @@ def _opened(layer: Layer, source: Source, folder: Path, copy: Path, report: Repo
         "layer": layer.name,
         "original": original | {"path": str(path), "columns": placing},
     }
+
+
+def _as_wkt(crs: object) -> str:
+    check_crs(crs)
+    try:
+        return CRS.from_user_input(crs).to_wkt()
+    except CRSError as error:
+        raise StudyError(f'crs is {crs!r}, which is no known CRS. Give a code, as in "EPSG:25832".') from error
+
+
+def _as_raster(path: Path, copy: Path) -> dict[str, Any]:
+    """QGIS reads the files beside a raster too, whatever they are. So where there are any, it is shown a lone copy."""
+    shown = {"path": str(path), "raster": True}
+    if raster_facts(path).plain:
+        return shown
+    refuse_links(copy.parent.parent, copy.parent, copy)
+    with writing_to(copy.parent):
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(path, copy)
+    if not raster_facts(copy).plain:
+        copy.unlink()
+        raise StudyError(
+            "it names another file as its overviews, which QGIS would open. Run the study from the command line, "
+            "or ask its sender for a GeoTIFF that holds its own overviews."
+        )
+    return shown | {"path": str(copy), "original": {"path": str(path)}}
 
 
 def _as_layer(layer: Layer, source: Source, folder: Path, report: Report) -> pd.DataFrame:

@@ -1,21 +1,25 @@
 from .calibration import calibrate, save_study
 from .check_report import check_study
 from .demand_fit import demand
-from .draft import draft_study
+from .draft import Found, FoundRaster, any_layer, draft_study, mode_question, propose
 from .examples import STATISTICS, copy_example, example, titles
 from .paired_runs import effect_of
 from .presets import copy_preset, format_of
 from .result import Result, compare, compare_saved, read_result
 from .setup import Setup, model_of
 from .study import Study
+from .supply import wood_kinds
 from .sweep import parse_vary
 from .toml_reader import load, load_changed, read_document, setup_of, split_document, study_file
 
 __all__ = [
     "STATISTICS",
+    "Found",
+    "FoundRaster",
     "Result",
     "Setup",
     "Study",
+    "any_layer",
     "calibrate",
     "check_study",
     "compare",
@@ -29,8 +33,10 @@ __all__ = [
     "format_of",
     "load",
     "load_changed",
+    "mode_question",
     "model_of",
     "parse_vary",
+    "propose",
     "read_document",
     "read_result",
     "save_study",
@@ -38,4 +44,5 @@ __all__ = [
     "split_document",
     "study_file",
     "titles",
+    "wood_kinds",
 ]

@@ -26,6 +26,7 @@ from spatialforest_qgis.state import Pick
 from spatialforest_qgis.values import parsed, shown, unit_in
 
 _IN_THE_FORM = ("columns", "units", "defaults")
+_LONGEST = 80  # letters of an option that the form has no boxes for
 _AUTOMATIC, _NONE = 0, 1  # the first two choices of a column
 
 
@@ -70,8 +71,9 @@ class FieldsDialog(QDialog):
         self._others = {}
         for option, value in pick.options.items():
             if option not in _IN_THE_FORM:
-                text = f"From the study file: {option} = {json.dumps(value, ensure_ascii=False)}"
-                self._others[option] = QCheckBox(text.replace("&", "&&"), checked=True)
+                text = f"Keep {option} = {json.dumps(value, ensure_ascii=False)}"
+                cut = text if len(text) < _LONGEST else f"{text[:_LONGEST]}…"
+                self._others[option] = QCheckBox(cut.replace("&", "&&"), checked=True, toolTip=tip(text))
                 layout.addWidget(self._others[option])
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
         buttons.accepted.connect(self.accept)
@@ -138,10 +140,15 @@ class FieldsDialog(QDialog):
         """Keep the choices."""
         units = {row.field.name: row.unit.currentText().strip() for row in self._rows}
         typed = [(row.field, text) for row in self._rows if (text := row.default.text().strip())]
+        own = self._pick.options
+        placing = {name: header for name, header in own.get("columns", {}).items() if name not in units}
+        # A network's mode that is in doubt stays a question, unless it now has a column.
+        asked = own.get("defaults", {}).get("mode") == "" and "mode" not in self._found(self._columns())
         options = {
-            "columns": self._columns(),
+            "columns": placing | self._columns(),
             "units": {name: unit for name, unit in units.items() if unit},
-            "defaults": {field.name: parsed(text) if field.numeric else text for field, text in typed},
+            "defaults": ({"mode": ""} if asked else {})
+            | {field.name: parsed(text) if field.numeric else text for field, text in typed},
             **{option: self._pick.options[option] for option, box in self._others.items() if box.isChecked()},
         }
         self._pick.options = {option: value for option, value in options.items() if value}

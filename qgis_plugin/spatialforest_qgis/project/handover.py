@@ -8,10 +8,11 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProject
+from qgis.core import QgsProject, QgsVectorLayer
 
 from spatialforest_qgis.description import Model, Role
 from spatialforest_qgis.mapping import by_alias, mapped
+from spatialforest_qgis.project.rasters import Raster, as_seen
 from spatialforest_qgis.project.shapes import crs_name, spot_on, write_areas
 from spatialforest_qgis.project.snapshot import Snapshot, digest, file_of, last_change
 from spatialforest_qgis.state import Closing, Draft, Pick, WhatIf
@@ -23,10 +24,12 @@ class Source:
     """A picked layer on its way out."""
 
     pick: Pick
-    snapshot: Snapshot
+    snapshot: Snapshot | Raster
     file: dict[str, Any] | None  # how a study file names it, if it need not be written
     feature_ids: list[int] = field(default_factory=list)  # of its rows, once it is written
     label: str = ""  # by which the engine's messages name it
+    id_column: str | None = None
+    mendable: set[str] = field(default_factory=set)  # the fields for which a message has offered a cure
 
 
 Sources = dict[str, list[Source]]  # by input
@@ -74,11 +77,13 @@ class Handover:
         role, wanted, rows_before = self._model.roles[what_if.edit["layer"]], set(closing.digests), 0
         for source in self.sources.get(role.name, []):
             snapshot = source.snapshot
+            if isinstance(snapshot, Raster):
+                continue
             features = enumerate(snapshot.features(watcher), rows_before + 1)
             if source.pick.layer_id != closing.layer_id:
                 rows_before += sum(1 for _ in features)
                 continue
-            column = mapped(role, snapshot.columns, source.pick.options.get("columns", {})).get("id")
+            column = source.id_column
             found = [(row, each, key) for row, each in features if (key := digest(each, closing.columns)) in wanted]
             if {key for *_, key in found} == wanted:
                 ids = dict.fromkeys(_id(column and snapshot.value(each, column), row) for row, each, _ in found)
@@ -111,19 +116,28 @@ def _source(role: Role, pick: Pick, *, saving: bool) -> Source:
     if layer is None or not layer.isValid():
         fault = "is no longer in the project" if layer is None else "cannot be read by QGIS"
         raise PluginError(f"{role.title}: the layer {pick.name} {fault}. Pick another under Layers.")
+    if not isinstance(layer, QgsVectorLayer):
+        raster = Raster(layer)
+        pick.options = as_seen(layer, pick.options)
+        path = Path(pick.original.get("path", raster.path))  # the layer may show a copy
+        return Source(pick, raster, {"path": str(path)}, label=path.name)
+    if pick.options.get("defaults", {}).get("mode") == "":
+        raise PluginError(f"{role.title}: is {layer.name()} road, rail or water? Choose its mode under Layers.")
     chosen = pick.options.get("columns", {})
     pick.options["columns"] = by_alias(role, layer.fields().names(), chosen, layer.attributeAliases()) | chosen
     named = [*pick.options.get("columns", {}).values(), *pick.options.get("where", {})]
     file = file_of(layer, named) if saving else None
     if file and pick.original and last_change(Path(file["path"])) == pick.stamp:
         file = pick.original
-    return Source(pick, Snapshot(layer, named), file)
+    snapshot = Snapshot(layer, named)
+    return Source(pick, snapshot, file, id_column=mapped(role, snapshot.columns, pick.options["columns"]).get("id"))
 
 
 def _written(source: Source, folder: Path, watcher: Watcher) -> dict[str, Any]:
     options = source.pick.options
-    if source.file:
-        return source.file | options | {"columns": source.file.get("columns", {}) | options.get("columns", {})}
+    if source.file or isinstance(source.snapshot, Raster):
+        file = source.file or {}
+        return file | options | {"columns": file.get("columns", {}) | options.get("columns", {})}
     path, source.feature_ids = source.snapshot.write(folder, watcher)
     source.label = path.name
     return {"path": str(path), **options}

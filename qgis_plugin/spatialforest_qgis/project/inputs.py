@@ -13,8 +13,10 @@ from qgis.core import (
     QgsFillSymbol,
     QgsLayerTreeGroup,
     QgsLineSymbol,
+    QgsMapLayer,
     QgsMarkerSymbol,
     QgsProject,
+    QgsRasterLayer,
     QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QTimer
@@ -43,15 +45,9 @@ def add_study(model: Model, opened: dict[str, Any]) -> Draft:
         role = model.roles[source["role"]]
         alone = sum(other["role"] == role.name for other in opened["sources"]) == 1
         name = role.title if alone else f"{role.title}, {source['name']}"
-        # A style that comes with a file can hold Python code, and symbols that QGIS would fetch from the web.
-        unstyled = QgsVectorLayer.LayerOptions(QgsProject.instance().transformContext(), loadDefaultStyle=False)
-        layer = QgsVectorLayer(f"{source['path']}|layername={source['layer']}", name, "ogr", unstyled)
-        if not layer.isValid():
-            raise PluginError(
-                f"QGIS cannot open {source['path']}. Save it as a GeoPackage, and name that in the study."
-            )
+        layer = _unstyled(source, name)
         original = source.get("original", {})
-        stamp = last_change(Path(source["path"])) if original else ""
+        stamp = last_change(Path(source["path"])) if original and isinstance(layer, QgsVectorLayer) else ""
         draft.picks.setdefault(role.name, []).append(
             Pick(layer.id(), name, source["options"], original, stamp, source.get("checksum", ""))
         )
@@ -61,12 +57,30 @@ def add_study(model: Model, opened: dict[str, Any]) -> Draft:
     project = QgsProject.instance()
     first = not project.mapLayers()
     group = project.layerTreeRoot().insertGroup(0, f"{draft.settings.get('name', 'Study')}: input")
-    _add_styled(group, layers)
+    _add_styled(group, [layer for layer in layers if isinstance(layer, QgsVectorLayer)])
+    for raster in (layer for layer in layers if isinstance(layer, QgsRasterLayer)):
+        group.addLayer(project.addMapLayer(raster, addToLegend=False))
     if first and any(layer.isSpatial() for layer in layers):
         _add_backdrop()
     # Later, since QGIS itself is about to zoom to the first layers of a project, and to take their CRS.
     QTimer.singleShot(0, partial(_go_to, [layer.id() for layer in layers], first=first))
     return draft
+
+
+def _unstyled(source: dict[str, Any], name: str) -> QgsMapLayer:
+    """A style that comes with a file can hold Python code, and symbols that QGIS would fetch from the web."""
+    context = QgsProject.instance().transformContext()
+    if source.get("raster"):
+        layer = QgsRasterLayer(source["path"], name, "gdal", QgsRasterLayer.LayerOptions(False, context))
+    else:
+        options = QgsVectorLayer.LayerOptions(context, loadDefaultStyle=False)
+        layer = QgsVectorLayer(f"{source['path']}|layername={source['layer']}", name, "ogr", options)
+    if not layer.isValid():
+        kind = "new GeoTIFF" if source.get("raster") else "GeoPackage"
+        raise PluginError(f"QGIS cannot open {source['path']}. Save it as a {kind}, and name that in the study.")
+    if source.get("raster") and "crs" in source["options"]:
+        layer.setCrs(QgsCoordinateReferenceSystem(source["crs"]))
+    return layer
 
 
 def add_weights(tonnes: dict[str, float]) -> Pick:
@@ -87,13 +101,16 @@ def add_weights(tonnes: dict[str, float]) -> Pick:
 def _go_to(layer_ids: list[str], *, first: bool) -> None:
     project, canvas = QgsProject.instance(), iface.mapCanvas()
     layers = [
-        layer for layer in map(project.mapLayer, layer_ids) if layer and layer.crs().isValid() and layer.featureCount()
+        layer
+        for layer in map(project.mapLayer, layer_ids)
+        if layer and layer.crs().isValid() and (isinstance(layer, QgsRasterLayer) or layer.featureCount())
     ]
     if not layers:
         return
     if first:  # degrees would squash the north
         project.setCrs(QgsCoordinateReferenceSystem("EPSG:3857") if layers[0].crs().isGeographic() else layers[0].crs())
-    sites = [layer for layer in layers if layer.geometryType() != GEOMETRY["line"]] or layers
+    lines = [each for each in layers if isinstance(each, QgsVectorLayer) and each.geometryType() == GEOMETRY["line"]]
+    sites = [layer for layer in layers if layer not in lines] or layers
     zoom_to(canvas, [canvas.mapSettings().layerExtentToOutputExtent(layer, layer.extent()) for layer in sites], 1.08)
 
 

@@ -11,15 +11,19 @@ from spatialforest.inputs import (
     Preset,
     Source,
     as_text,
+    is_raster,
     layers_in,
     open_sheet,
     preset_titles,
+    raster_facts,
     readable_files,
 )
 from spatialforest.output import is_ours, write_file
-from spatialforest.study.draft.guesses import Found, Guess, guesses
+from spatialforest.study.draft.choice import any_layer, choose
+from spatialforest.study.draft.guesses import Found, Guess
 from spatialforest.study.draft.kinds import said
 from spatialforest.study.draft.products import assortments, for_guessing, reconcile
+from spatialforest.study.draft.rasters import FoundRaster, RasterGuess, choose_raster, guess_raster
 from spatialforest.study.draft.roads import read_as_roads
 from spatialforest.study.presets import preset_of
 from spatialforest.study.setup import model_of
@@ -37,22 +41,22 @@ def draft_study(folder: Path, preset: str | None = None) -> list[str]:
         raise StudyError(f"{file} is there already. Rename or remove it to start afresh.")
     under = preset_of({"preset": preset}, model, folder, Report())
     layers, unused = for_guessing(model.schema_for(STUDY_FORMAT).inputs, preset=bool(under)), list[str]()
-    chosen: dict[str, list[tuple[Found, Guess]]] = {name: [] for name in layers}
-    ranked = [(found, guesses(found, layers)) for found in _sources(folder, layers, unused)]
-    for found, options in sorted(ranked, key=lambda pair: -max((guess.score for guess in pair[1]), default=0)):
-        if options and _joins(found, options[0], chosen[options[0].layer.name]):
-            chosen[options[0].layer.name].append((found, options[0]))
-        else:
-            why = (
-                f"it could be the {options[0].layer.name}, but another file is likelier"
-                if options
-                else "it is like no layer"
-            )
-            unused.append(f"{found.sheet.label}: {why}. {found.sheet.it_has()}")
-    if not any(chosen.values()):
+    sources = list(_sources(folder, layers, unused))
+    choice = choose([found for found in sources if isinstance(found, Found)], layers)
+    rasters = [guess_raster(found, preset=bool(under)) for found in sources if isinstance(found, FoundRaster)]
+    chosen, raster = choice.chosen, choose_raster(rasters, choice)
+    for found, beaten in choice.passed:
+        why = f"it could be the {beaten.layer.name}, but another file is likelier" if beaten else "it is like no layer"
+        unused.append(f"{found.sheet.label}: {why}. {found.sheet.it_has()}")
+    unused += [f"{guess.found.label}: {guess.unlike}." for guess in rasters if guess is not raster]
+    given = {name for name in chosen if chosen[name]} | ({"forests"} if raster else set())
+    if not given:
         raise StudyError([f"No file in {folder} is like a layer. Put your mills, markets and network there.", *unused])
-    kinds = reconcile(chosen, under)
+    kinds = reconcile(chosen, list(under.tables["products"]["id"]) if under else [])
     read_as_roads(chosen["network"])
+    forests_alone = "forests" in given and not given & {"mills", "markets"}
+    required = set() if forests_alone else _required(layers, given, preset=bool(under))
+    required |= set() if given & set(model.one_of) else {model.one_of[0]}
 
     lines = [
         _comment(
@@ -63,11 +67,12 @@ def draft_study(folder: Path, preset: str | None = None) -> list[str]:
         *_economy(under, kinds),
         "years = 1",
     ]
-    for name, sources in chosen.items():
-        for found, guess in sources:
-            lines += ["", f"[[layers.{name}]]" if len(sources) > 1 else f"[layers.{name}]", *_source(found, guess)]
-        required = name == "mills" or (name == "forests" and not chosen["timber"]) if under else layers[name].required
-        if not sources and (required or (name == model.one_of[0] and not any(map(chosen.get, model.one_of)))):
+    for name, own in chosen.items():
+        for found, guess in own:
+            lines += ["", f"[[layers.{name}]]" if len(own) > 1 else f"[layers.{name}]", *_source(found, guess)]
+        if raster and name == "forests":
+            lines += ["", "[layers.forests]", *_raster(raster, rasters)]
+        if name in required - given:
             lines += ["", _comment(f"MISSING: {name}. {layers[name].meaning}"), f"# [layers.{name}]", '# path = "…"']
     for found, _ in [] if chosen["timber"] or under else chosen["forests"][:1]:
         lines += _timber(found)
@@ -75,9 +80,29 @@ def draft_study(folder: Path, preset: str | None = None) -> list[str]:
     write_file(file, lambda path: path.write_text("\n".join([*lines, ""]), encoding="utf-8"))
     return [
         *(f"{name}: {found.sheet.label}" for name in chosen for found, _ in chosen[name]),
+        *([f"forests: {raster.found.label}"] if raster else []),
         *(f"not used: {each}" for each in unused),
         *["kinds of mill, as guessed:", *said(kinds)] * bool(kinds),
+        *_next_steps(folder, preset=bool(under), forests_alone=forests_alone),
     ]
+
+
+def _required(layers: dict[str, Layer], given: set[str], *, preset: bool) -> set[str]:
+    """The layers that a run needs."""
+    if preset:
+        return {"mills"} if "timber" in given else {"mills", "forests"}
+    return {name for name, layer in layers.items() if layer.required}
+
+
+def _next_steps(folder: Path, *, preset: bool, forests_alone: bool) -> Iterator[str]:
+    if not preset:
+        yield "\nFor a region's products, prices and costs, start afresh with --preset NAME. To list them:"
+        yield "  spatialforest preset"
+    yield f"\nCorrect the lines of {folder / 'study.toml'} that say GUESS or MISSING. Then:"
+    yield f'  spatialforest check "{folder}"'
+    if forests_alone:
+        yield "\nThe study has forests and no mills, so it can tell the wood supply of a site:"
+        yield f'  spatialforest supply "{folder}" --at LON,LAT'
 
 
 def _economy(preset: Preset | None, kinds: dict[str, str | None]) -> list[str]:
@@ -93,15 +118,17 @@ def _economy(preset: Preset | None, kinds: dict[str, str | None]) -> list[str]:
     ]
 
 
-def _sources(folder: Path, layers: dict[str, Layer], unused: list[str]) -> Iterator[Found]:
-    fields = {name: field for layer in layers.values() for name, field in layer.fields.items()}
-    anything = Layer(name="", title="", meaning="", order=0, geometry="line", fields=fields)
-    for path in tracked("Reading files", readable_files(folder, _DEPTH)):
+def _sources(folder: Path, layers: dict[str, Layer], unused: list[str]) -> Iterator[Found | FoundRaster]:
+    anything = any_layer(layers)
+    for path in tracked("Reading files", readable_files(folder, _DEPTH, rasters=True)):
         if path.name == PRESET_FILE:
             continue
         relative, report = path.relative_to(folder), Report()
         try:
             with report.gathering(relative.as_posix()):
+                if is_raster(path):
+                    yield FoundRaster(relative, relative.as_posix(), raster_facts(path))
+                    continue
                 names = [] if path.name != "study-layers.gpkg" and is_ours(path) else layers_in(path)
                 for name in names:
                     with Report(problems=unused).gathering():
@@ -112,16 +139,6 @@ def _sources(folder: Path, layers: dict[str, Layer], unused: list[str]) -> Itera
         unused += report.problems
 
 
-def _joins(found: Found, guess: Guess, others: list[tuple[Found, Guess]]) -> bool:
-    """Whether a source can stand beside those that its layer has: any lines, or more rows of the same table."""
-    if not others or guess.layer.geometry == "line":
-        return True
-    first, known = others[0][0].sheet.cells, others[0][1].known
-    exported = len(first) == len(found.sheet.cells) or (found.path.stem == others[0][0].path.stem and not found.layer)
-    same = list(found.sheet.cells.columns) == list(first.columns) and not exported
-    return same and not ("id" in known and found.sheet.cells[known["id"]].isin(first[known["id"]]).any())
-
-
 def _source(found: Found, guess: Guess) -> Iterator[str]:
     sheet, options = found.sheet, dict(guess.options)
     yield _comment(f"{counted(len(sheet.cells), sheet.row_word)}. {sheet.it_has()}")
@@ -130,6 +147,7 @@ def _source(found: Found, guess: Guess) -> Iterator[str]:
     yield f"path = {_quoted(found.path.as_posix())}"
     if found.layer:
         yield f"layer = {_quoted(found.layer)}"
+    yield from (_comment(f"GUESS, in doubt: {doubt}") for doubt in guess.doubts)
     for warning in sheet.report.warnings:
         yield _comment(f"GUESS: {warning.removeprefix(f'{sheet.label}: ')}")
     columns = {axis: options.pop(axis) for axis in "xy" if axis in options} | guess.columns
@@ -139,6 +157,9 @@ def _source(found: Found, guess: Guess) -> Iterator[str]:
             if value
             else f'# {name} = "EPSG:…"  # MISSING: {reason}'
         )
+    if mode := guess.mode:
+        doubt = ". Is it road, rail or water?" * mode.in_doubt
+        yield f"mode = {_quoted(mode.mode)}  {_comment(f'GUESS, {mode.reason}{doubt}')}"
     for name, (header, reason) in columns.items():
         written = _quoted(header) if isinstance(header, str) else "false"
         sample = as_text(sheet.cells[header]).dropna().unique()[:3] if isinstance(header, str) else []
@@ -170,6 +191,25 @@ def _adapting(guess: Guess) -> Iterator[str]:
         yield f"codes.{name} = {{ {pairs} }}  # GUESS, by what the words mean"
     for header, (kept, reason) in guess.where.items():
         yield f"where.{_quoted(header)} = [{', '.join(map(_quoted, kept))}]  {_comment(f'GUESS, {reason}')}"
+
+
+def _raster(guess: RasterGuess, others: list[RasterGuess]) -> Iterator[str]:
+    facts = guess.found.facts
+    sign = "by its name" if guess.sure else "in doubt, for want of any other forests"
+    yield _comment(f"A raster of {facts.width:,} × {facts.height:,} pixels.")
+    yield _comment(f"GUESS, {sign}: it holds the standing wood, in {guess.unit or 'm³/ha'}.")
+    yield f"path = {_quoted(guess.found.path.as_posix())}"
+    if guess.unit:
+        yield f"units.stock = {_quoted(guess.unit)}"
+    for name, (value, reason) in guess.options.items():
+        if value is None:
+            yield _comment(f"{name} = {_quoted('EPSG:…') if name == 'crs' else '…'}  # MISSING: {reason}")
+        else:
+            yield f"{name} = {_quoted(value)}  {_comment(f'GUESS, {reason}')}"
+    for mask in (other.found for other in others if other is not guess and other.found.classes):
+        about = f" ({described})" if (described := mask.facts.bands[0].description) else ""
+        yield _comment(f"GUESS: {mask.label} holds classes{about}. To count only some, take the # from the next line.")
+        yield _comment(f"mask = {{ path = {_quoted(mask.path.as_posix())}, keep = {mask.classes} }}")
 
 
 def _timber(found: Found) -> Iterator[str]:

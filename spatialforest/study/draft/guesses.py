@@ -11,11 +11,13 @@ import pandas as pd
 from spatialforest.core import Field, Layer, Report
 from spatialforest.inputs import (
     FieldReader,
+    ModeGuess,
     Sheet,
     Source,
     as_text,
     find_coordinates,
     find_fields,
+    guess_mode,
     parse_numbers,
     read_geometry,
     split_unit,
@@ -24,7 +26,6 @@ from spatialforest.inputs import (
 )
 
 _FITS = {"point": {"point", "area"}, "area": {"point", "area"}, "line": {"line"}, "none": {""}}
-_MODES = {"rail": "rail|rata|järnväg|bahn|желез|жд", "water": "water|river|sea|ferr|ship|vesi|реки"}
 _SAMPLE = 2_000  # rows that guesses rest on
 
 
@@ -42,6 +43,14 @@ class Guess:
     where: dict[str, tuple[list[str], str]] = field(default_factory=dict)
     missing: list[Field] = field(default_factory=list)
     placed: bool = True  # if it needs to be
+    mode: ModeGuess | None = None  # of a network that has no column for it
+    doubts: list[str] = field(default_factory=list)  # that it is this layer
+
+    @property
+    def bare(self) -> bool:
+        """Whether it has none of the figures that its layer needs."""
+        needed = {name for name, each in self.layer.fields.items() if each.need != "optional"}
+        return bool(self.missing) and not needed & {*self.known, *self.columns}
 
 
 @dataclass
@@ -51,6 +60,12 @@ class Found:
     path: Path  # from the study's folder
     layer: str | None
     sheet: Sheet
+    title: str = ""  # in a QGIS project
+
+    @property
+    def names(self) -> list[str]:
+        """What it is called, with the most telling name first."""
+        return list(dict.fromkeys(filter(None, [self.title, self.layer, self.path.name.partition(".")[0]])))
 
     @property
     def sample(self) -> Sheet:
@@ -60,10 +75,14 @@ class Found:
 
 def guesses(found: Found, layers: Mapping[str, Layer]) -> list[Guess]:
     """What the source could be, the likeliest first."""
+    return sorted((guess for guess in readings(found, layers) if guess.score > 1), key=lambda guess: -guess.score)
+
+
+def readings(found: Found, layers: Mapping[str, Layer]) -> Iterator[Guess]:
+    """The source as each layer that its shapes fit, however unlikely that is."""
     kind, placing = _shape(found)
-    names = [name.casefold() for name in (found.layer, found.path.name.partition(".")[0]) if name]
+    names = [name.casefold() for name in found.names]
     headers = " ".join(found.sheet.cells.columns).casefold()
-    made = []
     for layer in layers.values():
         if kind not in _FITS[layer.geometry] and not (kind == "" and layer.geometry != "line"):
             continue
@@ -81,14 +100,14 @@ def guesses(found: Found, layers: Mapping[str, Layer]) -> list[Guess]:
         )
         guess.score += 4 * (kind == "line") + (kind == layer.geometry == "area")
         guess.score -= len(guess.missing) / 2 + 2 * (kind == "" and layer.geometry != "none")
-        if layer.geometry == "none" and not _has_its_marks(guess, named=named > 0):
-            continue
         guess.score += 6 * (layer.name == "freight") + 3 * (layer.name == "tariffs")  # for marks that are optional
-        if guess.score > 1:
-            guess.options |= placing | _mode(guess, names[0])
-            guess.placed = bool(kind) or layer.geometry == "none"
-            made.append(guess)
-    return sorted(made, key=lambda guess: -guess.score)
+        if layer.geometry == "none" and not _has_its_marks(guess, named=named > 0):
+            guess.score = 0
+        if "mode" in layer.fields and "mode" not in guess.known and layer.geometry == "line":
+            guess.mode = guess_mode(found.names, found.sheet.cells.columns)
+        guess.options |= placing
+        guess.placed = bool(kind) or layer.geometry == "none"
+        yield guess
 
 
 def _has_its_marks(guess: Guess, *, named: bool) -> bool:
@@ -173,10 +192,3 @@ def _unit(ours: Field, header: str) -> dict[str, str]:
     """A unit in the column's name. One in brackets is read with no help."""
     unit, sure = unit_among(header, ours.unit)
     return {ours.name: unit} if sure and not split_unit(header)[1] and unit_factor(unit, ours.unit) != 1 else {}
-
-
-def _mode(guess: Guess, name: str) -> dict[str, tuple[str, str]]:
-    if "mode" not in guess.layer.fields or "mode" in guess.known:
-        return {}
-    mode = next((mode for mode, words in _MODES.items() if re.search(words, name)), None)
-    return {"mode": (mode, "by the file's name") if mode else ("road", "for want of any sign of another")}

@@ -1,15 +1,16 @@
 """Guesses that rest on several files together: kinds of mill, markets' products, and columns of assortments."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 from spatialforest.core import Layer, listing
-from spatialforest.inputs import Preset, as_text
+from spatialforest.inputs import as_text
 from spatialforest.study.draft.guesses import Found, Guess, holds_numbers
 from spatialforest.study.draft.kinds import guess_kinds
 
 Chosen = Mapping[str, list[tuple[Found, Guess]]]
 _WITHOUT_TIMBER = ("stock", "allowable_cut")  # what forests need if there is no timber table
+_PEOPLE = r"(?i)(\b|_)pop(\b|[_\d]|ul)|inhabit|asukas|väkiluku|einwohner|befolkning|населен"
 _ONE_LOG = {"lumber": "lumber", "sawnwood": "lumber", "logs": "logs", "roundwood": "logs"}
 _ASSORTMENTS = {
     "sawlogs": "saw|tukki|timmer|stammholz|пилов",
@@ -31,9 +32,10 @@ def for_guessing(layers: Mapping[str, Layer], *, preset: bool) -> dict[str, Laye
     return {**layers, "forests": layers["forests"].model_copy(update={"fields": fields | needed})}
 
 
-def reconcile(chosen: Chosen, preset: Preset | None) -> dict[str, str | None]:
+def reconcile(chosen: Chosen, preset: Collection[str]) -> dict[str, str | None]:
     """Change the guesses so that the tables agree, and give the kind of mill that each word was taken for.
 
+    `preset` holds the products of the study's preset, if it has one.
     A column holds products only if another table or the preset knows one of them.
     """
     for _, guess in chosen["forests"]:
@@ -43,7 +45,7 @@ def reconcile(chosen: Chosen, preset: Preset | None) -> dict[str, str | None]:
     return _reconcile_mills(chosen, preset)
 
 
-def _reconcile_mills(chosen: Chosen, preset: Preset | None) -> dict[str, str | None]:
+def _reconcile_mills(chosen: Chosen, preset: Collection[str]) -> dict[str, str | None]:
     kinds = {word.lower() for word in _words(chosen, "processes", "kind")}
     meant: dict[str, str | None] = {}
     for found, guess in chosen["mills"]:
@@ -59,16 +61,31 @@ def _reconcile_mills(chosen: Chosen, preset: Preset | None) -> dict[str, str | N
     return meant
 
 
-def _reconcile_markets(chosen: Chosen, preset: Preset | None) -> None:
+def _reconcile_markets(chosen: Chosen, preset: Collection[str]) -> None:
     products = _words(chosen, "recipes", "product") | _words(chosen, "timber", "product")
-    products |= set(preset.tables["products"]["id"] if preset else ())
+    products |= set(preset)
     for found, guess in chosen["markets"]:
+        if preset:
+            guess.missing = [field for field in guess.missing if field.name != "price"]
+        _people(found, guess)
         held = _held(found, guess.known["product"]) if "product" in guess.known else set()
         if products or not {word.lower() for word in held} <= set(_ONE_LOG):
             known = {word.lower() for word in products} | set(_ONE_LOG)
             _ignore_unless(found, guess, "product", known, "which no recipe or timber row names as a product")
         elif codes := {word: _ONE_LOG[word.lower()] for word in sorted(held) if _ONE_LOG[word.lower()] != word}:
             guess.codes["product"] = codes
+
+
+def _people(found: Found, guess: Guess) -> None:
+    """A list of towns seldom has their demand, but that may follow from their people."""
+    if "demand_per_head" in guess.known:
+        guess.missing = [field for field in guess.missing if field.name != "demand"]
+    elif "population" in guess.known or "demand" not in {field.name for field in guess.missing}:
+        return
+    cells = found.sample.cells
+    likely = [header for header in cells.columns if re.search(_PEOPLE, header) and holds_numbers(cells[header])]
+    if likely and "population" not in guess.known:
+        guess.columns["population"] = (likely[0], "by its name")
 
 
 def _ignore_unless(found: Found, guess: Guess, name: str, known: set[str], why: str) -> None:
