@@ -23,15 +23,16 @@ def _side_by_side(name: str, pictures: list[QPixmap]) -> None:
 
 
 def step_example() -> None:
-    """The forms, and Siberia's result."""
+    """The forms, and Georgia's result."""
     if not user.dock():
         user.install_zip()
     user.window.findChild(QDockWidget, "Browser").hide()
     user.open_panel()
-    user.pause(0.3)
-    forms = [user.dock().grab()]
     if user.find("Install the engine"):
         user.do("Install the engine", 600)
+    user.new_project()
+    user.pause(0.3)
+    forms = [user.dock().grab()]
     user.do("Load example")
     for title in ("Layers", "Settings"):
         user.tab(title)
@@ -41,6 +42,23 @@ def step_example() -> None:
     user.shoot(PICTURES / "qgis-result.png")
 
 
+def step_supply() -> None:
+    """Pulpwood for a plant near Albany, against Georgia's mills."""
+    user.new_project()
+    user.do("Load example")
+    user.pause(0.5)
+    user.ask("Wood supply of a site")
+    user.do("Choose a site")
+    user.click_map(-84.16, 31.58)
+    woods = user.find("Wood", user.dialog())
+    woods.setCurrentIndex(woods.findData("pulpwood"))
+    user.type_in("volume", "1 000 000", user.dialog())
+    user.dialog().accept()
+    user.pause()
+    user.finish()
+    user.shoot(PICTURES / "qgis-supply.png")
+
+
 def step_what_if() -> None:
     """The valley, with a mill closed, one added, and a forest protected."""
     user.new_project()
@@ -48,7 +66,7 @@ def step_what_if() -> None:
     user.click("Mills: fields")
     user.shoot(PICTURES / "qgis-fields.png", user.dialog())
     user.dialog().reject()
-    user.tab("What if")
+    user.ask("What if")
     user.layer("Mills").selectByExpression("name = 'Millbrook'")
     user.click("Close selected")
     user.click("Add a mill")

@@ -179,6 +179,7 @@ class Description:
     presets: dict[str, str]  # likewise
     models: dict[str, Model]
     questions: dict[str, Topic]
+    supply_results: dict[str, str]  # titles, by name
 
     @classmethod
     def parse(cls, text: str) -> Description:

@@ -7,6 +7,7 @@ from typing import Any, Literal, get_args, get_origin
 from spatialforest.core import Described, Layer, Report, StudySettings, describe, flattened
 from spatialforest.inputs import UNIT_EXAMPLES, preset_titles, read_preset, spellings, with_blanks
 from spatialforest.models import MODELS, Model
+from spatialforest.output import supply_layers
 from spatialforest.plugin_bridge.form_words import LABELS, heading_of, headings, questions
 from spatialforest.study import titles
 from spatialforest.version import STUDY_FORMAT, VERSION
@@ -23,6 +24,7 @@ def description() -> dict[str, Any]:
         "examples": examples,
         "presets": preset_titles(),
         "questions": questions(MODELS),
+        "supply_results": {name: layer.title for name, layer in supply_layers().items()},
         "models": [_model(name, model) for name, model in MODELS.items()],
     }
 

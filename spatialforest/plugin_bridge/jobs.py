@@ -94,10 +94,16 @@ def _with_what_ifs(setup: Setup, study: Mapping[str, Any]) -> Setup:
     return after
 
 
-def run_file(
+def run_file(out: str, **study: Any) -> dict[str, Any]:  # noqa: ANN401
+    """Run the study that `setup_from_file` reads."""
+    contents = setup_from_file(out=out, **study).run()
+    return {"results": [_written(contents, Path(out))], "warnings": contents.warnings}
+
+
+def setup_from_file(
     *, path: str, layers: dict[str, Any], settings: dict[str, Any], assignments: list[str], scenario: str, out: str
-) -> dict[str, Any]:
-    """Run a study file, if `path` names one, with `layers` in place of its own. The settings have the last word.
+) -> Setup:
+    """Read a study file, if `path` names one, with `layers` in place of its own. The settings have the last word.
 
     Layers with no file are a study of format 1, unless that format lacks one of them, or one of the settings.
     """
@@ -114,8 +120,7 @@ def run_file(
     setup = setup_of(document, file, report)
     if scenario:
         setup = setup.in_scenario(scenario).set({key: changes[key] for key in changes if not key.startswith("layers")})
-    contents = setup.run()
-    return {"results": [_written(contents, Path(out))], "warnings": contents.warnings}
+    return setup
 
 
 def _format_for(settings: Mapping[str, Any]) -> int:

@@ -147,12 +147,12 @@ class Algorithm(QgsProcessingAlgorithm):
             if line.strip()
         ]
 
-    def add_result(self) -> None:
-        """Add the parameters and outputs that `result` needs: one output for each layer of any model."""
+    def add_result(self, titles: dict[str, str] | None = None) -> None:
+        """Add the parameters and outputs that `result` needs: one for each of `titles`, or each layer of any model."""
         self.add(QgsProcessingParameterBoolean("LOAD", "Add the layers to the project", defaultValue=True))
         self.add(QgsProcessingParameterFolderDestination("OUTPUT", "Result folder"))
         self.add(QgsProcessingOutputHtml("PAGE", "Map page"))
-        titles = {
+        titles = titles or {
             name: title for model in reversed(description().models.values()) for name, title in model.results.items()
         }
         for name, title in titles.items():

@@ -8,6 +8,7 @@ from qgis.PyQt.QtGui import QIcon
 from spatialforest_qgis.algorithms.compare import CompareResults
 from spatialforest_qgis.algorithms.routes import LeastCostRoutes
 from spatialforest_qgis.algorithms.run import RunStudy
+from spatialforest_qgis.algorithms.supply import WoodSupply
 from spatialforest_qgis.description import ICON, NAME
 
 
@@ -24,5 +25,5 @@ class Provider(QgsProcessingProvider):
         return QIcon(str(ICON))
 
     def loadAlgorithms(self) -> None:
-        for algorithm in (RunStudy, LeastCostRoutes, CompareResults):
+        for algorithm in (WoodSupply, RunStudy, LeastCostRoutes, CompareResults):
             self.addAlgorithm(algorithm())

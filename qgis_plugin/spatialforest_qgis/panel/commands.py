@@ -67,13 +67,19 @@ def check(session: Session) -> Command:
     return Command(_with_layers("check", handover), lambda _: "No problems.", handover.sources)
 
 
-def run(session: Session, show: Callable[[list[Run]], object]) -> Command:
+def wood_kinds(session: Session, finish: Callable[[Answer], str]) -> Command:
+    """Read the study, for the kinds of wood that a site could buy."""
+    handover = Handover(session.model, session.draft)
+    return Command(_with_layers("wood_kinds", handover), finish, handover.sources)
+
+
+def run(session: Session, show: Callable[[list[Run]], object], verb: str = "run", **asked: object) -> Command:
     """Run into a new folder, since Windows locks a GeoPackage that QGIS has open."""
     handover, out = (
         Handover(session.model, session.draft),
-        new_path(profile.work_folder(), time.strftime("run %Y-%m-%d %H%M")),
+        new_path(profile.work_folder(), time.strftime(f"{verb} %Y-%m-%d %H%M")),
     )
-    ask = _with_layers("run", handover, out=out)
+    ask = _with_layers(verb, handover, out=out, **asked)
 
     def work(watcher: Watcher) -> Answer:
         answer: Answer = {}

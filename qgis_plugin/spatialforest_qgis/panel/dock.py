@@ -22,6 +22,7 @@ from spatialforest_qgis.panel.results_tab import ResultsTab
 from spatialforest_qgis.panel.session import Session
 from spatialforest_qgis.panel.settings_tab import SettingsTab
 from spatialforest_qgis.panel.setup_page import SetupPage
+from spatialforest_qgis.panel.site_supply import SiteSupply
 from spatialforest_qgis.panel.start_page import StartPage
 from spatialforest_qgis.panel.what_if_tab import WhatIfTab
 from spatialforest_qgis.panel.widgets import button, label
@@ -41,7 +42,8 @@ class Dock(QgsDockWidget):
         self._job: Job | None = None
         self._command: Command | None = None
         self._layers, self._what_if = LayersTab(self._session), WhatIfTab(self._session)
-        self._results, self._messages = ResultsTab(self._session), Messages()
+        self._results, self._messages = ResultsTab(self._session), Messages(self._layers.mender)
+        self._supply = SiteSupply(self, self._session, self._show_runs)
         titles = {
             self._layers: "Layers",
             SettingsTab(self._session): "Settings",
@@ -70,6 +72,7 @@ class Dock(QgsDockWidget):
         self._session.started.connect(self._start)
         self._session.said.connect(self._say)
         self.openedStateChanged.connect(self._what_if.show_marks)
+        self.closed.connect(self._supply.end)
         self._what_if.counted.connect(self._count_what_ifs)
         self._session.replaced.connect(self._start_over)
         self._session.failed.connect(lambda text: self._report(refusal(text), {}))
@@ -86,21 +89,18 @@ class Dock(QgsDockWidget):
             self._cancel()
             while not self._job.wait(20):  # a layer's expressions may be waiting for this thread
                 QCoreApplication.processEvents(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
-        for part in (self._session, self._layers, self._what_if, self._results):
+        for part in (self._session, self._layers, self._what_if, self._results, self._supply):
             part.shut()
 
     def _make_footer(self) -> QWidget:
         check = partial(commands.check, self._session)
         run = partial(commands.run, self._session, self._show_runs)
-        self._idle = [
-            button(
-                "Check",
-                "/mIconSuccess.svg",
-                "List every problem and warning in the input.",
-                partial(self._start, check),
-            ),
-            button("Run", "/mActionStart.svg", "Run the study, and add its layers.", partial(self._start, run)),
-        ]
+        checking, running = "List every problem and warning in the input.", "Run the study, and add its layers."
+        siting = "Click the map and give a volume, for the drive-time bands and the supply curve of that site."
+        self._check = button("Check", "/mIconSuccess.svg", checking, partial(self._start, check))
+        self._run = button("Run", "/mActionStart.svg", running, partial(self._start, run))
+        self._site = button("Choose a site", "/mActionCapturePoint.svg", siting, self._supply.begin)
+        self._idle = [self._check, self._run, self._site]
         self._bar = QProgressBar(textVisible=False)
         self._busy = [self._bar, button("Cancel", "/mTaskCancel.svg", "Stop the engine.", self._cancel)]
         manual = button("Help", "/mActionHelpContents.svg", "The manual's page for what is in view.", self._help)
@@ -136,6 +136,7 @@ class Dock(QgsDockWidget):
     def _start(self, prepare: Callable[[], Command]) -> None:
         if self._job is not None:
             return
+        self._supply.end()
         try:
             command = prepare()
         except PluginError as error:
@@ -191,8 +192,10 @@ class Dock(QgsDockWidget):
 
     def _show_buttons(self) -> None:
         busy = self._job is not None
+        ready = not (busy or self._pages.currentWidget() is self._setup or self._tabs.isHidden())
+        answering = self._site if self._session.question.name == SUPPLY else self._run
         for widget in self._idle:
-            widget.setHidden(busy or self._pages.currentWidget() is self._setup or self._tabs.isHidden())
+            widget.setHidden(not (ready and widget in (self._check, answering)))
         for widget in self._busy:
             widget.setHidden(not busy)
         for widget in (self._header, self._questions, self._setup):

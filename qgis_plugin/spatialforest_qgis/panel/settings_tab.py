@@ -43,17 +43,7 @@ class SettingsTab(Page):
         order = {heading: number for number, heading in enumerate(model.headings)}
         in_order = sorted(settings.values(), key=lambda each: order.get(each.heading, -1))
         groups: dict[str, list[Setting]] = {each.group: [] for each in in_order}
-        if draft.kept.get("scenarios"):
-            self._add_scenarios(front, draft)
-        for key, title in model.foremost.items():
-            # Money that a preset leaves at its default is money that it has no use for.
-            used = not model.preset or "money" not in settings[key].unit or key in model.presets.get(model.preset, {})
-            if used and topic.turns_on(key):
-                self._add_row(front, settings.pop(key), title)
-        if model.has_trucks:
-            self._add_trucks(front, settings.pop(TRUCK))
-        if "shifts" in model.roles and (topic.name != SUPPLY or draft.matched):
-            self._add_matching(front, draft)
+        self._add_foremost(front, settings)
         search = QgsFilterLineEdit(
             placeholderText="Find a setting", showSearchIcon=True, accessibleName="Find a setting"
         )
@@ -72,6 +62,21 @@ class SettingsTab(Page):
                 layout.addWidget(button(f"Add {noun}…", "", "", partial(self._ask_name, table, noun)))
         layout.addStretch()
         self.show_form(form)
+
+    def _add_foremost(self, front: QGridLayout, settings: dict[str, Setting]) -> None:
+        """Those that stand above the groups are taken out of `settings`."""
+        model, draft, topic = self._session.model, self._session.draft, self._session.question
+        if draft.kept.get("scenarios"):
+            self._add_scenarios(front, draft)
+        for key, title in model.foremost.items():
+            # Money that a preset leaves at its default is money that it has no use for.
+            used = not model.preset or "money" not in settings[key].unit or key in model.presets.get(model.preset, {})
+            if used and topic.turns_on(key):
+                self._add_row(front, settings.pop(key), title)
+        if model.has_trucks:
+            self._add_trucks(front, settings.pop(TRUCK))
+        if "shifts" in model.roles and (topic.name != SUPPLY or draft.matched):
+            self._add_matching(front, draft)
 
     def _add_scenarios(self, grid: QGridLayout, draft: Draft) -> None:
         scenarios, chooser = draft.kept["scenarios"], drop_down("Scenario")

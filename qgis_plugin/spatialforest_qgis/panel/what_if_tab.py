@@ -12,7 +12,7 @@ from qgis.PyQt.QtGui import QIntValidator
 from qgis.PyQt.QtWidgets import QGridLayout, QHBoxLayout, QLineEdit, QVBoxLayout, QWidget
 from qgis.utils import iface
 
-from spatialforest_qgis.description import Role
+from spatialforest_qgis.description import SUPPLY, Role
 from spatialforest_qgis.panel.canvas import Marks, Sketching
 from spatialforest_qgis.panel.haulage import HaulageWhatIfs
 from spatialforest_qgis.panel.question import Question
@@ -84,7 +84,13 @@ class WhatIfTab(Page):
         buttons += self._haulage_buttons() if model.has_trucks else []
         form = QWidget()
         layout, grid, last = QVBoxLayout(form), QGridLayout(), QHBoxLayout()
-        about = "Run then maps the difference that these changes make. Your layers stay as they are."
+        of_a_site = self._session.question.name == SUPPLY
+        about = (
+            "These changes hold for the next site."
+            if of_a_site
+            else "Run then maps the difference that these changes make."
+        )
+        about += " Your layers stay as they are."
         layout.addWidget(
             label(about if roles else "This model has no sites to change on the map.", wrap=True, quiet=True)
         )
@@ -141,7 +147,8 @@ class WhatIfTab(Page):
         self._session.draft.what_ifs += made
         self._session.store()
         self._list_all()
-        self._session.say("Press Run to see the difference.")
+        of_a_site = self._session.question.name == SUPPLY
+        self._session.say("Choose a site to see its supply." if of_a_site else "Press Run to see the difference.")
 
     def _try(self, action: Callable[[], object]) -> None:
         try:

@@ -7,7 +7,7 @@ from typing import Callable
 
 from qgis.core import QgsApplication
 from qgis.gui import QgsScrollArea
-from qgis.PyQt.QtCore import QRectF, Qt
+from qgis.PyQt.QtCore import QRectF, QSize, Qt
 from qgis.PyQt.QtGui import QPainter, QPaintEvent, QPalette, QWheelEvent
 from qgis.PyQt.QtSvg import QSvgRenderer
 from qgis.PyQt.QtWidgets import QComboBox, QFrame, QLabel, QListWidget, QPushButton, QSizePolicy, QToolButton, QWidget
@@ -116,6 +116,10 @@ class Page(QgsScrollArea):
         self.setWidgetResizable(True)
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+
+    def sizeHint(self) -> QSize:
+        """A form fits any width, so it asks for no more of the map's than the panel must have."""
+        return QSize(self.fontMetrics().horizontalAdvance("n" * 42), super().sizeHint().height())
 
     def show_form(self, form: QWidget) -> None:
         """Replace the form. The old one goes later, since one of its own widgets may be what asked for this."""

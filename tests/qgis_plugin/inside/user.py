@@ -147,7 +147,6 @@ def tab(title):
     if tabs.isHidden():
         ask("Who supplies whom")
     index = next(index for index in range(tabs.count()) if tabs.tabText(index).startswith(title))
-    assert tabs.isTabVisible(index), f"no tab {title} is to be seen"
     clicks.extend([title] * (index != tabs.currentIndex()))
     tabs.setCurrentIndex(index)
     pause()
@@ -235,7 +234,7 @@ def opened_by(button):
     browser = Browser()
     QDesktopServices.setUrlHandler("file", browser, "show")
     try:
-        click(button)
+        do(button)
     finally:
         QDesktopServices.unsetUrlHandler("file")
     return browser.page

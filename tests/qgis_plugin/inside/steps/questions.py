@@ -23,7 +23,7 @@ def step_an_empty_project_opens_on_the_questions_and_each_shows_what_it_needs():
     tab("Settings")
     assert {"Freight by water", "Logging costs"} <= set(groups())
     assert "Bidding in the auction" not in groups()
-    type_in("Find a setting", "tenders")
+    type_in("Find a setting", "most tenders")
     assert groups() == ["Bidding in the auction"]
     ask("Who supplies whom")
     assert find("Mills")
