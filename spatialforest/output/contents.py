@@ -54,6 +54,8 @@ class Contents:
         """The study's name, and its scenario's."""
         scenarios = self.settings.get("scenarios", [])
         kind = ", what changes" if "compared" in self.settings else ", a sweep" if "sweep" in self.settings else ""
+        if sites := self.settings.get("supply", {}).get("sites"):
+            kind = f"{',' if scenarios else ':'} the wood supply of {'a site' if sites == 1 else f'{sites:,} sites'}"
         return str(self.settings["name"]) + (f": {scenarios[-1]}" if scenarios else "") + kind
 
     @property
@@ -160,7 +162,8 @@ class Contents:
 
 
 def _units_of(layer: Layer, rows: pd.DataFrame) -> list[str]:
-    return list(rows["unit"].dropna().unique()) if "unit" in layer.fields and "unit" in rows else []
+    of_products = "unit" in layer.fields and any(OWN_UNIT in field.unit for field in layer.fields.values())
+    return list(rows["unit"].dropna().unique()) if of_products and "unit" in rows else []
 
 
 def for_reading(field: Field, value: Figures) -> Figures:

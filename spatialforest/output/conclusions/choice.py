@@ -6,10 +6,11 @@ from spatialforest.output.conclusions import wider_models
 from spatialforest.output.conclusions.changes import of_a_comparison, of_a_sweep
 from spatialforest.output.conclusions.industry import of_an_industry
 from spatialforest.output.contents import Contents
+from spatialforest.output.supply_findings import supply_findings
 
 MOST_FINDINGS = 4
 _Rules = Callable[[Contents], Iterable[str]]
-_BY_SETTING: dict[str, _Rules] = {"compared": of_a_comparison, "sweep": of_a_sweep}
+_BY_SETTING: dict[str, _Rules] = {"compared": of_a_comparison, "sweep": of_a_sweep, "supply": supply_findings}
 _BY_MODEL: dict[str, _Rules] = {
     "industry": of_an_industry,
     "equilibrium": wider_models.of_an_equilibrium,

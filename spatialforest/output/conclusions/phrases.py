@@ -63,7 +63,7 @@ def foremost(names: Sequence[str], values: pd.Series, noun: str, tie: float = TI
     """The name that has the greatest value, with any that tie with it."""
     near = values >= values.max() - tie * abs(values.max())
     tied = [name for name, ties in zip(names, near, strict=True) if ties]
-    return joined(tied) if len(tied) <= _MOST_NAMED else f"{len(tied):,} {noun}s"
+    return joined(tied) if len(tied) <= _MOST_NAMED else f"a group of {len(tied):,} {noun}s"
 
 
 def dearest(names: Sequence[str], prices: pd.Series, unit: str, noun: str, tie: float = TIE) -> str:

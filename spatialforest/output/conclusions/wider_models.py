@@ -2,6 +2,7 @@
 
 from spatialforest.output.conclusions.phrases import (
     ALIKE,
+    TIE,
     TINY,
     amount,
     dearest,
@@ -57,8 +58,9 @@ def _leader(contents: Contents, name: str, what: str) -> str:
         foremost(names_of(layer, regions), values, "region"),
     )
     opening = when(contents) * (name == "value_added")
+    alike = " alike" * bool((values >= values.max() * (1 - TIE)).sum() > 1)
     share = percent(values.max() / values.sum())
-    return sentence(f"{opening}the {what} comes to {whole}. The largest share, {share}, is that of {where}")
+    return sentence(f"{opening}the {what} comes to {whole}. The largest share, {share}, is that of {where}{alike}")
 
 
 def _trade(contents: Contents) -> str:

@@ -13,22 +13,11 @@ from spatialforest.core import Chart, Floats, Layer, figure, floats
 from spatialforest.output.contents import Contents, for_reading, id_of, names_of, shown
 from spatialforest.output.page import fit_charts, spread_charts
 from spatialforest.output.page.canvas import BLUE, GREEN, GREY, LINES, MOST_BARS, Drawn, Sheet, Subject, drawn, short
+from spatialforest.output.page.cost_stacks import PART_COLOURS
 from spatialforest.output.page.sankey import sankey
+from spatialforest.output.page.supply_charts import supply_curve
 from spatialforest.output.styles import FLAG
 
-_PARTS = [
-    "#2f5d3a",
-    GREEN,
-    "#a9cf94",
-    "#c8553d",
-    "#e9963e",
-    "#f3d27a",
-    "#a8adb5",
-    "#8a6a4f",
-    BLUE,
-    "#7b4fa3",
-    "#6f7680",
-]
 _GROUPS = [*LINES, "#8a6a4f", "#a8adb5"]
 _MOST_LINES = 400  # more would hide one another, and swell the page
 _MOST_OF_A_KIND = 5  # charts, where one is drawn for each value of a field
@@ -42,11 +31,11 @@ def charts(contents: Contents, section: Literal["last year", "over the years", "
     for name, table in contents.tables.items():
         for chart in contents.layers[name].charts:
             if chart.kind in kinds and (len(contents.years) > 1 or not over_years or chart.kind == "fan"):
-                whole = chart.kind not in _OF_ONE_YEAR
+                whole = chart.kind not in _OF_ONE_YEAR or "year" not in table
                 rows = pd.DataFrame(table if whole else table[table["year"] == contents.years[-1]])
                 if chart.needs and not rows[chart.needs].gt(0).any(axis=None):
                     continue
-                for title, part in _parts(chart, rows):
+                for title, part in _parts(contents, chart, rows):
                     if (
                         title != chart.title
                         and chart.kind == "courses"
@@ -58,7 +47,7 @@ def charts(contents: Contents, section: Literal["last year", "over the years", "
     return sorted(found, key=lambda chart: not chart.wide)
 
 
-def _parts(chart: Chart, rows: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
+def _parts(contents: Contents, chart: Chart, rows: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
     """The title and the rows of each drawing of a chart. The commonest values of its `each` get one apiece."""
     if chart.needs:
         rows = rows[rows[chart.needs].notna().any(axis=1)]
@@ -68,7 +57,10 @@ def _parts(chart: Chart, rows: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame
     counts = rows[chart.each].value_counts()
     least = 2 if chart.kind in {"steps", "ranks"} else 1  # one bar alone has nothing to be ranked against
     for value in counts[counts >= least].index[: _MOST_OBSERVED if chart.kind == "observed" else _MOST_OF_A_KIND]:
-        yield f"{chart.title} ({value})", rows[rows[chart.each] == value]
+        yield (
+            f"{chart.title} ({contents.named(str(value)) if chart.each == 'product' else value})",
+            rows[rows[chart.each] == value],
+        )
 
 
 def _never_moves(layer: Layer, chart: Chart, rows: pd.DataFrame) -> bool:
@@ -81,7 +73,10 @@ def _never_moves(layer: Layer, chart: Chart, rows: pd.DataFrame) -> bool:
 
 
 def _steps(subject: Subject, sheet: Sheet) -> None:
-    """Bars side by side from the lowest to the highest, each as wide as `of` and filled as far as `weight`."""
+    """Bars side by side from the lowest to the highest, each as wide as `of` and filled as far as `weight`.
+
+    A line marks the mean of the revenue in `note`, less the freight.
+    """
     chart, value, axes = subject.chart, subject.chart.values[0], sheet.axes
     rows = subject.rows[subject.rows[value].notna() & (subject.rows[chart.of] > 0)].sort_values(value)
     if rows.empty:
@@ -93,11 +88,16 @@ def _steps(subject: Subject, sheet: Sheet) -> None:
         corners = np.array([[left, floor], [left, height], [right, height], [right, floor]]).transpose(2, 0, 1)
         bars = PolyCollection(list(corners), facecolors=colour, edgecolors="white", linewidths=0.8 * (len(rows) <= 40))
         sheet.key(axes.add_collection(bars), label)
-    axes.stairs(height, np.append(left, whole.sum()), baseline=None, color=_PARTS[0], linewidth=1.5)
+    axes.stairs(height, np.append(left, whole.sum()), baseline=None, color="#2f5d3a", linewidth=1.5)
     if len(rows) <= 8:
         for name, x, y in zip(names_of(subject.layer, rows), left + whole / 2, height, strict=True):
             axes.annotate(short(name), (x, y), (0, 4), textcoords="offset points", ha="center", fontsize=9)
-    axes.set(xlim=(0, whole.sum()), ylim=(0, height.max() * 1.12 or 1))
+    top, made = height.max(), rows[chart.weight].sum()
+    if chart.note and made > 0:
+        kept = (rows[chart.note].sum() - (rows["freight"] * rows[chart.weight]).sum()) / made
+        sheet.key(axes.axhline(kept, color=FLAG, linestyle="--", linewidth=1.3), "Mean revenue at the gate")
+        top = max(top, kept)
+    axes.set(xlim=(0, whole.sum()), ylim=(0, top * 1.12 or 1))
     sheet.figures_on("x", subject.caption(chart.of), grid=False)
     sheet.figures_on("y", subject.caption(value))
 
@@ -111,7 +111,8 @@ def _stacks(subject: Subject, sheet: Sheet) -> None:
     parts = rows[chart.values].fillna(0)
     table = np.vstack([np.average(parts, axis=0, weights=rows[chart.weight]), parts.head(MOST_BARS)])
     names = [f"All {subject.layer.noun}s", *names_of(subject.layer, rows.head(MOST_BARS))]
-    _bars(subject, sheet, names, table, _PARTS, [figure(total) for total in table.sum(axis=1)])
+    colours = [PART_COLOURS.get(name, GREY) for name in chart.values]
+    _bars(subject, sheet, names, table, colours, [figure(total) for total in table.sum(axis=1)])
     sheet.axes.get_yticklabels()[0].set_fontweight("bold")
 
 
@@ -250,6 +251,7 @@ _OF_ONE_YEAR: dict[str, _Kind] = {
     "changes": spread_charts.changes,
     "gains": spread_charts.gains,
     "sankey": sankey,
+    "supply": supply_curve,
     "tornado": spread_charts.tornado,
 }
 _OVER_YEARS: dict[str, _Kind] = {

@@ -1,15 +1,18 @@
 """`map.html`: one file that needs no network."""
 
-from collections.abc import Iterator
+from dataclasses import replace
 
 from jinja2 import Environment, StrictUndefined
+from jinja2.utils import htmlsafe_json_dumps
 
-from spatialforest.output.contents import Contents, shown
-from spatialforest.output.leakage import leakage_in_words
+from spatialforest.output.conclusions import borrows_costs, findings, whose_costs
+from spatialforest.output.contents import Contents
 from spatialforest.output.page.charts import charts
+from spatialforest.output.page.tables import flagged_tables, tables
 from spatialforest.output.page.webmap import asset, figure_of, folium_map, libraries
 
-_MOST_LISTED = 100
+_SCRIPTS = ["elements.js", "figures.js", "csv.js", "tables.js", "printing.js", "page.js"]
+_STYLES = ["page.css", "tables.css", "phone.css", "print.css"]
 
 
 def _rendered(template: str, **values: object) -> str:
@@ -17,7 +20,7 @@ def _rendered(template: str, **values: object) -> str:
 
 
 def page(contents: Contents) -> str:
-    """The map, and beneath it the headline figures, charts and warnings."""
+    """The findings and the map, and beneath them the headline figures, charts, tables and warnings."""
     parts = None
     if chart := folium_map(contents):
         figure = figure_of(chart)
@@ -25,39 +28,38 @@ def page(contents: Contents) -> str:
         parts = {"header": libraries(), "html": figure.html.render(), "script": figure.script.render()}
     heading = "Over the years" if len(contents.years) > 1 else "The spread of the runs"
     sections = {"": charts(contents, "last year"), heading: charts(contents, "over the years")}
-    lists, fit = dict(_lists(contents)), contents.tables.get("fit")
+    listed, flagged, fit = tables(contents), flagged_tables(contents), contents.tables.get("fit")
+    found, numbered = findings(contents), list(enumerate(contents.warnings, 1))
+    data = {table["name"]: table for table in (*listed.values(), *flagged.values())}
     return _rendered(
         "page.html",
         contents=contents,
         map=parts,
+        findings=found,
+        edits=[edit for edit in contents.settings.get("edits", []) if edit not in found],
+        costs={"text": whose_costs(contents), "borrowed": borrows_costs(contents)},
+        means=_means(contents),
         sections=sections,
-        leakage=leakage_in_words(contents),
         observed=charts(contents, "observed"),
         matched=fit is not None and fit["matched"].any() and "compared" not in contents.settings,
-        fit=lists.pop("fit", None),
-        lists=lists.values(),
-        style=asset("page.css"),
+        fit=listed.pop("fit", None),
+        tables=list(listed.values()),
+        warnings=[each for each in numbered if each[1] not in contents.notes],
+        notes=[each for each in numbered if each[1] in contents.notes],
+        flagged=flagged,
+        data=htmlsafe_json_dumps(data, separators=(",", ":"), ensure_ascii=False),
+        script="".join(map(asset, _SCRIPTS)),
+        style="".join(map(asset, _STYLES)),
     )
 
 
-def _lists(contents: Contents) -> Iterator[tuple[str, dict[str, object]]]:
-    """The tables that the page shows. Of one that has years, the last."""
-    for name, table in contents.tables.items():
-        layer = contents.layers[name]
-        by_year = "year" in table and "year" not in layer.listed
-        rows = table
-        if not layer.listed_whole:
-            rows = (table[table["year"] == contents.years[-1]] if by_year else table).head(_MOST_LISTED)
-        if fields := [layer.fields[name] for name in layer.listed if rows[name].notna().any()]:
-            yield (
-                layer.name,
-                {
-                    "layer": layer,
-                    "columns": [(contents.viewing(layer, rows).caption(field), field.numeric) for field in fields],
-                    "rows": zip(*(shown(field, rows[field.name]) for field in fields), strict=True),
-                    "cut": len(rows) == _MOST_LISTED and not layer.listed_whole,
-                },
-            )
+def _means(contents: Contents) -> dict[str, str]:
+    """By headline, a comparison's mean change over its years. An effect has none, since intervals do not average."""
+    years, summary = contents.years, contents.tables["summary"]
+    if "compared" not in contents.settings or contents.settings["compared"].get("pairs", 1) > 1 or len(years) == 1:
+        return {}
+    mean = summary[summary["year"].isin(years)].mean(numeric_only=True).to_frame().T.assign(year=years[-1])
+    return {title: text for title, text, _ in replace(contents, tables={"summary": mean}).headlines()}
 
 
 def notebook_card(title: str, rows: list[tuple[str, str, str]], warnings: tuple[str, ...]) -> str:

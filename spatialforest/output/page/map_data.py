@@ -1,7 +1,5 @@
 """A result as the plain data that `map.js` draws. Every colour, size and figure is settled here."""
 
-import gzip
-from importlib.resources import files
 from typing import Any
 
 import geopandas as gpd
@@ -10,34 +8,30 @@ import pandas as pd
 import shapely
 from numpy.typing import NDArray
 
-from spatialforest.core import LONLAT, Floats, Layer, Style, floats, middle_longitude, rounded, wrapped
+from spatialforest.core import LONLAT, Floats, Ints, Layer, Style, floats, middle_longitude, rounded, wrapped
 from spatialforest.output.contents import OWN_UNIT, Contents, facets_of, id_of, names_of, reprojected, shown
+from spatialforest.output.main_products import main_products
+from spatialforest.output.page.cost_stacks import cost_stacks
+from spatialforest.output.page.outlines import Shapes, coordinates, land
+from spatialforest.output.page.route_pieces import Routes
 from spatialforest.output.styles import BLANK, FLAG, NO_VALUE, OUTLINE, classes_of, plain_size, sizes_of
 
-Shapes = NDArray[np.object_]
 _ZERO, _NO_VALUE = -2, -1  # places in a palette
-MOST_VERTICES = 60_000  # in one layer, before it is simplified
 
 
 def map_data(contents: Contents) -> dict[str, Any] | None:
     """The layers from the top down, with a backdrop. None if nothing has a place."""
-    drawn = {
-        name: table[table.geometry.notna() & table["year"].isin(contents.years)]
-        for name, table in contents.tables.items()
-        if isinstance(table, gpd.GeoDataFrame) and (style := contents.layers[name].style) and style.page != "never"
-    }
-    drawn = {
-        name: rows.set_geometry(reprojected(rows.geometry.array, LONLAT)) for name, rows in drawn.items() if len(rows)
-    }
+    drawn = {name: rows for name in contents.tables if (rows := _drawn(contents, name)) is not None}
     if not drawn:
         return None
-    corners = np.concatenate([table.bounds.to_numpy() for table in drawn.values()])
+    corners = np.concatenate([table.bounds.dropna().to_numpy() for table in drawn.values()])
     middle = middle_longitude(corners[:, ::2].ravel())
     corners = shapely.bounds(wrapped(shapely.points(corners.reshape(-1, 2)), middle))[:, :2]
     styles = [(contents.layers[name], style) for name in drawn for style in contents.styles(name)]
-    opening = contents.styles_shown()
+    opening, routes = contents.styles_shown(), Routes.of(contents)
     layers = [
-        _layer(contents.viewing(layer, rows), layer, style, rows, middle) | {"on": style in opening, "facet": facet}
+        _layer(contents.viewing(layer, rows), layer, style, rows, middle, routes)
+        | {"on": style in opening, "facet": facet}
         for layer, style in styles
         for facet, rows in facets_of(layer, drawn[layer.name]).items()
     ]
@@ -46,18 +40,53 @@ def map_data(contents: Contents) -> dict[str, Any] | None:
     return {
         "years": contents.years,
         "bounds": [low[::-1].tolist(), high[::-1].tolist()],
-        "land": _land(*low, *high),
+        "land": land(*low, *high),
         "ink": {"flag": FLAG, "outline": OUTLINE},
         "layers": layers,
         "facet": facet,
+        "facets": _facets(contents, layers),
+        "pieces": [] if routes is None else [lines[0] for lines in coordinates(wrapped(routes.pieces, middle))],
+        "unplaced": _unplaced(contents, layers),
         "ownUnit": OWN_UNIT,
     }
 
 
-def _layer(contents: Contents, layer: Layer, style: Style, table: gpd.GeoDataFrame, middle: float) -> dict[str, Any]:
+def _drawn(contents: Contents, name: str) -> gpd.GeoDataFrame | None:
+    """A layer's rows that have a place. A sale that has none is kept, for its seller's list of customers."""
+    layer, table = contents.layers[name], contents.tables[name]
+    if not isinstance(table, gpd.GeoDataFrame) or layer.style is None or layer.style.page == "never":
+        return None
+    rows = table[table["year"].isin(contents.years)] if "year" in table else table.assign(year=contents.years[-1])
+    placed = rows.geometry.notna()
+    rows = rows if ends_of(layer) else rows[placed]
+    return rows.set_geometry(reprojected(rows.geometry.array, LONLAT)) if placed.any() else None
+
+
+def _facets(contents: Contents, layers: list[dict[str, Any]]) -> dict[str, Any]:
+    """The products to choose from, by name, and the one to open on: the weightiest that has something in view."""
+    ids = list(dict.fromkeys(layer["facet"] for layer in layers if layer["facet"]))
+    seen = [layer["facet"] for layer in layers if layer["facet"] and layer["on"] and layer["placed"]]
+    first = next((each for each in [*main_products(contents), *seen] if each in seen), ids[0] if ids else "")
+    return {"names": sorted(([each, contents.named(each)] for each in ids), key=lambda pair: pair[1]), "first": first}
+
+
+def _unplaced(contents: Contents, layers: list[dict[str, Any]]) -> list[list[str]]:
+    """The layer, id and name of each site that trades, and is not on the map."""
+    found = []
+    for name in sorted({end for layer in layers for end in layer["ends"]} & contents.tables.keys()):
+        table = contents.tables[name]
+        rows = table[table["geometry"].isna()].drop_duplicates("id")
+        found += [[name, *pair] for pair in zip(rows["id"], names_of(contents.layers[name], rows), strict=True)]
+    return found
+
+
+def _layer(
+    contents: Contents, layer: Layer, style: Style, table: gpd.GeoDataFrame, middle: float, routes: Routes | None
+) -> dict[str, Any]:
     """Each feature has, for each year in which it exists, a row: colour, size, flag, and the pop-up's figures.
 
     A line between two sites ends its row with its rank by size, by which the sites' pop-ups list their dealings.
+    A site that has a stack of costs ends its row with that.
     """
     classes, sizes = classes_of(layer, style, table), sizes_of(layer, style, table)
     popup = [layer.fields[name] for name in style.popup if name in table]
@@ -68,9 +97,11 @@ def _layer(contents: Contents, layer: Layer, style: Style, table: gpd.GeoDataFra
     flag = table[style.flag_by] > 0 if style.flag_by else np.zeros(len(table))
     columns = [colour.tolist(), size.round(1).tolist(), flag.astype(int).tolist()]
     columns += [shown(field, table[field.name]) for field in popup]
-    ends = [layer.fields[name].refers_to for name in _ends_of(layer)]
+    ends = [layer.fields[name].refers_to for name in ends_of(layer)]
     if ends:
         columns.append(table[style.size_by].abs().fillna(0).rank(ascending=False).astype(int).tolist())
+    if stacks := None if style.title else cost_stacks(contents, layer, table):
+        columns.append([parts or 0 for parts in stacks[1]])
     rows = zip(*columns, strict=True)
 
     identity = (
@@ -86,9 +117,33 @@ def _layer(contents: Contents, layer: Layer, style: Style, table: gpd.GeoDataFra
     shapes, histories = wrapped(np.asarray(features.geometry.array), middle), list(by_year.values())
     if style.dissolve:
         shapes, histories = _dissolved(shapes, histories)
+    entries = _entries(layer, style, features, shapes, histories)
+    if ends and routes and not style.title:
+        for entry, pieces in zip(entries, routes.taken(layer, ends_of(layer), features), strict=True):
+            entry.update({"route": pieces} if pieces else {})
+    return {
+        "name": layer.name,
+        "title": style.title or layer.title,
+        "geometry": layer.geometry,
+        "marker": style.shape,
+        "labelled": style.labelled,
+        "firstYear": style.first_year,
+        "palette": [*(classes.colours if classes else style.colours[:1]), BLANK, NO_VALUE],
+        "directed": style.directed,
+        "placed": bool(table.geometry.notna().any()),
+        "stack": stacks and stacks[0],
+        "ends": ends,
+        "site": _site_of(layer),
+        "fields": [[field.title, contents.unit(field), field.name] for field in popup],
+        "legend": _legend(contents, layer, style, table, colour),
+        "features": entries,
+        "histories": [] if style.title else _histories(contents, layer, table),
+    }
 
-    palette = classes.colours if classes else style.colours[:1]
-    legend: dict[str, Any] = {"flag": style.flag_label if flag.any() else ""}
+
+def _legend(contents: Contents, layer: Layer, style: Style, table: pd.DataFrame, colour: Ints) -> dict[str, Any]:
+    classes, sizes = classes_of(layer, style, table), sizes_of(layer, style, table)
+    legend: dict[str, Any] = {"flag": style.flag_label if style.flag_by and table[style.flag_by].gt(0).any() else ""}
     if classes:
         special = [
             (place, label)
@@ -100,21 +155,7 @@ def _layer(contents: Contents, layer: Layer, style: Style, table: gpd.GeoDataFra
     if sizes:
         samples = [[float(sizes.of(np.array(value))), rounded(value)] for value in sizes.samples()]
         legend["size"] = {"title": contents.caption(layer.fields[style.size_by]), "samples": samples}
-    return {
-        "name": layer.name,
-        "title": style.title or layer.title,
-        "geometry": layer.geometry,
-        "marker": style.shape,
-        "labelled": style.labelled,
-        "firstYear": style.first_year,
-        "palette": [*palette, BLANK, NO_VALUE],
-        "ends": ends,
-        "site": _site_of(layer),
-        "fields": [[field.title, contents.unit(field)] for field in popup],
-        "legend": legend,
-        "features": _entries(layer, style, features, shapes, histories),
-        "histories": [] if style.title else _histories(contents, layer, table),
-    }
+    return legend
 
 
 def _histories(contents: Contents, layer: Layer, table: pd.DataFrame) -> list[dict[str, Any]]:
@@ -138,9 +179,14 @@ def _brief(values: Floats) -> NDArray[np.object_]:
     return np.where(np.isnan(values), np.array(None), brief)
 
 
-def _ends_of(layer: Layer) -> list[str]:
+def ends_of(layer: Layer) -> list[str]:
     """Of lines between sites, the fields that hold the sites' ids."""
     return [name for name in layer.key if layer.fields[name].refers_to and layer.geometry == "line"]
+
+
+def key_of(layer: Layer) -> list[str]:
+    """The fields that tell apart the features that a map shows together. A site's id comes first."""
+    return ends_of(layer) or [id_of(layer), *(name for name in layer.key if name not in {id_of(layer), layer.facet})]
 
 
 def _site_of(layer: Layer) -> str:
@@ -155,18 +201,18 @@ def _entries(
 ) -> list[dict[str, Any]]:
     """Each feature's shape and rows, with its key, its name and the spot for that name where it has them."""
     # A further view of a layer borrows the shapes of the first, unless it joins them in its own way.
-    outlines = [None] * len(histories) if style.title and not style.dissolve else _coordinates(shapes)
+    outlines = [None] * len(histories) if style.title and not style.dissolve else coordinates(shapes)
     entries = [{"shape": shape, "rows": rows} for shape, rows in zip(outlines, histories, strict=True)]
     if layer.key and not layer.along:
         titles = names_of(layer, features) if "name" in features else [""] * len(features)
-        keys = features[_ends_of(layer) or [id_of(layer)]].fillna("").to_numpy().tolist()
+        keys = features[key_of(layer)].fillna("").to_numpy().tolist()
         for entry, key, title in zip(entries, keys, titles, strict=True):
             entry |= {"key": key, "title": title}
         if "unit" in layer.fields and len(set(features["unit"])) > 1:
             for entry, unit in zip(entries, features["unit"].fillna(OWN_UNIT), strict=True):
                 entry["unit"] = unit
     if style.labelled:
-        for entry, spot in zip(entries, _coordinates(shapely.point_on_surface(shapes)), strict=True):
+        for entry, spot in zip(entries, coordinates(shapely.point_on_surface(shapes)), strict=True):
             entry["spot"] = spot
     return entries
 
@@ -176,37 +222,3 @@ def _dissolved(lines: Shapes, histories: list[dict[int, tuple[Any, ...]]]) -> tu
     order = np.argsort(group, kind="stable")
     merged = shapely.line_merge(shapely.multilinestrings(lines[order], indices=group[order]))
     return merged, [dict(items) for items in distinct]
-
-
-def _coordinates(shapes: Shapes) -> list[Any]:
-    """Each shape as Leaflet takes it: a point as [lat, lon], and any other as a list of its lines or rings."""
-    west, south, east, north = shapely.total_bounds(shapes)
-    tolerance = max(east - west, north - south) / 100_000
-    for _ in range(7):
-        if shapely.get_num_coordinates(shapes).sum() <= MOST_VERTICES:
-            break
-        simpler = shapely.simplify(shapes, tolerance, preserve_topology=False)
-        shapes, tolerance = np.where(shapely.is_empty(simpler), shapes, simpler), tolerance * 2
-    dimensions = shapely.get_dimensions(shapes)
-    parts, owner = shapely.get_parts(np.where(dimensions == 2, shapely.boundary(shapes), shapes), return_index=True)
-    digits = 4 if max(east - west, north - south) > 5 else 6
-    points = shapely.get_coordinates(parts)[:, ::-1].round(digits)
-    nested: list[Any] = [[] for _ in shapes]
-    for number, line in zip(owner, np.split(points, np.cumsum(shapely.get_num_coordinates(parts))[:-1]), strict=False):
-        nested[number] = line[0].tolist() if dimensions[number] == 0 else [*nested[number], line.tolist()]
-    return nested
-
-
-def _land(west: float, south: float, east: float, north: float) -> list[Any]:
-    """The countries in and around the study's extent."""
-    stored = gzip.decompress((files("spatialforest.output.page") / "assets" / "countries.wkb.gz").read_bytes())
-    world = shapely.get_parts(shapely.from_wkb(stored))
-    copies = np.concatenate(
-        [shapely.transform(world, lambda xy, turn=turn: np.add(xy, [turn, 0])) for turn in (-360, 0, 360)]
-    )
-    margin = max(east - west, 3 * (north - south), 5)  # a screen is wide, and Mercator stretches the north
-    wide = min(margin, max(360 - (east - west), 0) / 2)
-    land = shapely.clip_by_rect(copies, west - wide, max(south - margin, -85), east + wide, min(north + margin, 85))
-    land = land[shapely.get_dimensions(land) == 2]
-    land = land[~shapely.is_empty(land)]
-    return _coordinates(land) if len(land) else []

@@ -11,6 +11,12 @@ from xstatic.pkg import leaflet
 from spatialforest.output.contents import Contents
 from spatialforest.output.page.map_data import map_data
 
+_SCRIPTS = [
+    f"{name}.js"
+    for name in ("elements", "symbols", "sites", "history", "stack", "card", "selection", "labels", "legend", "map")
+]
+_STYLES = ["map.css", "card.css"]
+
 
 def asset(name: str) -> str:
     """One of the files in `assets/`."""
@@ -52,8 +58,8 @@ def libraries() -> str:
     library = Path(leaflet.BASE_DIR)
     script = (library / "leaflet.js").read_text(encoding="utf-8").split("//# sourceMappingURL")[0]
     style = (library / "leaflet.css").read_text(encoding="utf-8")
-    own = asset("history.js") + asset("map.js")
-    return f"<style>{style}{asset('map.css')}</style><script>{script}</script><script>{own}</script>"
+    own, style = "".join(map(asset, _SCRIPTS)), style + "".join(map(asset, _STYLES))
+    return f"<style>{style}</style><script>{script}</script><script>{own}</script>"
 
 
 def folium_map(contents: Contents) -> folium.Map | None:
@@ -69,5 +75,5 @@ def folium_map(contents: Contents) -> folium.Map | None:
     chart.default_css = [link for link in chart.default_css if link[0] != "leaflet_css"]
     figure_of(chart).header.add_child(_Verbatim(libraries()), name="spatialforest")
     payload = htmlsafe_json_dumps(data, separators=(",", ":"), ensure_ascii=False)
-    chart.add_child(_Drawing(f"\ndrawResult({chart.get_name()}, {payload});\n"))
+    chart.add_child(_Drawing(f"\nvar resultView = drawResult({chart.get_name()}, {payload});\n"))
     return chart

@@ -24,7 +24,7 @@ def test_the_legend_has_units_and_switches_layers(valley_result, tmp_path, open_
     page.get_by_label("Mills", exact=True).uncheck()
     page.get_by_label("Sales", exact=True).check()
     assert (page.locator("path.sf-mills").count(), page.locator("path.sf-flows").count()) == (0, 4)
-    assert page.locator("figure h3").first.inner_text() == "Supply curve"
+    assert page.locator("figure h3").first.inner_text() == "The industry's cost curve"
 
 
 def test_siberias_page_is_small_and_shows_every_site(siberia_result, tmp_path, open_page):

@@ -61,12 +61,15 @@ def test_the_switch_shows_one_product_in_its_own_unit(tmp_path, open_page):
     assert "Price, USD/t" in page.locator(".sf-legend").inner_text()
     assert popup(page, "markets") == (
         "Press Markets: pulp Price 500 USD/t Supply 50,000 t/year Unmet demand 0 t/year "
-        "Buyers' surplus 0 USD/year Sales from Vat 50,000 t/year"
+        "Buyers' surplus 0 USD/year What the price pays for, USD/t "
+        # A tonne takes 2.8 m³ of pulpwood at 19.6 + 12 + 6, and 1.2 m³ of chips at 35.1 + 5.
+        "Stumpage 54.9 Logging 33.6 Log haul 22.8 Bought from mills 42.1 Processing 297.0 "
+        "Margins, rents and any tariff 49.6 Total 500.0 Suppliers Vat 50,000 t/year"
     )
     page.get_by_label("Product", exact=True).select_option("pulpwood")
     text = popup(page, "timber")
     assert text.startswith("Wood Timber: pulpwood Stumpage 19.6 USD/m³")
-    assert text.endswith("to Vat 140,000 m³/year")
+    assert text.endswith("Stumpage 19.6 Logging 12.0 Haul to mills 6.0 Total 37.6 Customers Vat 140,000 m³/year")
 
 
 def test_a_mill_lists_all_its_products(tmp_path, open_page):
@@ -74,9 +77,9 @@ def test_a_mill_lists_all_its_products(tmp_path, open_page):
     text = popup(open_page(tmp_path / "map.html"), "mills", 1)
     for expected in (
         "Output 50,000 t/year",
-        "(chips) from Saw 60,000 m³",
-        "(pulp) to Press 50,000 t",
-        "from Wood 140,000",
+        "Suppliers: chips Saw 60,000 m³",
+        "Customers: pulp Press 50,000 t",
+        "Suppliers: pulpwood Wood 140,000",
     ):
         assert expected in text
 

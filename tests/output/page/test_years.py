@@ -7,7 +7,9 @@ import pyogrio
 import pytest
 
 import spatialforest as sf
+from spatialforest.output.conclusions import whose_costs
 from spatialforest.output.page import page as page_of
+from spatialforest.output.page.tables import tables
 from tests.output.page.test_page import HOSTILE
 from tests.output.page.test_products import popup
 from tests.output.test_leakage import study
@@ -71,19 +73,21 @@ def test_a_study_with_no_inventory_shows_none():
     assert not any(words in text for words in (*CHARTS, "growth less cut", ": misses", "Against what was observed"))
 
 
-def test_every_figure_of_a_preset_is_listed_in_a_study_of_many_years(valley_result, monkeypatch):
-    monkeypatch.setattr("spatialforest.output.page.document._MOST_LISTED", 10)
+def test_every_figure_of_a_preset_is_listed_in_a_study_of_many_years(valley_result):
     forests = valley_result.forests[["id", "geometry"]].assign(inventory=1e7)
     sites = valley_result.mills[["id", "geometry"]].assign(kind="sawmill")
     result = sf.Study(
         preset="us-south", years=2, forests=forests, mills=sites, network=EXAMPLES / "valley/network.geojson"
     ).run()
-    table = page_of(result._contents).split("<h3>Whose figures</h3>")[1].split("</table>")[0]
-    assert table.count("<tr>") - 1 == len(result.figures) > 10
+    assert len(tables(result._contents)["figures"]["columns"][0]["cells"]) == len(result.figures) > 10
+    taken = result.figures.query("whose == 'preset'")
+    assert f"preset us-south, where the study gives none of its own. It gives {len(taken)} of the" in whose_costs(
+        result._contents
+    )
 
 
 def test_a_price_that_never_moves_has_no_chart_over_the_years():
     """Pulp has a world price. Lumber's follows its demand, which grows."""
     growing = sf.example("pulp-valley").edit("markets", ids=["town"], set={"growth": 0.05})
     page = page_of(growing.run(years=2)._contents)
-    assert ("Price by market (lumber)" in page, "Price by market (pulp)" in page) == (True, False)
+    assert ("Price by market (Lumber)" in page, "Price by market (Pulp)" in page) == (True, False)

@@ -25,6 +25,19 @@ def lane_parts(year: Year) -> tuple[Floats, Floats, Floats]:
     return stumpage if trade.pays_owners else logs.stumpage, logs.harvest, trade.paid[source] * ~timber
 
 
+def _delivered(year: Year, group: Ints, count: int, size: Floats | float = 1.0) -> dict[str, Floats]:
+    """The parts of what mills pay for each `group` of sources. A source's own unit counts as `size` units."""
+    logs, source = year.production.logs, year.trade.problem.lanes.source
+    # A mill that gives its own whole cost does not say what it pays for wood.
+    known = np.flatnonzero(
+        year.sites.web.is_timber[source] & (year.production.markup > 0) & (year.trade.sales.hauled > 0)
+    )
+    hauled, own = year.trade.sales.hauled[known], group[source[known]]
+    volume = total_by(own, hauled * np.broadcast_to(size, group.shape)[source[known]], count)
+    parts = zip(("stumpage_cost", "logging_cost", "haul_cost"), (*lane_parts(year)[:2], logs.haul), strict=True)
+    return {name: ratio(total_by(own, part[known] * hauled, count), volume) for name, part in parts}
+
+
 def owner_surplus(trade: Trade) -> Floats:
     """By source: what buyers pay for its timber, less freight, logging and the least that owners would take."""
     problem, count, pair = trade.problem, len(trade.paid), np.nonzero(trade.sales.volume)
@@ -56,6 +69,8 @@ def forest_rows(year: Year) -> pd.DataFrame:
         "best_mill": year.sites.mills["id"].array.take(best_mill, allow_fill=True),
         "owner_surplus": total_by(trade.problem.sources.seller, owner_surplus(trade), count + len(cut))[count:],
     }
+    sources = trade.problem.sources
+    table |= _delivered(year, sources.seller - count, len(cut), year.sites.web.figure("wood", sources.product))
     if year.settings.format > 1 and year.sites.forests is not None:
         table |= stands_in_m3(year) | {"protected_share": 1 - floats(year.sites.forests["unprotected"])}
     if (logs := year.roundwood) is not None:
@@ -108,6 +123,7 @@ def timber_rows(year: Year) -> pd.DataFrame:
                 name: year.stands[name]
                 for name in ("quantity", "inventory", "protected", "growth", "killed", "salvaged")
             },
+            **_delivered(year, np.arange(len(trade.paid)), len(trade.paid)),
             **_against_growth(floats(year.stands["felled"]), floats(year.stands["growth"])),
         }
     )

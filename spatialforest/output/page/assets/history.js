@@ -1,4 +1,3 @@
-"use strict";
 /* A pop-up's small chart of some lines over the years, with a dot at the year in view. */
 function drawHistory(parent, titles, unit, lines, years, year) {
   const [WIDTH, HEIGHT, LEFT, TOP, FOOT] = [250, 62, 40, 6, 14];
