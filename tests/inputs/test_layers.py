@@ -149,8 +149,10 @@ def test_rows_that_cannot_be_used_are_left_out_by_name(read):
     assert result.mills["id"].tolist() == ["m1", "007"]
     assert other(result.warnings) == [
         "mills.csv: left out 1 mill with no capacity: row 5 (Empty). Fill it in, or use defaults = { capacity = … }.",
-        "mills.csv: left out 1 mill with no coordinates, and 700 m³/year of capacity: row 4 (Lost). "
-        "Give each its coordinates.",
+        (
+            "mills.csv: left out 1 mill with no coordinates, and 700 m³/year of capacity: row 4 (Lost). "
+            "Give each its coordinates."
+        ),
     ]
 
 

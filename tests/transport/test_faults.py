@@ -109,7 +109,7 @@ def test_a_site_leaves_by_the_lane_out_and_is_reached_by_the_lane_in():
 def test_a_site_that_one_way_links_shut_in_is_told_so():
     network = lines([(0, 0), (0, 50)], [(0, 10), (1, 10)], oneway=["no", "yes"])
     [warning] = between([(1, 10.016), (0, 0)], [(0, 50)], network).check()
-    assert "1 (16 m). One-way links leave no way through for 1." in warning
+    assert "network: 1 (16 m). One-way links leave no way through. Check their oneway" in warning
 
 
 def test_a_closed_ferry_is_named_only_if_a_site_is_cut_off():
