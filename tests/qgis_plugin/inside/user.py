@@ -125,7 +125,10 @@ def click(name, within=None):
 
 
 def finish(seconds=120):
-    until(lambda: not find("Cancel"), seconds)
+    pause(0)
+    buttons = dock().findChildren(QAbstractButton)
+    cancel = next(each for each in buttons if each.accessibleName() == "Cancel" and not isinstance(each.window(), QDialog))
+    until(lambda: not cancel.isVisible(), seconds)
 
 
 def do(name, seconds=120):
