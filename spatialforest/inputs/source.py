@@ -13,7 +13,7 @@ from spatialforest.core import Layer, Report, reason, suggestion
 
 
 def _listed(given: object) -> object:
-    return [given] if isinstance(given, Real) else given
+    return [given] if isinstance(given, Real | str) else given
 
 
 def _with_path(given: object) -> object:

@@ -27,6 +27,7 @@ def tif(tmp_path):
         ([[[1]], [[2]]], {"descriptions": ["a", ""]}, {}, "several bands: 1 (a), 2. Name one, as in band = 1."),
         ([[1]], {}, {"band": 2}, "band is 2, but its bands are: 1."),
         ([[1]], {}, {"band": 1.5}, "band is 1.5. Give its number"),
+        ([[1]], {}, {"nodata": "-9999"}, "nodata is '-9999', but it should be a valid number"),
         ([[1, -9999]], {}, {}, "some pixels are -9999, which looks like a stand-in for no data"),
         ([[1, -9999, -1]], {}, {"nodata": -9999}, "say so with nodata = [-9999, -1]."),
         ([[1, -3.4028235e38]], {}, {}, "say so with nodata = -3.4028235e+38."),
