@@ -39,7 +39,7 @@ class Place:
         order = table.index.argsort(kind="stable")
         rows = table.iloc[order]
         ids, names = (rows[name].fillna("").tolist() if name in rows else [] for name in ("id", "name"))
-        said = [remarks[number] for number in order] if len(remarks) else []
+        said = [remarks[number] for number in order.tolist()] if len(remarks) else []
         return cls(layer, rows.get("geometry"), ids=ids, names=names, remarks=said)
 
     @classmethod
