@@ -1,4 +1,4 @@
-"""A what-if on `georgia` as the QGIS panel asks for it, of a new engine and of one that has run the study. Linux only."""
+"""The QGIS panel's what-if on `georgia`, by a new engine and by one that has run the study. Linux only."""
 
 import json
 import os

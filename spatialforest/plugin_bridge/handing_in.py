@@ -27,7 +27,7 @@ def layout(file: str, year: int) -> dict[str, Any]:
     return {
         "findings": findings(contents) if year == contents.years[-1] else [],
         "headlines": contents.headlines(year, telling=True),
-        "notes": list(filter(None, [*settings.get("edits", []), settings["description"], whose_costs(contents)])),
+        "whose_costs": whose_costs(contents),
         "credits": f"{settings['credits']} Made with spatialforest {contents.version}.".strip(),
     }
 

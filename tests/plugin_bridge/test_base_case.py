@@ -6,7 +6,9 @@ from contextlib import closing
 from itertools import count
 
 import geopandas as gpd
+import numpy as np
 import pytest
+import rasterio
 import shapely
 
 import spatialforest as sf
@@ -84,6 +86,21 @@ def test_a_file_that_an_edit_names_counts_and_so_does_its_folder(tmp_path):
     rewrite(tmp_path / "new.csv", "10", "20")
     for folder, capacity in ((tmp_path, 320), (tmp_path / "other", 370)):
         assert base_case(study | {"folder": str(folder)}).setup.in_use()[0]["mills"]["capacity"].sum() == capacity
+
+
+def test_the_mask_of_a_raster_counts(tmp_path):
+    def write(name, pixels):
+        place = {"crs": "EPSG:3035", "transform": rasterio.Affine(1000, 0, 4e6, 0, -1000, 3e6)}
+        with rasterio.open(tmp_path / name, "w", "GTiff", 2, 1, 1, dtype="float32", **place) as file:
+            file.write(np.array([[pixels]], "float32"))
+        aged(tmp_path / name)
+
+    forests = {"path": "stock.tif", "cell_km": 1, "cut_share": 0.02, "mask": {"path": "land.tif", "keep": [1]}}
+    study = study_of(tmp_path, format=2, layers={"forests": [forests]})
+    write("stock.tif", [100, 200])
+    for land, stock in (([1, 0], 100), ([0, 1], 200)):
+        write("land.tif", land)
+        assert base_case(study).setup.in_use()[0]["forests"]["stock"].max() == pytest.approx(stock)
 
 
 def test_a_preset_of_ones_own_counts(tmp_path):

@@ -5,14 +5,16 @@ import os
 import re
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
 
 from tests.qgis_plugin import launch
 
-FIRST = ("first_use", "own_layers", "what_ifs", "trucks", "presets")  # each builds on the last, and `studies` ends all
-ORDER = {name: number for number, name in enumerate(FIRST)} | {"studies": len(FIRST) + 1}
+FIRST = ("first_use", "own_layers", "what_ifs", "trucks", "presets")  # each builds on the last
+LAST = ("site_supply", "handing_in", "studies")  # likewise. Any other file goes between these and the first
+ORDER = {name: number for number, name in enumerate([*FIRST, "", *LAST])}
 SCRIPTS = sorted((launch.INSIDE / "steps").glob("*.py"), key=lambda path: (ORDER.get(path.stem, len(FIRST)), path))
 STEPS = [step for each in SCRIPTS for step in re.findall(r"^def (step_\w+)", each.read_text("utf-8"), re.MULTILINE)]
 pytestmark = pytest.mark.xdist_group("desktop")
@@ -37,6 +39,20 @@ def test_step(driven, step):
     assert not faults[step], f"{faults[step]}\n{log}"
 
 
+def engines(profile):
+    """The command lines of the processes that run this profile's engine."""
+    found = []
+    for process in Path("/proc").glob("[0-9]*"):
+        with suppress(OSError):
+            found.append((process / "cmdline").read_bytes())
+    return [words for words in found if os.fsencode(profile) in words and b"-m\0spatialforest" in words]
+
+
+@pytest.mark.usefixtures("driven")
+def test_closing_qgis_leaves_no_engine(profile):
+    assert engines(profile) == []
+
+
 @pytest.mark.usefixtures("driven")
 def test_qgis_process(profile, valley):
     def qgis_process(*words):
@@ -58,3 +74,4 @@ def test_qgis_process(profile, valley):
     assert ran.returncode == 0, ran.stdout + ran.stderr
     assert Path(json.loads(ran.stdout)["results"]["PAGE"]).exists()
     assert len((valley / "мой" / "summary.csv").read_text("utf-8").splitlines()) == 3
+    assert engines(profile) == []

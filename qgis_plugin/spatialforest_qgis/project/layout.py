@@ -21,7 +21,7 @@ from qgis.PyQt.QtCore import QLocale, QRectF, Qt
 from qgis.PyQt.QtGui import QColor, QFontMetricsF
 from qgis.PyQt.QtSvg import QSvgRenderer
 
-from spatialforest_qgis.project.layout_map import INK, add_map, drawn_layers, font
+from spatialforest_qgis.project.layout_map import INK, add_item, add_map, backdrops, drawn_layers, font
 from spatialforest_qgis.state import Run
 
 # Lengths are in mm.
@@ -41,14 +41,14 @@ def add_layout(run: Run, year: int, words: Mapping[str, Any]) -> QgsPrintLayout:
     width, height = _LETTER if QLocale().measurementSystem() == QLocale.MeasurementSystem.ImperialUSSystem else _A4
     layout.pageCollection().page(0).setPageSize(QgsLayoutSize(width, height))
 
-    head, layers = _Column(layout, width - 2 * _MARGIN), drawn_layers(run)
-    head.text("title", run.title, 18, _GREEN, bold=True, after=1)
+    head, layers, under = _Column(layout, width - 2 * _MARGIN), drawn_layers(run), backdrops()
+    head.text("title", run.title, 18, _GREEN, bold=True, after=1.5)
     head.text("year", f"Year {year}" * (run.years != [1]), 10, _GREY)
-    head.text("findings", "\n".join(words["findings"]), 9.5)
+    head.text("findings", " ".join(words["findings"]), 9.5)
     figures, notes, foot = (_Column(layout, head.width) for _ in range(3))
     _add_figures(figures, words["headlines"], run.picture)
-    notes.text("notes", "\n".join(words["notes"]), 7.5, _GREY, after=1.5)
-    sources = [each.metadata().rights() for each in layers]
+    notes.text("notes", "\n".join(filter(None, [*run.notes, words["whose_costs"]])), 7.5, _GREY, after=1.5)
+    sources = [each.metadata().rights() for each in [*layers, *under] if layers]
     foot.text(
         "credits", " ".join([*(line for lines in sources for line in lines), words["credits"]]), 7.5, _GREY, after=0
     )
@@ -66,7 +66,7 @@ def add_layout(run: Run, year: int, words: Mapping[str, Any]) -> QgsPrintLayout:
     if layers:
         room = max(room, _LOWEST_MAP)
         dated = year + run.shift if len(run.years) > 1 else None
-        add_map(layout, layers, QRectF(_MARGIN, top, head.width, room - _GAP), dated)
+        add_map(layout, layers, under, QRectF(_MARGIN, top, head.width, room - _GAP), dated)
         top += room
     for column in below:
         top = column.place(top)
@@ -102,8 +102,7 @@ class _Column:
         self._items: list[tuple[QgsLayoutItem, QRectF]] = []
 
     def add(self, name: str, item: QgsLayoutItem, box: QRectF) -> None:
-        item.setId(name)
-        self.layout.addLayoutItem(item)
+        add_item(self.layout, name, item)
         self._items.append((item, box))
 
     def text(

@@ -11,6 +11,7 @@ from qgis.core import (
     QgsDateTimeRange,
     QgsFeatureRequest,
     QgsLayerTreeLayer,
+    QgsLayoutItem,
     QgsLayoutItemLegend,
     QgsLayoutItemMap,
     QgsLayoutItemScaleBar,
@@ -27,17 +28,18 @@ from qgis.core import (
     QgsUnitTypes,
     QgsVectorLayer,
 )
-from qgis.PyQt.QtCore import QDate, QDateTime, QRectF, Qt, QTime
+from qgis.PyQt.QtCore import QDate, QDateTime, QRectF, QSizeF, Qt, QTime
 from qgis.PyQt.QtGui import QColor, QFont
 from qgis.PyQt.QtWidgets import QApplication
 
+from spatialforest_qgis.compat import GEOMETRY
 from spatialforest_qgis.project.results import groups
 from spatialforest_qgis.state import Run
 
 INK = "#22262b"
 _WORLDWIDE = 150  # degrees of longitude
 _SMALLEST_M = 2000.0  # the width of a map of one site
-_SCALE_MM = 11.0  # the strip under the map
+_SCALE_MM = 10.0  # the strip under the map
 _LETTERS = 30  # in a line of the legend
 
 
@@ -49,30 +51,52 @@ def font(points: float, *, bold: bool = False) -> QFont:
     return made
 
 
-def drawn_layers(run: Run) -> list[QgsMapLayer]:
-    """The result's layers that are ticked, from the top down, and under them any web map that is on the canvas."""
+def add_item(layout: QgsPrintLayout, name: str, item: QgsLayoutItem) -> None:
+    """The layout's window lists it by that name."""
+    item.setId(name)
+    layout.addLayoutItem(item)
+
+
+def drawn_layers(run: Run) -> list[QgsVectorLayer]:
+    """The result's layers that are ticked, from the top down."""
     group = groups().get(run.key)
     ticked = [node.layer() for node in group.findLayers() if node.itemVisibilityChecked()] if group else []
     own = [each for each in ticked if isinstance(each, QgsVectorLayer) and each.isSpatial() and each.crs().isValid()]
     own = [each for each in own if each.extent().isFinite() and not each.extent().isNull()]
+    return [each for number, each in enumerate(own) if not any(_covers(upper, each) for upper in own[:number])]
+
+
+def backdrops() -> list[QgsMapLayer]:
+    """Any web map that is on the canvas, and the countries that come with QGIS."""
     shown = QgsProject.instance().layerTreeRoot().checkedLayers()
-    return own and [*own, *(each for each in shown if each.providerType() == "wms")]
+    return [each for each in shown if each.providerType() == "wms" or "world_map.gpkg" in each.source()]
 
 
-def add_map(layout: QgsPrintLayout, layers: list[QgsMapLayer], box: QRectF, year: int | None) -> None:
+def _covers(upper: QgsVectorLayer, lower: QgsVectorLayer) -> bool:
+    """Whether both are of the same areas, as timber and forest units are, so that the lower could not be seen."""
+    return bool(upper.geometryType() == lower.geometryType() == GEOMETRY["area"] and upper.extent() == lower.extent())
+
+
+def add_map(
+    layout: QgsPrintLayout, layers: list[QgsVectorLayer], under: list[QgsMapLayer], box: QRectF, year: int | None
+) -> None:
     """Fill `box`, in mm. `year` is the temporal controller's, if the layers have several."""
-    own = [each for each in layers if isinstance(each, QgsVectorLayer)]
     chart = QgsLayoutItemMap(layout)
-    chart.setId("map")
-    layout.addLayoutItem(chart)
-    legend_width = _add_legend(layout, chart, own, box)
-    frame = box.adjusted(0, 0, -legend_width - 2, -_SCALE_MM)
-    crs, worldwide = _projection(own)
-    extent = _extent(own, crs)
+    add_item(layout, "map", chart)
+    crs, worldwide = _projection(layers)
+    extent, legend = _extent(layers, crs), _legend(layout, chart, layers)
+    size = _fitted(legend, [(7.5, 3), (6.5, 4)], box.width(), box.height() / 2) if _is_wide(extent) else None
+    if size is not None:
+        legend.attemptSetSceneRect(QRectF(box.left(), box.bottom() - size.height(), size.width(), size.height()))
+        frame = box.adjusted(0, 0, 0, -size.height() - _SCALE_MM)
+    else:
+        size = _fitted(legend, [(7.5, 1), (6.5, 1), (6, 2), (5, 2)], box.width(), box.height()) or _size(legend)
+        legend.attemptSetSceneRect(QRectF(box.right() - size.width(), box.top(), size.width(), size.height()))
+        frame = box.adjusted(0, 0, -size.width() - 2, -_SCALE_MM)
     metres = max(extent.width() / frame.width(), extent.height() / frame.height(), _SMALLEST_M / frame.width()) * 1.1
     chart.attemptSetSceneRect(frame)
     chart.setCrs(crs)
-    chart.setLayers(layers)
+    chart.setLayers([*layers, *under])
     chart.setKeepLayerSet(True)
     chart.setExtent(QgsRectangle.fromCenterAndSize(extent.center(), frame.width() * metres, frame.height() * metres))
     chart.setFrameEnabled(True)
@@ -84,6 +108,11 @@ def add_map(layout: QgsPrintLayout, layers: list[QgsMapLayer], box: QRectF, year
         chart.setTemporalRange(QgsDateTimeRange(start, end))
     scale = _scale(layout, chart, frame.width() * metres, "km at the equator" if worldwide else "km")
     scale.attemptMove(QgsLayoutPoint(frame.left(), frame.bottom() + 1))
+
+
+def _is_wide(extent: QgsRectangle) -> bool:
+    """Such a map is larger with its legend under it than beside it."""
+    return bool(extent.width() > 1.25 * extent.height())
 
 
 def _projection(layers: list[QgsVectorLayer]) -> tuple[QgsCoordinateReferenceSystem, bool]:
@@ -114,8 +143,7 @@ def _scale(layout: QgsPrintLayout, chart: QgsLayoutItemMap, metres: float, unit:
     """Of two round lengths, which span a third of the map at most."""
     power = 10 ** math.floor(math.log10(metres / 6))
     scale, words = QgsLayoutItemScaleBar(layout), QgsTextFormat.fromQFont(font(7))
-    scale.setId("scale")
-    layout.addLayoutItem(scale)
+    add_item(layout, "scale", scale)
     scale.setLinkedMap(chart)
     scale.setUnits(QgsUnitTypes.DistanceUnit.DistanceUnknownUnit)  # the map's own, whatever the project's ellipsoid
     scale.setMapUnitsPerScaleBarUnit(1000)
@@ -126,15 +154,13 @@ def _scale(layout: QgsPrintLayout, chart: QgsLayoutItemMap, metres: float, unit:
     scale.setTextFormat(words)
     scale.setHeight(1.2)
     scale.setLabelBarSpace(1)
-    scale.resizeToMinimumWidth()
+    scale.attemptResize(scale.minimumSize())
     return scale
 
 
-def _add_legend(layout: QgsPrintLayout, chart: QgsLayoutItemMap, layers: list[QgsVectorLayer], box: QRectF) -> float:
-    """At the right of `box`, in the largest letters that fit. Give its width."""
+def _legend(layout: QgsPrintLayout, chart: QgsLayoutItemMap, layers: list[QgsVectorLayer]) -> QgsLayoutItemLegend:
     legend = QgsLayoutItemLegend(layout)
-    legend.setId("legend")
-    layout.addLayoutItem(legend)
+    add_item(layout, "legend", legend)
     legend.setLinkedMap(chart)
     legend.setAutoUpdateModel(False)
     legend.setWrapString("\n")
@@ -147,19 +173,27 @@ def _add_legend(layout: QgsPrintLayout, chart: QgsLayoutItemMap, layers: list[Qg
         legend.model().refreshLayerLegend(node)
     legend.setBoxSpace(0.5)
     legend.setSymbolWidth(6)
-    legend.setSplitLayer(True)
-    for points, columns in ((7.5, 1), (6.5, 1), (6, 2)):
+    legend.setColumnSpace(5)
+    return legend
+
+
+def _fitted(legend: QgsLayoutItemLegend, tries: list[tuple[float, int]], width: float, height: float) -> QSizeF | None:
+    """Give the legend the first size of letters and number of columns with which it fits. Give its size, if any."""
+    style = QgsLegendStyle.Style
+    for points, columns in tries:
         legend.setColumnCount(columns)
         legend.setSymbolHeight(points * 0.36)
         legend.setStyleFont(style.Subgroup, font(points + 0.5, bold=True))
         legend.setStyleFont(style.SymbolLabel, font(points))
         legend.setStyleMargin(style.Symbol, QgsLegendStyle.Side.Top, points / 9)
         legend.setStyleMargin(style.Subgroup, QgsLegendStyle.Side.Top, points / 3)
-        size = QgsLegendRenderer(legend.model(), legend.legendSettings()).minimumSize()
-        if size.height() <= box.height():
-            break
-    legend.attemptSetSceneRect(QRectF(box.right() - size.width(), box.top(), size.width(), size.height()))
-    return float(size.width())
+        if (size := _size(legend)).width() <= width and size.height() <= height:
+            return size
+    return None
+
+
+def _size(legend: QgsLayoutItemLegend) -> QSizeF:
+    return QgsLegendRenderer(legend.model(), legend.legendSettings()).minimumSize()
 
 
 def _keep_what_is_drawn(node: QgsLayerTreeLayer) -> None:

@@ -31,9 +31,10 @@ def add_run(run: Run) -> None:
     project, run.key = QgsProject.instance(), uuid4().hex
     group = project.layerTreeRoot().insertGroup(0, run.name)
     group.setCustomProperty(RUN, run.key)
+    unstyled = QgsVectorLayer.LayerOptions(project.transformContext(), loadDefaultStyle=False)
     for stored in run.layers:
-        layer = QgsVectorLayer(layer_source(run, stored["name"]), stored["title"], "ogr")
-        layer.loadDefaultStyle()  # opening the layer applies all of its style but the years
+        layer = QgsVectorLayer(layer_source(run, stored["name"]), stored["title"], "ogr", unstyled)
+        layer.loadDefaultStyle()  # opening the layer would apply all of its style but the years
         layer.setReadOnly(True)
         layer.setCustomProperty(RUN, run.key)
         layer.setCustomProperty(ROLE, stored["role"])

@@ -15,6 +15,7 @@ from spatialforest.output.styles.symbols import (
     NO_VALUE,
     OUTLINE,
     Classes,
+    Sizes,
     classes_of,
     number_in_key,
     plain_size,
@@ -91,9 +92,7 @@ def _add_renderer(root: Element, contents: Contents, layer: Layer, style: Style,
 def _add_rules(into: tuple[Element, Element], contents: Contents, layer: Layer, style: Style, kind: str) -> None:
     (rules, symbols), table = into, contents.tables[layer.name]
     sizes = sizes_of(layer, style, table)
-    pixels = ""
-    if sizes:
-        pixels = f'max({sizes.largest} * sqrt(abs(coalesce("{style.size_by}", 0)) / {sizes.top}), {sizes.smallest})'
+    pixels = _pixels(style.size_by, sizes) if sizes else ""
     size = style.size / 3 if sizes else plain_size(layer, style)
 
     def add_rule(parent: Element, label: str, condition: str, fill: str | None, fixed: float = 0) -> None:
@@ -104,16 +103,11 @@ def _add_rules(into: tuple[Element, Element], contents: Contents, layer: Layer, 
         if style.directed and fill and not fixed:
             _add_arrow(symbol, fill, size, pixels)
 
-    def add_heading(key: str, field: str) -> Element:
-        label = _literal(contents.caption(layer.fields[field]))
-        first = rules.get("key") in {"root", "facet0"}  # the plugin unfolds its headings, by their keys
-        return SubElement(rules, "rule", key=key if first else f"{key}{len(symbols)}", label=label)
-
     classes = classes_of(layer, style, table)
     if classes is None:
         add_rule(rules, "From seller to buyer" if style.directed else layer.title, "", style.colours[0])
     else:
-        heading = add_heading("classes", style.colour_by)
+        heading = _heading(into, "classes", contents.caption(layer.fields[style.colour_by]))
         if style.zero_label:
             heading.set("filter", f'"{style.size_by}" <> 0')
             add_rule(rules, style.zero_label, f'"{style.size_by}" = 0', BLANK)
@@ -123,14 +117,26 @@ def _add_rules(into: tuple[Element, Element], contents: Contents, layer: Layer, 
             add_rule(heading, label, condition, colour)
         if table[style.colour_by].isna().any() or not classes.labels:
             add_rule(heading, style.blank_label, "ELSE", NO_VALUE)
-    if style.flag_by:
+    if style.flag_by and table[style.flag_by].gt(0).any():
         add_rule(rules, style.flag_label, f'"{style.flag_by}" > 0', None)
     if sizes:  # QGIS has no key to sizes for a renderer of rules, so these rules match nothing and are only the key
-        heading = add_heading("sizes", style.size_by)
+        field = layer.fields[style.size_by]
+        heading = _heading(into, "sizes", f"{'Width' if kind == 'line' else 'Size'}: {contents.caption(field)}")
         heading.set("filter", "FALSE")
         for value in sizes.samples():
-            label = "±" * layer.fields[style.size_by].signed + number_in_key(layer.fields[style.size_by], value)
+            label = "±" * field.signed + number_in_key(field, value)
             add_rule(heading, label, "", NO_VALUE if classes else style.colours[0], float(sizes.of(np.array(value))))
+
+
+def _pixels(field: str, sizes: Sizes) -> str:
+    return f'max({sizes.largest} * sqrt(abs(coalesce("{field}", 0)) / {sizes.top}), {sizes.smallest})'
+
+
+def _heading(into: tuple[Element, Element], key: str, label: str) -> Element:
+    """The plugin unfolds those of the first facet, which it knows by their bare keys."""
+    rules, symbols = into
+    first = rules.get("key") in {"root", "facet0"}
+    return SubElement(rules, "rule", key=key if first else f"{key}{len(symbols)}", label=_literal(label))
 
 
 def _conditions(field: str, classes: Classes) -> list[str]:

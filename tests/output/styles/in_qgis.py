@@ -6,6 +6,7 @@ import sys
 from qgis.core import (
     QgsApplication,
     QgsDateTimeRange,
+    QgsExpression,
     QgsExpressionContextUtils,
     QgsFeatureRequest,
     QgsMapRendererSequentialJob,
@@ -59,6 +60,9 @@ for layer in layers:
     found[layer.name()] = {
         "legend": [item.label() for item in layer.renderer().legendSymbolItems()],
         "symbols": {item.label(): looks(item.symbol()) for item in layer.renderer().legendSymbolItems()},
+        "evaluated": [
+            QgsExpression.replaceExpressionText(item.label(), None) for item in layer.renderer().legendSymbolItems()
+        ],
         "drawn": drawn(layer),
     }
     if layer.temporalProperties().isActive():

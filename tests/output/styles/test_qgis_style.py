@@ -43,7 +43,7 @@ def test_qgis_draws_every_feature_in_its_class(valley_result, in_qgis):
     assert colours["forests"] == ["#79b270", "#79b270", "#e9efdd"]
     # The key to sizes: a quarter of the largest mill's output has half its diameter.
     key = layers["mills"]["symbols"]
-    assert "Output, m³/year" in key
+    assert "Size: Output, m³/year" in key
     assert key["25,000"]["size"] == pytest.approx(key["100,000"]["size"] / 2, abs=0.01)
     for name in ("flows", "wood_flows"):
         assert layers[name]["symbols"]["From seller to buyer"]["along"] == ["filled_arrowhead"]
@@ -88,7 +88,8 @@ def test_mills_differ_by_kind_and_a_layer_shows_one_product(in_qgis):
 
 
 def test_a_full_link_is_red_and_every_bottleneck_is_drawn(in_qgis):
-    layers = in_qgis(study_with_a_bridge().run(), "bottlenecks", "traffic")
+    layers = in_qgis(study_with_a_bridge().set({"currency": "[% 6 * 7 %]"}).run(), "bottlenecks", "traffic")
+    assert any("6 * 7" in label for label in layers["bottlenecks"]["evaluated"])  # as a layout's legend would do
     assert [feature["colours"] for feature in layers["bottlenecks"]["drawn"]] == [["#e0261c"]]
     assert sorted(sorted(each["colours"]) for each in layers["traffic"]["drawn"]) == [
         ["#a67c52"],

@@ -42,6 +42,12 @@ def legend(layout):
     return [node.data(Qt.ItemDataRole.DisplayRole) for node in nodes]
 
 
+def step_the_supply_of_a_site_is_printed_with_its_curve():
+    layout = printed("supply")
+    assert layout.itemById("title").currentText().startswith("Supply of pulpwood")
+    assert {"map", "legend", "scale", "picture"} <= {each.id() for each in items(layout)}
+
+
 def step_one_engine_serves_each_run_and_sees_an_unsaved_edit():
     mills = layer("Mills", valley())
     do("Run")
@@ -56,9 +62,11 @@ def step_one_engine_serves_each_run_and_sees_an_unsaved_edit():
 
 def step_a_layout_has_its_parts_and_keeps_text_as_text():
     tab("Settings")
-    type_in("name", RUNNABLE)
-    type_in("credits", "Counted by [% 1 + 1 %]")
-    type_in("description", "A long story. " * 600)
+    given = {"name": RUNNABLE, "credits": "Counted by [% 1 + 1 %]", "description": "A long story. " * 600}
+    for key, text in given.items():
+        type_in("Find a setting", key)
+        type_in(key, text)
+    type_in("Find a setting", "")
     do("Run")
     layout = printed("valley")
     assert {"title", "findings", "map", "legend", "scale", "figures", "credits"} <= {
