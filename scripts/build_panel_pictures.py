@@ -10,5 +10,6 @@ HERE = Path(__file__).parent
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
-        faults, _ = drive([HERE / "panel_scenes.py"], Path(folder), pictures=HERE.parent / "docs" / "pictures")
+        scenes = [HERE / "panel_scenes.py", HERE / "layout_scene.py"]
+        faults, _ = drive(scenes, Path(folder), pictures=HERE.parent / "docs" / "pictures")
     sys.exit("\n".join(map(str, filter(None, faults.values()))) or None)

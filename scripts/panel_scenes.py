@@ -51,7 +51,7 @@ def step_supply() -> None:
     user.do("Choose a site")
     user.click_map(-84.16, 31.58)
     woods = user.find("Wood", user.dialog())
-    woods.setCurrentIndex(woods.findData("pulpwood"))
+    woods.setCurrentIndex(woods.findData("pine_pulpwood"))
     user.type_in("volume", "1 000 000", user.dialog())
     user.dialog().accept()
     user.pause()

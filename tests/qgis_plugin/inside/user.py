@@ -145,6 +145,12 @@ def ask(question):
         choose("Question", question)
 
 
+def unfold():
+    """Show all the inputs, unless they are shown."""
+    if find("More inputs"):
+        click("More inputs")
+
+
 def tab(title):
     tabs = dock().findChild(QTabWidget)
     if tabs.isHidden():

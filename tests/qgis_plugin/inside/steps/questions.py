@@ -4,7 +4,7 @@ import json
 
 from cases import valley
 from qgis.PyQt.QtWidgets import QGroupBox
-from user import FOLDER, ask, dock, find, new_project, opened_by, pause, project, tab, texts, type_in
+from user import FOLDER, ask, click, dock, find, new_project, opened_by, pause, project, tab, texts, type_in
 
 
 def groups():
@@ -25,11 +25,16 @@ def step_an_empty_project_opens_on_the_questions_and_each_shows_what_it_needs():
     assert "Bidding in the auction" not in groups()
     type_in("Find a setting", "most tenders")
     assert groups() == ["Bidding in the auction"]
-    ask("Who supplies whom")
-    assert find("Mills")
-    assert not find("Recipes")
     ask("A sector's future")
     assert find("Sectors")
+    assert not find("Mills")
+    click("More inputs")
+    assert find("Mills")
+    ask("Who supplies whom")
+    assert find("Markets")
+    assert not find("Recipes")
+    ask("All questions")
+    assert "What do you want to know?" in texts()
 
 
 def step_help_opens_the_page_for_the_tab_in_view():

@@ -22,6 +22,7 @@ from user import (
     tab,
     texts,
     type_in,
+    unfold,
 )
 
 WOODS = "Point?crs=EPSG:4326&field=id:string"
@@ -46,7 +47,7 @@ def step_a_click_and_a_volume_give_the_bands_and_the_curve():
     canvas.setExtent(QgsRectangle(2_780_000, 9_097_000, 2_786_000, 9_103_000))
     ask("Wood supply of a site")
     assert not find("Run")
-    do("More inputs")
+    unfold()
     for role, name in (("Forest units", "Woods"), ("Network", "Roads"), ("Timber", "Offers")):
         choose(role, name)
     do("Choose a site")

@@ -26,6 +26,7 @@ from user import (
     tab,
     texts,
     type_in,
+    unfold,
 )
 
 
@@ -167,11 +168,10 @@ def step_a_pulp_mill_closes_in_a_study_of_format_2():
 def step_a_study_of_format_1_moves_to_format_2():
     valley()
     tab("Layers")
-    click("More inputs")
+    unfold()
     assert "Recipes" not in texts()
     click("Move to format 2")
-    if find("More inputs"):
-        click("More inputs")
+    unfold()
     assert "Recipes" in texts()
     do("Run")
     assert rounded(column(layer("Mills"), "output")) == {"m1": 100_000, "m2": 50_000, "m3": 10_000}

@@ -17,6 +17,7 @@ from user import (
     tab,
     texts,
     type_in,
+    unfold,
 )
 
 NAME = "7.5t & Log"
@@ -76,7 +77,7 @@ def step_a_heavier_truck_is_stopped_by_a_weight_limit_and_the_last_terminal_stay
     network = layer("Network")
     terminals = scratch("Yards", "Point?crs=EPSG:4326&field=name:string", [("POINT (25 63.3)", "Yard")])
     tab("Layers")
-    click("More inputs")
+    unfold()
     choose("Terminals", "Yards")
     tab("What if")
     click("Capacity")
