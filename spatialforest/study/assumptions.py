@@ -2,16 +2,19 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from spatialforest.core import Described, StudySettings, describe, flattened
+from spatialforest.core import Described, Report, StudySettings, describe, flattened
+from spatialforest.inputs import preset_titles, read_preset
 from spatialforest.models import MODELS
 from spatialforest.output import Contents, findings, whose_costs
 
 USER, PRESET, DEFAULT = "user", "preset", "default"
-_NO_SETTINGS = {"scenarios", "edits", "compared", "sweep"}
+_NO_SETTINGS = {"scenarios", "edits", "compared", "sweep", "supply"}
+_ASKED = {"product", "volume", "competitors"}  # of a site's supply. The rest of its record is worked out
 _COLUMNS = ["kind", "name", "value", "unit", "meaning", "given_by", "source"]
 Row = tuple[str, str, object, str, str, str, str]
 
@@ -34,6 +37,7 @@ def assumptions_of(contents: Contents) -> pd.DataFrame:
     """Of a comparison, those of its second side. Its edits say how the first side differs."""
     record, figures = contents.settings, _figures(contents)
     settings = flattened({key: value for key, value in record.items() if key not in _NO_SETTINGS})
+    settings |= {f"supply.{key}": value for key, value in record.get("supply", {}).items() if key in _ASKED}
     rows: list[Row] = [("scenario", name, None, "", "", USER, "") for name in record.get("scenarios", [])]
     rows += [("edit", "", None, "", said, USER, "") for said in record.get("edits", [])]
     rows += _settings(record, settings, figures)
@@ -65,12 +69,20 @@ def _settings(record: Mapping[str, Any], values: Mapping[str, Any], figures: lis
             given_by, source = listed[key]["whose"], listed[key]["source"]
         elif own and value == defaults.get(key, own.info.default):
             given_by, source = DEFAULT, own.note("origin")
-        elif record.get("preset") and key != "preset" and key not in StudySettings.model_fields:
-            given_by, source = PRESET, ""  # `figures` lists all of these that are the user's
+        elif record.get("preset") and _is_presets(record, key):
+            given_by, source = PRESET, ""
         else:
             given_by, source = USER, ""
         meaning = (own.info.description or "").replace("`", "") if own else ""
         yield "setting", key, _cell(value), unit, meaning, given_by, source
+
+
+def _is_presets(record: Mapping[str, Any], key: str) -> bool:
+    """Of a setting that `figures` does not list. It lists all that the user gave, but for the study's name and such."""
+    if key == "currency" and record["preset"] in preset_titles():
+        layers = MODELS[record["model"]].schema_for(record["format"]).inputs
+        return bool(read_preset(record["preset"], layers, Path(), Report()).settings.get(key) == record[key])
+    return key == "format" or key.partition(".")[0] not in {"preset", "supply", *StudySettings.model_fields}
 
 
 def _of_a_named_table(key: str, described: Mapping[str, Described]) -> Described | None:
