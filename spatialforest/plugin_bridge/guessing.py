@@ -5,8 +5,10 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from spatialforest.core import Layer, Report, StudyError, tracked
-from spatialforest.inputs import Source, guess_mode, is_raster, open_sheet, preset_titles, raster_facts, read_preset
+from spatialforest.inputs import Source, guess_mode, is_raster, open_sheet, preset_file, preset_titles, raster_facts
 from spatialforest.output import GEOPACKAGE, is_ours
 from spatialforest.study import Found, FoundRaster, any_layer, mode_question, model_of, propose
 from spatialforest.version import STUDY_FORMAT
@@ -17,7 +19,8 @@ def guess_layers(layers: list[dict[str, Any]]) -> dict[str, Any]:
 
     Each has its `name` in the project, the `source` to read, and the `file` and `layer` that QGIS has it from.
     """
-    inputs, answers, found = model_of({}).schema_for(STUDY_FORMAT).inputs, [], []
+    inputs, found = model_of({}).schema_for(STUDY_FORMAT).inputs, []
+    answers: list[dict[str, Any]] = []
     for layer in tracked("Reading layers", layers):
         try:
             source = _found(layer, inputs)
@@ -26,13 +29,13 @@ def guess_layers(layers: list[dict[str, Any]]) -> dict[str, Any]:
             continue
         answers.append({"classes": source.classes} if isinstance(source, FoundRaster) else {})
         found.append((source, answers[-1]))
-    presets = {name: read_preset(name, inputs, Path(), Report()).tables for name in preset_titles()}
-    products = {product for tables in presets.values() for product in tables["products"]["id"]}
+    presets = {name: pd.read_csv(preset_file(name), index_col="table")["row"] for name in preset_titles()}
+    products = {product for rows in presets.values() for product in rows["products"]}
     for kind, known in (("own", set()), ("preset", products)):
         for (_, answer), proposal in zip(found, propose([source for source, _ in found], inputs, known), strict=True):
             answer[kind] = asdict(proposal)
     # Only plain logs can be cut by the cost engine, with no forests.
-    need_forests = [name for name, tables in presets.items() if "logs" not in set(tables["timber"]["product"])]
+    need_forests = [name for name, rows in presets.items() if "logs" not in set(rows["timber"])]
     return {"layers": answers, "need_forests": need_forests}
 
 

@@ -6,6 +6,7 @@ import pytest
 import shapely
 
 import spatialforest as sf
+from tests.inputs.geotiffs import NORTH, WEST, geotiff
 
 
 def words(text):
@@ -102,3 +103,26 @@ def test_init_guesses_fields_and_leaves_what_is_missing_to_the_user(valley, comm
 def test_init_with_nothing_to_go_on(tmp_path, command):
     assert (command("init", tmp_path).exit_code, command("init", tmp_path / "absent").exit_code) == (2, 2)
     assert list(tmp_path.iterdir()) == []
+
+
+def test_init_drafts_a_study_of_a_raster_and_roads_alone(tmp_path, command):
+    geotiff(tmp_path / "sr16_V_m3ha.tif", [[100.5, 199.5]])
+    geotiff(tmp_path / "age.tif", [[40.5, 90]])
+    geotiff(tmp_path / "species.tif", [[1, 3]])
+    (tmp_path / "broken.tif").write_text("")
+    road = shapely.LineString([(WEST, NORTH), (WEST + 9000, NORTH)])
+    gpd.GeoDataFrame(geometry=[road], crs=3035).to_file(tmp_path / "lines.gpkg")
+    assert f'spatialforest supply "{tmp_path}" --at LON,LAT' in command("init", tmp_path).output
+    file = tmp_path / "study.toml"
+    text = file.read_text("utf-8")
+    assert tomllib.loads(text)["layers"] == {
+        "forests": {"path": "sr16_V_m3ha.tif", "cell_km": 1, "cut_share": 0.02},
+        "network": {"path": "lines.gpkg", "mode": "road"},
+    }
+    assert "MISSING:" not in text
+    for remark in ("Is it road, rail or water?", "age.tif: it is named for age", "broken.tif: it is no GeoTIFF"):
+        assert remark in text
+    offer = '# mask = { path = "species.tif", keep = [1, 3] }'
+    file.write_text(text.replace(offer, offer[2:].replace("1, 3", "3")), "utf-8")
+    checked = command("check", tmp_path)
+    assert (checked.exit_code, "allowable cut 3.99 m³/year" in words(checked.output)) == (0, True)  # 2% of 199.5

@@ -15,7 +15,7 @@ from spatialforest_qgis.compat import GEOMETRY
 from spatialforest_qgis.description import PRESET, SUPPLY, Field, Role, description
 from spatialforest_qgis.panel.fields_dialog import FieldsDialog
 from spatialforest_qgis.panel.picking.guessing import guess_layers, guess_mode
-from spatialforest_qgis.panel.picking.mending import FieldMender, Mending
+from spatialforest_qgis.panel.picking.mending import FieldMender
 from spatialforest_qgis.panel.picking.modes import has_one_mode, mode_chooser, mode_of, set_mode
 from spatialforest_qgis.panel.picking.raster_form import RasterDialog
 from spatialforest_qgis.panel.picking.remarks import complaint, missing, question, spoken, summary
@@ -58,6 +58,8 @@ class LayersTab(Page):
 
     def fill(self) -> None:
         """Make the form afresh."""
+        if not self._session.state.question:  # a new project
+            self._unfolded = ""
         form = QWidget()
         grid = QGridLayout(form)
         grid.setSpacing(4)
@@ -108,12 +110,10 @@ class LayersTab(Page):
             return mode_chooser(pick, layer.name(), self._session.settings, self._changed)
         return next((self._mending(role, field, pick, layer) for field in role.fields if field.name == name), None)
 
-    def _mending(self, role: Role, field: Field, pick: Pick, layer: QgsVectorLayer) -> Mending:
-        def done(said: str) -> None:
-            self._changed()
-            self._session.say(f"{pick.name}: {said}.")
-
-        return Mending(FieldMender(role, field, pick, layer, self._session.currency), field, done)
+    def _mending(self, role: Role, field: Field, pick: Pick, layer: QgsVectorLayer) -> FieldMender:
+        mender = FieldMender(role, field, pick, layer, self._session.currency)
+        mender.add_button(self._changed, self._session.say)
+        return mender
 
     def _unfold(self) -> None:
         self._unfolded = self._session.question.name
@@ -173,9 +173,18 @@ class LayersTab(Page):
             return
         for widget in self._remarks(role, pick, layer):
             grid.addWidget(widget, grid.rowCount(), 1, 1, 3)
-        for field in missing(role, pick, layer):
+        for field in missing(role, pick, layer, self._of_timber(role, pick, layer)):
             _across(grid, complaint(f"No column for {spoken(field.name)}. Choose one, or type a value."))
             _across(grid, self._mending(role, field, pick, layer))
+
+    def _of_timber(self, role: Role, pick: Pick, layer: QgsMapLayer) -> list[str]:
+        """The optional fields that forests need after all, for want of a table of timber."""
+        model, by_raster = self._session.model, "rasters" in pick.options
+        if role.name != "forests" or not model.presets or self._session.draft.picks.get("timber") or by_raster:
+            return []
+        if not model.preset:
+            return ["stock", "allowable_cut"]
+        return ["inventory"] if missing(role, pick, layer, ["allowable_cut"]) else []
 
     def _remarks(self, role: Role, pick: Pick, layer: QgsMapLayer) -> Iterator[QWidget]:
         if has_one_mode(role, pick, layer):

@@ -27,7 +27,7 @@ def choose(sources: Iterable[Found], layers: Mapping[str, Layer]) -> Choice:
     """The surest guess has the first pick. One that won by little is given a doubt."""
     choice = Choice({name: [] for name in layers}, [])
     ranked = [(found, guesses(found, layers)) for found in sources]
-    for found, options in sorted(ranked, key=lambda pair: -max((guess.score for guess in pair[1]), default=0)):
+    for found, options in sorted(ranked, key=lambda pair: _rank(pair[1])):
         if not options:
             choice.passed.append((found, None))
             continue
@@ -41,6 +41,15 @@ def choose(sources: Iterable[Found], layers: Mapping[str, Layer]) -> Choice:
         if others[0][1].score - best.score < CLOSE:
             others[0][1].doubts.append(f"{found.sheet.label} could be the {best.layer.title.lower()} as well.")
     return choice
+
+
+def _rank(options: list[Guess]) -> tuple[bool, float]:
+    """A source that has all the columns that its layer needs goes before any that has just a likely name."""
+    if not options:
+        return True, 0
+    best = options[0]
+    needed = {name for name, field in best.layer.fields.items() if field.need != "optional"}
+    return not (needed and needed <= set(best.known)), -best.score
 
 
 def _joins(found: Found, guess: Guess, others: list[tuple[Found, Guess]]) -> bool:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 
 import geopandas as gpd
@@ -67,6 +68,11 @@ class Found:
         """What it is called, with the most telling name first."""
         return list(dict.fromkeys(filter(None, [self.title, self.layer, self.path.name.partition(".")[0]])))
 
+    @cached_property
+    def shape(self) -> tuple[str, dict[str, tuple[str, str]]]:
+        """`point`, `line`, `area` or nothing; and the options that it needs to be placed."""
+        return _shape(self.sample)
+
     @property
     def sample(self) -> Sheet:
         """Its first rows, whose faults nobody hears of."""
@@ -80,7 +86,7 @@ def guesses(found: Found, layers: Mapping[str, Layer]) -> list[Guess]:
 
 def readings(found: Found, layers: Mapping[str, Layer]) -> Iterator[Guess]:
     """The source as each layer that its shapes fit, however unlikely that is."""
-    kind, placing = _shape(found)
+    kind, placing = found.shape
     names = [name.casefold() for name in found.names]
     headers = " ".join(found.sheet.cells.columns).casefold()
     for layer in layers.values():
@@ -103,6 +109,8 @@ def readings(found: Found, layers: Mapping[str, Layer]) -> Iterator[Guess]:
         guess.score += 6 * (layer.name == "freight") + 3 * (layer.name == "tariffs")  # for marks that are optional
         if layer.geometry == "none" and not _has_its_marks(guess, named=named > 0):
             guess.score = 0
+        if layer.name == "wood_map" and not any(re.search("wood.?map", name) for name in names):
+            guess.score = 0  # by its fields it is like any forests
         if "mode" in layer.fields and "mode" not in guess.known and layer.geometry == "line":
             guess.mode = guess_mode(found.names, found.sheet.cells.columns)
         guess.options |= placing
@@ -124,9 +132,8 @@ def _has_its_marks(guess: Guess, *, named: bool) -> bool:
     return not any(each.refers_to for each in guess.missing)
 
 
-def _shape(found: Found) -> tuple[str, dict[str, tuple[str, str]]]:
-    """`point`, `line`, `area` or nothing; and the options that it needs to be placed."""
-    sheet, options = found.sample, {}
+def _shape(sheet: Sheet) -> tuple[str, dict[str, tuple[str, str]]]:
+    options = {}
     headers = find_coordinates(sheet, Source())
     if not headers and not isinstance(sheet.cells, gpd.GeoDataFrame):
         ends = {"x": r"(?i)[\W_](lon|long|longitude)$", "y": r"(?i)[\W_](lat|latitude)$"}

@@ -83,7 +83,8 @@ def _of_raster(guess: RasterGuess, *, chosen: bool) -> Proposal:
     doubts = {name: _OF_RASTERS[name].format(value) for name, (value, _) in guess.options.items() if name != "cell_km"}
     ways = {"forests": Way(options | ({"units": {"stock": guess.unit}} if guess.unit else {}), [], doubts)}
     if not chosen:
-        return Proposal("", f"{guess.unlike[0].upper()}{guess.unlike[1:]}.", "could be the" in guess.unlike, ways)
+        cure = " To use it so, choose it as that raster's mask." * bool(guess.found.classes and not guess.rival)
+        return Proposal("", f"{guess.unlike[0].upper()}{guess.unlike[1:]}.{cure}", guess.rival, ways)
     remark = "" if guess.sure else "Nothing says what it holds. Is it the standing wood on each hectare?"
     return Proposal("forests", remark, bool(remark), ways, bare=not guess.sure)
 

@@ -43,6 +43,7 @@ class RasterGuess:
     unlike: str  # why it is no raster of wood, if it seems not to be
     options: dict[str, tuple[Any, str]] = field(default_factory=dict)
     unit: str = ""  # of its pixels, if it is not m³/ha
+    rival: bool = False  # it would be the forests, but for another source
 
 
 def guess_raster(found: FoundRaster, *, preset: bool) -> RasterGuess:
@@ -98,6 +99,7 @@ def choose_raster(guessed: Sequence[RasterGuess], choice: Choice) -> RasterGuess
         best = None
     for guess in likely:
         if guess is not best:
+            guess.rival = True
             guess.unlike = f"it could be the forests, but {best.found.label if best else shapes[0][0].sheet.label} is"
             guess.unlike += " as likely" if best and best.sure == guess.sure else " likelier"
     return best

@@ -5,10 +5,10 @@ from __future__ import annotations
 from typing import Callable
 
 from qgis.core import QgsVectorLayer
-from qgis.PyQt.QtWidgets import QHBoxLayout, QLineEdit, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import QHBoxLayout, QLineEdit, QWidget
 
 from spatialforest_qgis.description import Field, Role
-from spatialforest_qgis.panel.picking.remarks import complain, complaint, headers_of, spoken
+from spatialforest_qgis.panel.picking.remarks import headers_of, spoken
 from spatialforest_qgis.panel.widgets import button, drop_down, tip
 from spatialforest_qgis.state import Pick
 from spatialforest_qgis.values import parsed, shown, unit_in
@@ -39,11 +39,11 @@ class FieldMender(QWidget):
         self._unit.addItems(["", *(each.replace("USD", currency) for each in field.units)])
         self._unit.setEditText(pick.options.get("units", {}).get(field.name, ""))
         self._unit.lineEdit().setPlaceholderText(self._unit_words)
-        self.value = QLineEdit(accessibleName=f"{field.name}: value")
+        self._value = QLineEdit(accessibleName=f"{field.name}: value")
         self.setToolTip(tip(field.meaning))
         layout = QHBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
-        for widget, stretch in ((self._source, 3), (self.value, 2), (self._unit, 2)):
+        for widget, stretch in ((self._source, 3), (self._value, 2), (self._unit, 2)):
             layout.addWidget(widget, stretch)
         self._source.currentIndexChanged.connect(self._show_choice)
         self._show_choice()
@@ -52,14 +52,33 @@ class FieldMender(QWidget):
         self._kinds.append(kind)
         self._source.addItem(text, header)
 
+    def add_button(self, changed: Callable[[], object], say: Callable[[str], object]) -> None:
+        """For a mender that is on no dialog. `say` hears what has been done, or why nothing was."""
+
+        def mend() -> None:
+            try:
+                said = self.apply()
+            except PluginError as error:
+                say(str(error))
+                return
+            if said:
+                changed()
+            say(f"{self._pick.name}: {said}." if said else "Type a value, or choose a column.")
+
+        widget = button("Mend", "", "Use this for the layer.", mend, flat=True)
+        widget.setAutoRaise(False)
+        widget.setAccessibleName(f"Mend {self._field.name}")
+        self.layout().addWidget(widget)
+        self._value.returnPressed.connect(mend)
+
     def show_column(self) -> None:
         """Start from the column that the field has now."""
         self._source.setCurrentIndex(max(self._source.findData(self._header), 0))
 
     def _show_choice(self) -> None:
         kind = self._kinds[self._source.currentIndex()]
-        self.value.setHidden(kind not in {_VALUE, _PER_HEAD})
-        self.value.setPlaceholderText(self._unit_words)
+        self._value.setHidden(kind not in {_VALUE, _PER_HEAD})
+        self._value.setPlaceholderText(self._unit_words)
         self._unit.setHidden(kind != _COLUMN or not self._field.units)
 
     def apply(self) -> str:
@@ -72,7 +91,7 @@ class FieldMender(QWidget):
         if kind == _NONE:
             self._write(name, columns=False, units=None)
             return f"{spoken(name)} is left blank"
-        if not (text := self.value.text().strip()):
+        if not (text := self._value.text().strip()):
             return ""
         value = parsed(text) if self._field.numeric else text
         if self._field.numeric and not isinstance(value, (int, float)):
@@ -89,30 +108,3 @@ class FieldMender(QWidget):
             table = {key: each for key, each in options.pop(option, {}).items() if key != name}
             if table := table | ({} if value is None else {name: value}):
                 options[option] = table
-
-
-class Mending(QWidget):
-    """A mender with its own button. `done` hears what has been changed."""
-
-    def __init__(self, mender: FieldMender, field: Field, done: Callable[[str], object]) -> None:
-        super().__init__()
-        self._mender, self._done, self._fault = mender, done, complaint()
-        mend = button("Mend", "", "Use this for the layer.", self._mend, flat=True)
-        mend.setAutoRaise(False)
-        mend.setAccessibleName(f"Mend {field.name}")
-        mender.layout().addWidget(mend)
-        mender.value.returnPressed.connect(self._mend)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(mender)
-        layout.addWidget(self._fault)
-
-    def _mend(self) -> None:
-        try:
-            said = self._mender.apply()
-        except PluginError as error:
-            complain(self._fault, str(error))
-            return
-        complain(self._fault, "" if said else "Type a value, or choose a column.")
-        if said:
-            self._done(said)

@@ -21,7 +21,11 @@ from spatialforest_qgis.work import PluginError
 
 _NUMBERS = {  # by option: its title, what stands for a blank, and its meaning
     "cell_km": ("Cell size (km)", "automatic", "The side of each forest unit."),
-    "cut_share": ("Cut a year (%)", "the preset's", "The share of the standing wood that may be cut in a year."),
+    "cut_share": (
+        "Cut a year (%)",
+        "if no preset gives it",
+        "The share of the standing wood that may be cut in a year.",
+    ),
     "tonnes_per_m3": ("Tonnes in a m³", "for biomass only", "Turns a raster of tonnes into m³ of wood."),
 }
 _MONEY = ("stumpage", "harvest_cost")
@@ -120,7 +124,7 @@ class RasterForm(QWidget):
             if not 0 <= share <= 100:
                 raise PluginError(f"The cut is {shown(share)}% a year. Give a share from 0 to 100.")
             own["cut_share"] = round(share / 100, 12)
-        confirmed = [] if old.get("nodata") == [] else None  # a study file's word that there is no further value
+        confirmed = old["nodata"] if old.get("nodata") == [] else None  # a study file's word that there is no other
         own |= {
             "band": self._band.currentData(),
             "nodata": _numbers(self._nodata) or confirmed,
@@ -171,7 +175,7 @@ class RasterDialog(QDialog):
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setWindowTitle(f"{role.title}: the raster {layer.name()}")
         self._form, self._fault = RasterForm(role, pick, layer, currency, {}), complaint()
-        about = "Each pixel holds the standing wood on a hectare. Each cell that has some becomes a forest unit."
+        about = "Its pixels hold the standing wood on a hectare. Each cell becomes a forest unit."
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)

@@ -97,17 +97,31 @@ class Sheet(QDialog):
         terms.model = description().models[topic.model].in_format(draft.format).under(self._preset.currentData())
         terms.settings = terms.model.defaults | draft.settings
         for row in self._rows:
-            guess = row.guessed[terms.kind]
-            role, remark, doubted = guess["role"], guess["remark"], guess["in_doubt"]
-            title = terms.model.roles[role].title.lower() if role else ""
-            if role in self._kept and terms.model.roles[role].geometry != "line":
-                role, remark, doubted = "", f"It could be the {title}, but the study has those already.", True
-            elif topic.name == SUPPLY and (role == "markets" or (role == "mills" and guess["ways"][role]["missing"])):
-                role, remark, doubted = "", f"It seems to be the {title}, which this question does without.", False
-            elif guess["bare"] and role not in {*self._needed(), row.role}:
-                role = ""
+            role, remark, doubted = self._suggestion(row)
             row.suggest(role, remark, doubted=doubted)
         self._advise()
+
+    def _suggestion(self, row: SheetRow) -> tuple[str, str, bool]:
+        """The engine's guess as it bears on this study and this question: a role, a remark, and any doubt."""
+        roles, guess = self._terms.model.roles, row.guessed[self._terms.kind]
+        role, remark, doubted, bare = guess["role"], guess["remark"], guess["in_doubt"], guess["bare"]
+        by_preset = [] if self._forests(self._terms.kind) else self._forests("preset")
+        if by_preset and role == "forests" and row not in by_preset:
+            return "", remark, doubted
+        if row in by_preset:
+            role, doubted, bare = "forests", True, False
+            remark = "It holds an inventory, which only a preset turns into timber. Choose one under Prices and costs."
+        title = roles[role].title.lower() if role else ""
+        if role in self._kept and roles[role].geometry != "line":
+            return "", f"It could be the {title}, but the study has those already.", True
+        aside = role == "markets" or (role == "mills" and guess["ways"][role]["missing"])
+        if aside and self._session.question.name == SUPPLY:
+            return "", f"It seems to be the {title}, which this question does without.", False
+        return "" if bare and role not in {*self._needed(), row.role} else role, remark, doubted
+
+    def _forests(self, kind: str) -> list[SheetRow]:
+        """The layers that are taken for the forests and have their figures, in that kind of study."""
+        return [row for row in self._rows if row.guessed[kind]["role"] == "forests" and not row.guessed[kind]["bare"]]
 
     def _advise(self) -> None:
         while (item := self._advice.takeAt(0)) is not None:
@@ -117,8 +131,8 @@ class Sheet(QDialog):
         lacking = [name for name in self._needed() if name not in self._given()]
         said = [] if model.preset else [self._without_preset()]
         for name in lacking:
-            why = "This preset needs" if name == "forests" and self._session.question.name != SUPPLY else "It takes"
-            said.append(f"{why} {model.roles[name].title.lower()}, and no layer is taken for those.")
+            who = "This preset" if name == "forests" and self._session.question.name != SUPPLY else "The study"
+            said.append(f"{who} needs {model.roles[name].title.lower()}, and no layer is taken for those.")
         for text in said:
             self._advice.addWidget(question(text))
         if model.preset:

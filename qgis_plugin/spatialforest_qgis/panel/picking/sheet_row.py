@@ -156,12 +156,13 @@ class SheetRow(QFrame):
             yield label(f"It reads {said}.", wrap=True, quiet=True)
         asked = {name: text for name, text in way["doubts"].items() if _stands(name, pick.options, way["options"])}
         lacking = {field.name for field in missing(role, pick, self.layer, way["missing"])}
-        asked |= {name: f"It has no column for {spoken(name)}." for name in fields if name in lacking}
+        for field in (field for field in role.fields if field.name in lacking):
+            asked[field.name] = f"It has no column for {spoken(field.name)}{f', in {field.unit}' * bool(field.unit)}."
         for name, text in asked.items():
             if name not in fields or name == "mode":
                 yield question(text)
                 continue
-            yield question(text.replace(fields[name].unit or text, unit_in(fields[name].unit, currency) or text))
+            yield question(text.replace(f"in {fields[name].unit}", f"in {unit_in(fields[name].unit, currency)}"))
             self._forms.append(mender := FieldMender(role, fields[name], pick, self.layer, currency))
             if name not in lacking:
                 mender.show_column()

@@ -60,7 +60,7 @@ def step_scratch_layers_filters_unsaved_edits_fields_and_units_all_count():
 
     choose("Mills", HOSTILE)
     assert find("Network").findText(HOSTILE) < 0
-    assert "No column for capacity. Choose under Fields." in texts()
+    assert "No column for capacity. Choose one, or type a value." in texts()
     do("Check")
     assert messages() == [f"{HOSTILE}: no field for capacity. It has: Mill ID, NAME, KAP, working. " + CURE]
     click("Mills: fields")
