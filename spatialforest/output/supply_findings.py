@@ -13,7 +13,7 @@ def supply_findings(contents: Contents) -> list[str]:
     site, asked = contents.tables["summary"].iloc[0], contents.settings["supply"]
     if pd.isna(site["mean_cost"]):
         return [f"No {asked['product_name']} can reach {site['name'] if site['sites'] == 1 else 'any of the sites'}."]
-    said = [_ranking(contents, site), _alone(contents, site), _against_others(contents, site), _payers(contents, site)]
+    said = [_ranking(contents, site), *_costs(contents, site), _payers(contents, site)]
     return [sentence for sentence in said if sentence]
 
 
@@ -41,26 +41,22 @@ def _ranking(contents: Contents, best: pd.Series) -> str:
     return f"{opening}wood is cheapest at {best['name']}{ties}: {_price(contents, best[name])}, {dearest}."
 
 
-def _alone(contents: Contents, site: pd.Series) -> str:
+def _costs(contents: Contents, site: pd.Series) -> list[str]:
+    """Where others bid, their price comes first, since it is what a real mill would pay."""
     wood, got = contents.settings["supply"]["product_name"], _volume(contents, site["volume"] - site["shortfall"])
     can = f"can get only {got} of the {_volume(contents, site['volume'])}" if site["shortfall"] else f"can get {got}"
-    last = f", and the last of it costs {_price(contents, site['marginal_cost'])}"
-    return (
-        f"With no other buyers, {site['name']} {can} of {wood} a year, hauled {figure(site['mean_km'])} km on average. "
-        f"It costs {_price(contents, site['mean_cost'])} at the gate"
-        f"{last * bool(site['marginal_cost'] > site['mean_cost'] * (1 + _SAME))}."
-    )
-
-
-def _against_others(contents: Contents, site: pd.Series) -> str:
-    if pd.isna(site["competing_cost"]):
-        return ""
-    if site["competing_cost"] <= site["marginal_cost"] * (1 + _SAME):
-        return "The other buyers in the study do not make its wood any dearer."
-    return (
-        f"But others buy in the same forests. Against them, the price at its gate is "
-        f"{_price(contents, site['competing_cost'])}, and the mean haul is {figure(site['competing_km'])} km."
-    )
+    gets, mean = f"{site['name']} {can} of {wood} a year", _price(contents, site["mean_cost"])
+    haul = f"hauled {figure(site['mean_km'])} km on average"
+    if site["competing_cost"] > site["marginal_cost"] * (1 + _SAME):
+        price = f"{_price(contents, site['competing_cost'])} at the gate, hauled {figure(site['competing_km'])} km"
+        return [
+            f"Against the other buyers, {gets} at {price} on average.",
+            f"With no other buyers, it would pay {mean}.",
+        ]
+    rises = site["marginal_cost"] > site["mean_cost"] * (1 + _SAME)
+    last = f", and the last of it costs {_price(contents, site['marginal_cost'])}" if rises else ""
+    others = "The other buyers in the study do not make it any dearer." if pd.notna(site["competing_cost"]) else ""
+    return [f"With no other buyers, {gets}, {haul}.", f"It costs {mean} at the gate{last}.", others]
 
 
 def _payers(contents: Contents, site: pd.Series) -> str:

@@ -29,6 +29,7 @@ def supply_layers(asked: Mapping[str, Any] | None = None) -> dict[str, Layer]:
         restyle("cells", colour_by=cost)
         restyle("bands", page="off")
         restyle("sites", page="off", labelled=False, size=6)
+        layers["sites"] = layers["sites"].model_copy(update={"listed": []})
     elif asked["in_full"] < asked["sites"]:
         restyle("sites", colour_by=cost, colours=layers["cells"].styles[0].colours, labelled=False, size=12)
     return layers

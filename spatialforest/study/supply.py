@@ -97,7 +97,7 @@ def _sites(at: object, setup: Setup, report: Report) -> gpd.GeoDataFrame:
     sites = pd.concat([part.to_crs(LONLAT) for part in parts], ignore_index=True).astype({"id": "str", "name": "str"})
     number = pd.Series(sites.index + 1).astype("str")
     unnamed = sites["id"].isna() & sites["name"].isna()
-    sites["name"] = sites["name"].mask(unnamed, "Site " + number if len(sites) > 1 else "the site")
+    sites["name"] = sites["name"].mask(unnamed, "Site " + number)
     sites["id"] = sites["id"].fillna(number.mask(number.isin(sites["id"]), "site " + number))
     if len(twice := sites["id"][sites["id"].duplicated()]):
         raise StudyError(f"These sites are given twice: {listing(twice.unique(), 10)}. Give each an id of its own.")

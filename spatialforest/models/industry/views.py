@@ -85,7 +85,7 @@ def inspect(case: Case[IndustrySettings]) -> Findings:
         units = sites.web.products["unit"].to_numpy()[sites.web.main_product]
         by_kind = sites.mills.assign(unit=units).groupby(["kind", "unit"], as_index=False)["capacity"].sum()
         sums = [(f"capacity, {kind}", figure(total), f"{unit}/year") for kind, unit, total in by_kind.to_numpy()]
-    facts = {"Totals": sums}
+    facts = {"Totals": sums} if sums else {}
     placed = {name: table.dropna(subset="geometry") for name, table in case.tables.items() if name == "markets"}
     tables = {name: table for name, table in {**case.tables, **placed}.items() if len(table)}
     return with_network(facts, replace(case, tables=tables), {"mills": None, "markets": None, "forests": ROAD})

@@ -12,7 +12,7 @@ _INK, _AGAINST = "#22262b", "#c8553d"
 
 
 def supply_curve(subject: Subject, sheet: Sheet) -> None:
-    """One site has the parts of its mean cost. Several have a line each, which is against other buyers if there are any."""
+    """One site has the parts of its mean cost. Several have a line each: against other buyers, if any."""
     rows, axes = subject.rows, sheet.axes
     if rows.empty:
         return

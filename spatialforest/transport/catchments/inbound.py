@@ -127,6 +127,7 @@ class Inbound:
         network, graph = self.network, self.graph
         reached = np.flatnonzero(~np.isnan(totals[: graph.origins.min(initial=len(totals)), 0]))
         long = np.flatnonzero(graph.km[: len(self.starts)] > spacing_km)
+        long = long[~np.isnan(totals[graph.nodes[long], 0]).all(axis=1)]
         count = np.ceil(graph.km[long] / spacing_km).astype(np.intp)
         nth, owner = spans(np.zeros_like(count), count)
         edge, part = long[owner], (nth + 0.5) / count[owner]

@@ -52,8 +52,8 @@ def doubt_purchase(name: str, reach: InReach, bought: Purchase, report: Report, 
         )
     elif paid > _FAR_ABOVE * quoted > 0:
         report.warn(
-            f"To supply {name}, the stumpage must rise from {figure(quoted)} to {figure(paid)}, where the supply curves "
-            "are a poor guide. Ask for less wood, or raise wood.max_haul_km."
+            f"To supply {name}, the stumpage must rise from {figure(quoted)} to {figure(paid)}, where the supply "
+            "curves are a poor guide. Ask for less wood, or raise wood.max_haul_km."
         )
     shapes = haulier.plane.project(haulier.forests.geometry.iloc[offers.unit[used]])
     across = float(np.average(np.sqrt(areas_km2(haulier.plane, shapes)), weights=bought.taken[used]))

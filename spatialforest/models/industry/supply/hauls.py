@@ -20,6 +20,14 @@ _POINTS_ACROSS = 400  # of the longest haul, at which the time along a line is t
 
 
 @dataclass(frozen=True)
+class Home:
+    """The unit that a site stands in or is nearest to, in which the cost engine cuts with no route. It may be -1."""
+
+    unit: int
+    km: float
+
+
+@dataclass(frozen=True)
 class Haulier:
     """All that is known before the site is."""
 
@@ -68,21 +76,21 @@ class Haulier:
         how = modes, limit, size, most_km, cargo.truck is not None and not engine, not web.has_timber
         return cls(forests.assign(stock=stocked), settings, routing and network, plane, origins, search, *how)
 
-    def homes(self, sites: gpd.GeoSeries, cache: Cache) -> Ints:
-        """The unit that each site cuts in with no route, as the cost engine lets a mill do. -1 if there is none."""
+    def homes(self, sites: gpd.GeoSeries, cache: Cache) -> list[Home]:
+        """By site."""
         if not np.isnan(self.size):
-            return np.full(len(sites), -1)
-        home, km = home_areas(sites, self.forests.geometry, cache)
-        return np.where(km == 0, home, -1)
+            return [Home(-1, 0)] * len(sites)
+        units, km = home_areas(sites, self.forests.geometry, cache)
+        return list(map(Home, np.where(km <= self.most_km, units, -1).tolist(), km.tolist()))
 
-    def to(self, site: Floats, home: int, *, for_bands: bool) -> Arrivals:
+    def to(self, site: Floats, home: Home, *, for_bands: bool) -> Arrivals:
         """A unit that is out of reach has no km. The cost is for a unit of the product."""
         found = self.search.to(site, self.limit, self.most_km / _POINTS_ACROSS if for_bands else None)
         cost, km, hours = vars(found.origins).values()
-        is_home = np.arange(len(km)) == home
+        is_home = np.arange(len(km)) == home.unit
         if np.isnan(self.size) and self.settings.wood.supply != "routed":
             km = np.where(is_home, km, np.nan)
-        km = np.where(km <= self.most_km, km, np.where(is_home, 0, np.nan))
+        km = np.where(km <= self.most_km, km, np.where(is_home, home.km, np.nan))
         return replace(found, origins=Journeys(cost * self.size, km, hours))
 
     def by_engine(self, unit: Ints, km: Floats, volume: float) -> tuple[Floats, Floats]:

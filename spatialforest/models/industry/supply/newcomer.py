@@ -63,7 +63,7 @@ class Newcomer:
         return cls(tables, settings, product or kinds[0])
 
     def among_others(self, points: gpd.GeoSeries) -> Sites:
-        """With a mill of no capacity at each point, whose id is `SITE` and the point's number. One market buys of all."""
+        """With a mill of no capacity at each point, whose id is `SITE` and its number, and one market for all."""
         count, mills = len(points), self.tables["mills"]
         placed = points.to_crs(mills.crs) if mills.crs else points
         own = {"id": [f"{SITE} {number}" for number in range(count)], "kind": SITE, "geometry": placed.array}

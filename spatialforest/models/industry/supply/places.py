@@ -2,7 +2,6 @@
 
 import geopandas as gpd
 import numpy as np
-import pandas as pd
 import shapely
 
 from spatialforest.core import LONLAT, Floats, Place, Report, StudyError, counted, figure
@@ -24,7 +23,9 @@ def grid_of(haulier: Haulier, km: float, report: Report) -> gpd.GeoDataFrame:
     if not 0 < len(squares) <= MOST_SITES:
         raise StudyError(too_many if len(squares) else "A grid needs forests that cover some land. Give them polygons.")
     points = gpd.GeoSeries(shapely.centroid(squares), crs=plane.crs)
-    sites = gpd.GeoDataFrame({"id": (points.index + 1).astype("str"), "square": squares}, geometry=points)
+    sites = gpd.GeoDataFrame(
+        {"id": (points.index + 1).astype("str"), "square": squares, "is_mill": False}, geometry=points
+    )
     sites["name"] = [f"Cell {id_}" for id_ in sites["id"]]
     off = haulier.off_km(plane.points(points)) > 0
     if off.all():
@@ -32,6 +33,10 @@ def grid_of(haulier: Haulier, km: float, report: Report) -> gpd.GeoDataFrame:
     if off.any():
         said = f"The grid leaves out {counted(int(off.sum()), 'cell')}, whose middle is too far from the network: "
         report.warn(said, Place.of("", sites[off]), ". Raise transport.modes.road.max_snap_km to include them.")
+    report.warn(
+        "Cells near the edge of the forests look dear, since the wood beyond it is not in the study. If there is any, "
+        "add those forests."
+    )
     return sites[~off]
 
 
@@ -42,13 +47,12 @@ def check_places(haulier: Haulier, sites: gpd.GeoDataFrame) -> None:
     problems = []
     for number in np.flatnonzero((far > 0) | (off > 0)):
         site, spot = sites.iloc[number], lonlat.iloc[number]
-        which = f"The site at {spot.x:g}, {spot.y:g}" if pd.isna(site["name"]) else f"The site {site['name']}"
+        which = f"{site['name']}, at {spot.x:g}, {spot.y:g},"
         turned = gpd.GeoSeries([shapely.Point(spot.y, spot.x)], crs=LONLAT)
-        if abs(spot.x) <= 90 and not np.any(_faults(haulier, turned)):
-            fault = (
-                "is far from the study, but would be in it with its longitude and latitude swapped. "
-                f"Give the longitude first: {spot.y:g},{spot.x:g}."
-            )
+        swapped = abs(spot.x) <= 90 and not np.any(_faults(haulier, turned))
+        cure = f"with its longitude and latitude swapped. Give the longitude first: {spot.y:g},{spot.x:g}."
+        if far[number] and swapped:
+            fault = f"is far from the study, but would be in it {cure}"
         elif far[number]:
             west, south, east, north = haulier.forests.to_crs(LONLAT).total_bounds
             nearest = f"{figure(far[number])} km away" if far[number] < np.inf else "far off"
@@ -61,7 +65,7 @@ def check_places(haulier: Haulier, sites: gpd.GeoDataFrame) -> None:
             fault = (
                 f"is off the network, {figure(off[number])} km from its nearest line. Move the site, add the road to "
                 f"it, or raise transport.modes.{haulier.modes[0]}.max_snap_km."
-            )
+            ) + f" It would be on the network {cure}" * swapped
         problems.append(f"{which} {fault}")
     if problems:
         raise StudyError(problems)

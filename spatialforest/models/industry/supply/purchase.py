@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from spatialforest.core import Floats, given_or, ratio
-from spatialforest.models.industry.supply.hauls import Haulier
+from spatialforest.models.industry.supply.hauls import Haulier, Home
 from spatialforest.models.industry.supply.offers import Offers
 from spatialforest.transport import Journeys
 
@@ -60,10 +60,10 @@ class InReach:
     offers: Offers
     journeys: Journeys  # of each offer
     haulier: Haulier
-    home: int
+    home: Home
 
     @classmethod
-    def of(cls, offers: Offers, journeys: Journeys, haulier: Haulier, home: int) -> Self:
+    def of(cls, offers: Offers, journeys: Journeys, haulier: Haulier, home: Home) -> Self:
         """`journeys` are by forest unit."""
         offers = offers[~np.isnan(journeys.km[offers.unit])]
         return cls(offers, Journeys(*(each[offers.unit] for each in vars(journeys).values())), haulier, home)
@@ -91,7 +91,7 @@ class InReach:
         if not len(haul):
             return Purchase(volume, haul, haul, haul, haul)
         if self.haulier.engine_logs:
-            km = np.where(offers.unit == self.home, 0, self.journeys.km)
+            km = np.where(offers.unit == self.home.unit, self.home.km, self.journeys.km)
             logging, by_engine = self.haulier.by_engine(offers.unit, km, volume)
             haul = given_or(haul, by_engine)
         taken = offers.cheapest_first(logging + haul, np.array([volume]), tie=self.journeys.km)

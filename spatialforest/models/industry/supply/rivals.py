@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from spatialforest.core import LONLAT, Cache, Floats, Ints, Report, floats, total_by
-from spatialforest.models.industry.cells import WHOLE
+from spatialforest.models.industry.cells import SHARE, WHOLE
 from spatialforest.models.industry.hauling import Reach, find_reach
 from spatialforest.models.industry.results import buyer_surplus, owner_surplus
 from spatialforest.models.industry.settings import IndustrySettings
@@ -21,12 +21,12 @@ _OUTBID = 30  # times the dearest price in the study, or the site's cost alone: 
 _NOISE = 1e-4  # of a party's turnover. A smaller change is within the tolerance of the solver
 
 
-def has_rivals(newcomer: Newcomer, mills: list[str]) -> bool:
-    """Whether a market, or a mill that is none of `mills`, could buy any wood."""
-    tables = newcomer.tables
-    others = tables["mills"][~tables["mills"]["id"].isin(mills)]
-    return bool(len(tables["markets"])) and bool(
-        (others["capacity"] > 0).any() or (tables["markets"]["product"] == newcomer.product).any()
+def has_rivals(newcomer: Newcomer, sites: pd.DataFrame) -> bool:
+    """Whether a market or a mill could buy any wood, other than a mill that is the only one of the `sites`."""
+    mills, markets = newcomer.tables["mills"], newcomer.tables["markets"]
+    itself = mills["id"].isin(sites["id"][sites["is_mill"]]) & (len(sites) == 1)
+    return bool(
+        len(markets) and ((mills["capacity"][~itself] > 0).any() or (markets["product"] == newcomer.product).any())
     )
 
 
@@ -73,16 +73,20 @@ class Rivals:
     base: Year
 
     @classmethod
-    def of(cls, newcomer: Newcomer, points: gpd.GeoSeries, mills: list[str], cache: Cache, report: Report) -> Self:
-        """The `mills` are sites themselves, and so do not bid."""
-        settings, own = newcomer.settings, newcomer.tables["mills"]
+    def of(cls, newcomer: Newcomer, points: gpd.GeoSeries, cache: Cache, report: Report) -> Self:
+        """They meet at the optimum, whatever the study's solver."""
+        settings, sites = newcomer.settings, newcomer.among_others(points)
         settings = settings.model_copy(
             update={"allocation": settings.allocation.model_copy(update={"solver": "highs"})}
         )
-        others = own.assign(capacity=own["capacity"].mask(own["id"].isin(mills), 0))
-        sites = replace(newcomer, tables={**newcomer.tables, "mills": others}).among_others(points)
         reach = find_reach(sites.tables, sites, settings, cache)
         return cls(sites, settings, reach, trade_year(settings.start_year, settings, sites, reach, report))
+
+    def without(self, mill: str, report: Report) -> Self:
+        """For a site that is one of the study's mills, which does not bid against itself."""
+        mills = self.sites.mills
+        sites = replace(self.sites, mills=mills.assign(capacity=mills["capacity"].mask(mills["id"] == mill, 0)))
+        return replace(self, sites=sites, base=trade_year(self.base.year, self.settings, sites, self.reach, report))
 
     def roadside(self, alone: Sites) -> Floats:
         """The base run's price at each source of `alone`, where something is cut there. Else NaN."""
@@ -144,7 +148,7 @@ def _accounts(year: Year) -> pd.DataFrame:
     for party, (rows, gain, volume, turnover) in parties.items():
         own = pd.DataFrame({"id": rows["id"], "gain": gain, "volume": volume, "turnover": np.abs(turnover)})
         own = own.groupby("id", sort=False).sum()
-        first = rows.iloc[np.argsort(-floats(rows.get("share", rows["id"].notna())), kind="stable")]
+        first = rows.iloc[np.argsort(-floats(rows.get(SHARE, rows["id"].notna())), kind="stable")]
         first = first.drop_duplicates("id").set_index("id").loc[own.index]
         spots = first["geometry"].representative_point().to_crs(LONLAT)
         parts.append(

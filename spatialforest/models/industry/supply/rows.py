@@ -1,5 +1,7 @@
 """One site's rows of the result layers `sources` and `bands`."""
 
+from itertools import pairwise
+
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -10,7 +12,7 @@ from spatialforest.models.industry.supply.purchase import PARTS, InReach, Purcha
 from spatialforest.transport import Arrivals, band_shapes
 
 # Where bands may end. A site has the seven that lead up to its longest haul.
-_HOURS = np.array([0.05, 0.1, 0.15, 0.25, 0.5, 1, 1.5, 2, 3, 4, 6, 8, 12, 18, 24, 48, 96, 1e4])
+_HOURS = np.array([1 / 30, 1 / 12, 1 / 6, 0.25, 0.5, 1, 1.5, 2, 3, 4, 6, 8, 12, 18, 24, 48, 96, 1e4])
 _KM = np.array([0.5, 1, 2, 5, 10, 25, 50, 75, 100, 150, 200, 300, 500, 750, 1000, 2000, 5000, 1e5])
 _BANDS = 7
 
@@ -70,7 +72,7 @@ def band_rows(reach: InReach, bought: Purchase, arrivals: Arrivals, ends: Floats
     with np.errstate(invalid="ignore"):
         cost = total_by(band, asked * weight, count) / total_by(band, weight, count)
     table = {
-        "band": [f"{low:g} to {high:g} {measure}" for low, high in zip([0, *ends], ends, strict=False)],
+        "band": [_label(low, high, measure) for low, high in pairwise([0, *ends])],
         "hours" if haulier.by_truck else "km": ends,
         "available": np.where(available < np.inf, available, np.nan),
         "cumulative": np.where(available.cumsum() < np.inf, available.cumsum(), np.nan),
@@ -78,3 +80,9 @@ def band_rows(reach: InReach, bought: Purchase, arrivals: Arrivals, ends: Floats
         "taken": total_by(band, bought.taken, count),
     }
     return gpd.GeoDataFrame(table, geometry=shapes, crs=haulier.plane.crs)
+
+
+def _label(low: float, high: float, measure: str) -> str:
+    if measure == "h" and high <= 1:
+        low, high, measure = 60 * low, 60 * high, "min"
+    return f"{low:g} to {high:g} {measure}"

@@ -64,24 +64,21 @@ class Woodshed:
 
     def tables(self, enquiry: Enquiry, report: Report) -> dict[str, pd.DataFrame]:
         """The result tables. Of many sites, each has its figures, and the cheapest all the rest."""
-        if enquiry.sites is None:
-            sites, mills = grid_of(self.haulier, enquiry.grid_km or 0, report), []
+        if (sites := enquiry.sites) is None:
+            sites = grid_of(self.haulier, enquiry.grid_km or 0, report)
         else:
-            sites, mills = enquiry.sites, list(enquiry.sites["id"][enquiry.sites["is_mill"]])
             check_places(self.haulier, sites)
-        sites = sites.assign(site=sites["id"], home=self.haulier.homes(sites.geometry, self.cache)).reset_index(
-            drop=True
-        )
-        sites["name"], many = sites["name"].fillna(sites["id"]), enquiry.sites is None or len(sites) > MOST_IN_FULL
-        rivals = self._rivals(enquiry, sites[: 0 if many else None], mills, report)
+        homes, many = self.haulier.homes(sites.geometry, self.cache), enquiry.sites is None or len(sites) > MOST_IN_FULL
+        sites, rivals = sites.assign(site=sites["id"], home=homes).reset_index(drop=True), None
+        if enquiry.competitors and has_rivals(self.newcomer, sites):
+            rivals = self._rivals(sites.geometry[: 1 if many else None], report)
         if many:
-            sites = self._screened(sites, enquiry.volume, rivals, report)
-            tables = self._in_full(sites.loc[[_cheapest(sites)]], enquiry.volume, None, report, contested=bool(rivals))
-            tables["sites"] = sites
+            sites = _ranked(self._screened(sites, enquiry.volume, rivals, report))
+            tables = self._in_full(sites[:1], enquiry.volume, None, report, contested=bool(rivals)) | {"sites": sites}
         else:
             tables = self._in_full(sites, enquiry.volume, rivals, report, contested=bool(rivals))
         sites = tables["sites"]
-        tables["summary"] = pd.DataFrame(sites.loc[[_cheapest(sites)]]).assign(sites=len(sites))
+        tables["summary"] = pd.DataFrame(_ranked(sites)[:1]).assign(sites=len(sites))
         if enquiry.sites is None:
             tables["cells"] = gpd.GeoDataFrame(
                 sites.drop(columns="geometry"), geometry=list(sites["square"]), crs=sites.crs
@@ -91,16 +88,13 @@ class Woodshed:
         unasked = ["taken"] * (enquiry.volume is None)
         return {name: rows.drop(columns=unasked, errors="ignore").assign(**labels) for name, rows in tables.items()}
 
-    def _rivals(self, enquiry: Enquiry, sites: gpd.GeoDataFrame, mills: list[str], report: Report) -> Rivals | None:
-        if not (enquiry.competitors and has_rivals(self.newcomer, mills)):
-            return None
+    def _rivals(self, points: gpd.GeoSeries, report: Report) -> Rivals | None:
         if self.haulier.network is None:
             report.warn(
                 "The other mills do not bid, since the study has no network to compare their hauls on. Add one."
             )
             return None
-        points = sites.geometry if len(sites) else self.units.geometry[:1].representative_point()
-        return Rivals.of(self.newcomer, points, mills, self.cache, report)
+        return Rivals.of(self.newcomer, points, self.cache, report)
 
     def _reaches(self, sites: gpd.GeoDataFrame, *, for_bands: bool) -> Iterator[tuple[InReach, Arrivals]]:
         places = list(zip(self.haulier.plane.points(sites.geometry), sites["home"], strict=True))
@@ -142,15 +136,16 @@ class Woodshed:
             own, taken = {"curve": curve, "bands": band_rows(reach, bought, arrivals, ends)}, None
             figures.append(_figures(reach, bought))
             if rivals and len(volumes):
+                others = rivals.without(site["id"], report) if site["is_mill"] else rivals
                 asked = zip(volumes, curve["marginal_cost"], strict=True)
                 outcomes = [
-                    rivals.with_site(number, *each, report) for each in tracked("Bidding for wood", list(asked))
+                    others.with_site(number, *each, report) for each in tracked("Bidding for wood", list(asked))
                 ]
                 curve["competing_cost"] = [each.price for each in outcomes]
                 outcome = outcomes[np.abs(volumes - bought.volume).argmin()]
                 figures[-1] |= {"competing_cost": outcome.price, "competing_km": outcome.mean_km}
                 if volume:
-                    own["gains"], taken = rivals.gains(outcome), outcome.taken()
+                    own["gains"], taken = others.gains(outcome), outcome.taken()
                     totals = own["gains"].groupby("party")["gain"].sum()
                     figures[-1] |= {name: totals.get(party, 0.0) for party, name in _PARTIES.items()}
             own["sources"] = source_rows(reach, bought, self.units, taken)
@@ -167,7 +162,7 @@ def _figures(reach: InReach, bought: Purchase) -> dict[str, float]:
     return amounts | bought.costs() | hauls | {"longest_hours": bought.most(hours)}
 
 
-def _cheapest(sites: pd.DataFrame) -> int:
-    """The label of the site that lacks least wood, and of those, pays least for it."""
+def _ranked(sites: pd.DataFrame) -> pd.DataFrame:
+    """First the site that lacks least wood, and of those, pays least for it."""
     order = [name for name in ("shortfall", "competing_cost", "mean_cost") if name in sites]
-    return int(sites[order].round(6).sort_values(order, kind="stable").index[0])
+    return sites.loc[sites[order].round(6).sort_values(order, kind="stable").index]
