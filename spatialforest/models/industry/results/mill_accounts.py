@@ -159,16 +159,17 @@ def _held_by(year: Year) -> np.ndarray:
     sated = ~(reached & wanting).any(axis=1) & ~feeds
     # Wood that is left may lie far off, and yet be had more cheaply by swapping with a mill that is nearer to it.
     going = sales.source_price if year.settings.allocation.optimal else wood_left
+    with_any_wood, as_things_are = pays(asked, any_wood), pays(asked, going)
     reasons = [
         ("capacity", trade.output >= year.capacity * _FULL),
         ("transport", ~reached.any(axis=1) & ~feeds),
         ("quota", sated & (reached & (trade.slack > 0)).any(axis=1)),
         ("demand", sated),
         ("wood", np.isnan(_one_more(replace(asked, source_price=any_wood))[1])),
-        ("fixed cost", pays(asked, going) & (problem.mills.fixed_cost > 0) & (trade.output == 0)),
-        ("bargaining", pays(asked, going) & (not year.settings.allocation.optimal)),
-        ("wood", pays(asked, any_wood)),
-        ("transport", pays(replace(asked, problem=problem), any_wood)),  # without the rents of bottlenecks
+        ("fixed cost", as_things_are & (problem.mills.fixed_cost > 0) & (trade.output == 0)),
+        ("bargaining", as_things_are & (not year.settings.allocation.optimal)),
+        ("wood", with_any_wood & ~pays(asked, wood_left)),
+        ("transport", pays(replace(asked, problem=problem), any_wood) & ~with_any_wood),  # with no rent of bottlenecks
     ]
     held = np.select([found for _, found in reasons], [name for name, _ in reasons], "price")
     return np.where(year.capacity > 0, held, np.array(None))

@@ -7,6 +7,7 @@ function addSelection(view) {
   const card = Object.assign(add(frame, "aside", "sf-panel sf-card"), { hidden: true, tabIndex: -1 });
   card.setAttribute("aria-label", "The figures of what is picked");
   L.DomEvent.disableClickPropagation(card).disableScrollPropagation(card);
+  L.DomEvent.on(card, "click", L.DomEvent.stopPropagation); // a button that redraws the card is no longer seen to be in it
   let picked = null, opener = null;
 
   function clear() {

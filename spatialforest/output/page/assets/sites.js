@@ -22,7 +22,7 @@ function indexSites(view) {
   }
 
   function titleOf(layer, feature) {
-    if (!layer.ends.length) return feature.title || layer.title;
+    if (!layer.ends.length) return feature.title || [layer.title, ...(feature.key ?? []).slice(1)].join(": ");
     return layer.ends.map((name, end) => title(name, feature.key[end])).filter(Boolean).join(" → ");
   }
 
