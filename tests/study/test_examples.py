@@ -77,7 +77,10 @@ def test_british_columbia_from_files_that_were_made_for_something_else(tmp_path)
     assert "left out 2 mills with no capacity" in said
     stranded = result.mills.query("why_idle == 'no route to a market'")
     assert "Haida Gwaii Forest Products Joint Venture" in set(stranded["name"])
-    assert all(name in said for name in stranded["name"])
+    [number] = [number for number, text in enumerate(result.warnings, 1) if "no route to any market" in text]
+    assert sorted(result.flagged.loc[result.flagged["warning"] == number, "name"]) == sorted(stranded["name"])
+    assert max(map(len, result.warnings)) < 500
+    assert "swapped" not in said
     assert result.summary["output"][0] > 0.9 * result.summary["demand"][0]
     assert set(result.mills["input_status"]) == {"operating", "not reporting"}
 
