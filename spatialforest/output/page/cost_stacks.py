@@ -49,7 +49,9 @@ def cost_stacks(contents: Contents, layer: Layer, rows: pd.DataFrame) -> tuple[d
     decimals = int(np.clip(2 - np.floor(np.log10(usual or 1)), 0, 6)) + bool(100 <= usual < 1000)
     # The running total is rounded, and not each part, so that the parts that are shown add up to the total.
     whole = np.diff((ends * 10**decimals).round().astype(np.int64), axis=1, prepend=0)
-    looks = [_OF_A_MARKET.get(name) or (source.fields[name].title, PART_COLOURS.get(name, GREY)) for name in parts]
+    looks = [
+        _OF_A_MARKET.get(name) or (source.fields[name].title, PART_COLOURS.get(name, GREY)) for name in parts.columns
+    ]
     stack = {"title": title, "unit": contents.unit(field), "decimals": decimals, "parts": looks}
     return stack, [row if any(row) else None for row in whole.tolist()]
 

@@ -45,7 +45,7 @@ class Routes:
         """The pieces of each row of a layer of lines between sites, whose ids are in the fields `ends`."""
         found: list[list[int] | None] = [None] * len(rows)
         for end in ends[1:]:
-            cargo = _CARGO.get((layer.fields[ends[0]].refers_to, layer.fields[end].refers_to))
+            cargo = _CARGO.get((layer.fields[ends[0]].refers_to, layer.fields[end].refers_to), "")
             pairs = zip(rows[ends[0]], rows[end], rows.get("product", [cargo] * len(rows)), strict=True)
             found = [known or self.by_pair.get(pair) for known, pair in zip(found, pairs, strict=True)]
         return found

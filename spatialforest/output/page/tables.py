@@ -68,7 +68,7 @@ def _table(contents: Contents, layer: Layer, fields: list[Field], whole: pd.Data
             texts = rows[field.name]
             column["cells"] = _texts(texts.map(contents.named) if field.name == "product" and layer.style else texts)
         columns.append(column)
-    table = {"name": layer.name, "title": layer.title, "meaning": layer.meaning, "columns": columns}
+    table: dict[str, Any] = {"name": layer.name, "title": layer.title, "meaning": layer.meaning, "columns": columns}
     table |= {"total": len(whole), "sites": layer.style is not None}
     if layer.style and layer.key and "geometry" in rows and rows["geometry"].notna().any():
         keys = rows[key_of(layer)].fillna("").assign(facet=rows.get(layer.facet, "")).to_numpy().tolist()
@@ -102,7 +102,7 @@ def flagged_tables(contents: Contents) -> dict[int, dict[str, Any]]:
     """By the number of a warning: all that it is about, with the latitude and longitude of each that has a place."""
     if _FLAGGED not in contents.tables:
         return {}
-    found, layer = {}, contents.layers[_FLAGGED]
+    found, layer = dict[int, dict[str, Any]](), contents.layers[_FLAGGED]
     for number in contents.tables[_FLAGGED]["warning"].unique().tolist():
         whole = contents.tables[_FLAGGED].query("warning == @number")
         rows = whole.head(MOST_ROWS)

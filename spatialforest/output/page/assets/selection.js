@@ -34,9 +34,9 @@ function addSelection(view) {
   }
 
   function lightSite({ layer, feature }, color, className) {
-    const area = { pane: panes.areas, weight: 1.5, ...(color !== INK && { fillColor: color, fillOpacity: 0.25 }) };
+    const area = { pane: panes.areas, weight: 1.5, ...(color !== INK && { color: "#fff", fillColor: color, fillOpacity: 0.27 }) };
     const look = isPoint(feature) ? { pane: panes.points, weight: 2.5, fillOpacity: 1 } : area;
-    lit.addLayer(symbol(view, layer, feature, { ...look, color, className, interactive: false }));
+    lit.addLayer(symbol(view, layer, feature, { color, ...look, className, interactive: false }));
   }
 
   /* Along its real route if the page has that, and else as a dashed straight line. */
