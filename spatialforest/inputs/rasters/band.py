@@ -9,7 +9,7 @@ import numpy as np
 from pyproj import CRS
 from pyproj.exceptions import ProjError
 
-from spatialforest.core import Bools, Floats, Report, StudyError, listing
+from spatialforest.core import Bools, Floats, Note, Report, StudyError, listing
 from spatialforest.inputs.formats import GeoTiff, check_crs, differs, open_geotiff
 from spatialforest.inputs.loader import label_of, local_path, naming
 from spatialforest.inputs.rasters.ground import Ground
@@ -102,7 +102,7 @@ def open_band(options: RasterFile, folder: Path, report: Report) -> Iterator[Ban
                 raise StudyError(f'{crs.name} cannot be used. Give a CRS by its code: crs = "EPSG:3067".') from error
             unread = file.unread()
         if file.crs is not None and not file.crs.equals(crs, ignore_axis_order=True):
-            report.warn(f"{label}: read as {crs.name}, as crs says, although the file says {file.crs.name}.")
+            report.warn(Note(f"{label}: read as {crs.name}, as crs says, although the file says {file.crs.name}."))
         for name in unread:
             report.warn(
                 f"{label}: {name} beside it is not read, and may give it another no-data value, scale or place. "

@@ -49,6 +49,7 @@ class Squares:
             width = np.full(len(numbers) - 1, step / ground.transform.a)
         way = 1 if ground.transform.e > 0 else -1
         edges = np.clip(_snapped(edges[::way]), 0, ground.height)
+        edges[[0, -1]] = 0, ground.height  # a projection and its inverse may differ by a millimetre
         return cls(ground, km, edges, numbers[:-1][::way].astype(int), float(origin), width[::way])
 
     def holding(self, survey: Survey) -> gpd.GeoDataFrame:

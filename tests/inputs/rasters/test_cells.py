@@ -73,6 +73,13 @@ def test_areas_are_those_on_the_ground(tif, crs, corner, size):
     assert ha.max() == approx(2500, rel=0.07)
 
 
+def test_a_projection_whose_inverse_is_not_exact(tif):
+    """EPSG:6933 is cylindrical and of equal area."""
+    for north in (4_501_000, -4_501_000, 1_000_000):
+        geotiff(tif, np.ones((10, 20)), crs=6933, corner=(5_000_000, north))
+        assert cells(tif)["area"].sum() == approx(200)
+
+
 def test_the_whole_globe_has_its_area(tif):
     geotiff(tif, np.ones((18, 36)), crs=4326, corner=(-180, 90), size=(10, -10))
     assert cells(tif, cell_km=2000)["area"].sum() == approx(510_065_622 * 100)

@@ -11,7 +11,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from spatialforest.core import StudyError, counted, listing
+from spatialforest.core import EXAMPLES, StudyError, counted, listing
 from spatialforest.inputs.formats.osm.limits import Limits, limits_of, road_class
 from spatialforest.inputs.formats.osm.lines import Vertices, lines_of
 from spatialforest.inputs.formats.osm.parts import DRAFT, parts, unreadable
@@ -130,7 +130,7 @@ def _unread(ways: dict[int, _Way]) -> list[str]:
     uses_of = Counter(chain.from_iterable(faulty.values()))
     first = {tag: number for number, tags in faulty.items() for tag in tags}
     tags = sorted(uses_of, key=lambda tag: ("weight" not in tag, -uses_of[tag], tag))
-    examples = listing([f'"{tag[:60]}" (way {first[tag]})' for tag in tags], 5)
+    examples = listing([f'"{tag[:60]}" (way {first[tag]})' for tag in tags], EXAMPLES)
     remark = (
         f"{counted(len(faulty), 'way')} with a speed, weight or surface that cannot be read, and so sets no limit: "
         f"{examples}. To give one, set max_speed or max_weight in an edit that picks the way's id."
