@@ -188,9 +188,19 @@ def estimation() -> Iterator[str]:
         yield from result_sections(schema.results.values(), "###")
 
 
+def supply() -> Iterator[str]:
+    """The tables of a site's wood supply."""
+    yield "# Reference: the wood supply of a site"
+    yield "[The wood supply of a site](../supply.md) explains it. The study has [the usual inputs](inputs.md)."
+    yield "## A file of sites"
+    yield from input_sections(load_schema(("supply",), StudySettings).inputs.values(), "###")
+    yield "## What it writes"
+    yield from result_sections(load_schema(("supply",), StudySettings).results.values(), "###")
+
+
 def pages() -> dict[Path, str]:
     """Each page's text, by its path."""
-    parts = {page.__name__: page() for page in (inputs, results, settings, estimation)}
+    parts = {page.__name__: page() for page in (inputs, results, settings, supply, estimation)}
     parts |= {name: other_model(name) for name, model in MODELS.items() if model is not MODEL}
     folder = Path(__file__).parents[1] / "docs" / "reference"
     return {folder / f"{name}.md": "\n\n".join([NOTICE, *own]) + "\n" for name, own in parts.items()}

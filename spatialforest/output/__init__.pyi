@@ -22,7 +22,7 @@ from .flagged import FLAGGED, features_of, with_flagged
 from .page import folium_map, notebook_card, supply_picture
 from .result_folder import add_page, reserved, write_result
 from .styles import calendar_shift
-from .supply_layers import supply_layers
+from .supply_schema import supply_layers
 
 __all__ = [
     "CANNOT_TELL",
