@@ -120,6 +120,7 @@ def test_init_drafts_a_study_of_a_raster_and_roads_alone(tmp_path, command):
         "network": {"path": "lines.gpkg", "mode": "road"},
     }
     assert "MISSING:" not in text
+    assert "species.tif: it holds the classes 1, 3" in text
     for remark in ("Is it road, rail or water?", "age.tif: it is named for age", "broken.tif: it is no GeoTIFF"):
         assert remark in text
     offer = '# mask = { path = "species.tif", keep = [1, 3] }'
