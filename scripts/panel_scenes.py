@@ -1,5 +1,6 @@
 """What `build_panel_pictures.py` does inside QGIS."""
 
+import runpy
 from pathlib import Path
 
 import user
@@ -57,6 +58,17 @@ def step_supply() -> None:
     user.pause()
     user.finish()
     user.shoot(PICTURES / "qgis-supply.png")
+
+
+def step_guesses() -> None:
+    """The sheet of guesses at a project's layers."""
+    steps = runpy.run_path(str(Path(user.__file__).with_name("steps") / "project_layers.py"))
+    user.new_project()
+    steps["british_columbia"]()
+    user.ask("Who supplies whom")
+    user.click(steps["USE"])
+    user.shoot(PICTURES / "qgis-guesses.png", user.dialog())
+    user.dialog().reject()
 
 
 def step_what_if() -> None:

@@ -192,12 +192,14 @@ class Dock(QgsDockWidget):
 
     def _show_buttons(self) -> None:
         busy = self._job is not None
-        ready = not (busy or self._pages.currentWidget() is self._setup or self._tabs.isHidden())
+        ready = not (self._pages.currentWidget() is self._setup or self._tabs.isHidden())
         answering = self._site if self._session.question.name == SUPPLY else self._run
-        for widget in self._idle:
-            widget.setHidden(not (ready and widget in (self._check, answering)))
-        for widget in self._busy:
-            widget.setHidden(not busy)
+        wanted = self._busy if busy else [self._check, answering] * ready
+        for widget in (*self._idle, *self._busy):  # these go first, or for a moment the row would widen the panel
+            if widget not in wanted:
+                widget.hide()
+        for widget in wanted:
+            widget.show()
         for widget in (self._header, self._questions, self._setup):
             widget.setEnabled(not busy)
 

@@ -9,7 +9,7 @@ from typing import Callable
 from qgis.core import QgsGeometry
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtGui import QIntValidator
-from qgis.PyQt.QtWidgets import QGridLayout, QHBoxLayout, QLineEdit, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import QGridLayout, QHBoxLayout, QLineEdit, QSizePolicy, QVBoxLayout, QWidget
 from qgis.utils import iface
 
 from spatialforest_qgis.description import SUPPLY, Role
@@ -99,6 +99,8 @@ class WhatIfTab(Page):
         layout.addLayout(grid)
         self._list = wrapping_list("What-ifs")
         self._list.currentRowChanged.connect(lambda _: self._show_year())
+        self._list.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)  # the year stays in view
+        self._list.setMinimumHeight(4 * self.fontMetrics().height())
         layout.addWidget(self._list, 1)
         self._year = QLineEdit(placeholderText="the first", accessibleName="From year")
         self._year.setValidator(QIntValidator(1, 9999, self._year))

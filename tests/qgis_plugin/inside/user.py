@@ -127,7 +127,9 @@ def click(name, within=None):
 def finish(seconds=120):
     pause(0)
     buttons = dock().findChildren(QAbstractButton)
-    cancel = next(each for each in buttons if each.accessibleName() == "Cancel" and not isinstance(each.window(), QDialog))
+    cancel = next(
+        each for each in buttons if each.accessibleName() == "Cancel" and not isinstance(each.window(), QDialog)
+    )
     until(lambda: not cancel.isVisible(), seconds)
 
 

@@ -75,11 +75,11 @@ def step_the_example_is_georgia_and_is_ready_to_run():
 def step_an_example_gives_styled_layers_with_the_command_lines_figures():
     valley()
     tab("Settings")
-    type_in("years", "10")
+    type_in("years", "5")
     do("Run")
 
     command_line("example", "valley", FOLDER / "case valley")
-    printed = command_line("run", FOLDER / "case valley", "--years", 10)
+    printed = command_line("run", FOLDER / "case valley", "--years", 5)
     assert summary(folder_of(layer("Mills"))) == summary(FOLDER / "case valley" / "out")
     shown = texts()
     for title in ("Lumber sawn", "Mean price", "Profit"):
@@ -105,7 +105,7 @@ def years_drawn(result):
 
 
 def step_the_layers_and_the_figures_follow_the_temporal_controller():
-    assert years_drawn(layer("Mills")) == {10}
+    assert years_drawn(layer("Mills")) == {5}
     find("Year").setValue(2)
     assert years_drawn(layer("Mills")) == {3}
     canvas.temporalController().next()
