@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 from spatialforest.core import LONLAT, Ints, Layer, distinct
 from spatialforest.output.contents import Contents, reprojected
 
-# Beyond either, the page joins partners by straight lines, and stays quick to write and to open.
+# Beyond any of these, the page joins partners by straight lines, and stays quick to write and to open.
 MOST_VERTICES = 2_000_000
+MOST_PIECES = 15_000
 MOST_STEPS = 200_000  # pieces, summed over the routes
 _CARGO = {("mills", "markets"): "lumber", ("forests", "mills"): "logs", ("forests", "markets"): "roundwood"}
 
@@ -35,7 +36,7 @@ class Routes:
         if table.empty or shapely.get_num_coordinates(table.geometry.array).sum() > MOST_VERTICES:
             return None
         pieces, route, piece = _shared(np.asarray(reprojected(table.geometry.array, LONLAT)))
-        if not 0 < len(piece) <= MOST_STEPS:
+        if not 0 < len(piece) <= MOST_STEPS or len(pieces) > MOST_PIECES:
             return None
         steps = table[["origin", "destination", "product"]].iloc[route].assign(piece=piece).drop_duplicates()
         grouped = steps.groupby(["origin", "destination", "product"], sort=False)["piece"].agg(list)
