@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import cast
 
 import numpy as np
 import shapely
 
-from spatialforest.core import Floats, least_by
+from spatialforest.core import Floats, Ints, least_by
 from spatialforest.transport.catchments.inbound import Arrivals
 from spatialforest.transport.plane import Plane, Shapes
 
@@ -51,7 +52,8 @@ def band_shapes(
 
     def within(end: float) -> shapely.Geometry:
         beyond = np.fmax.reduce([(along[nearest] - end) / per_km + off, km[nearest] + off - most_km, off - most_off_km])
-        points, offsets = contour_generator(x, y, beyond, fill_type=FillType.OuterOffset).filled(-np.inf, 0)
+        filled = contour_generator(x, y, beyond, fill_type=FillType.OuterOffset).filled(-np.inf, 0)
+        points, offsets = cast("tuple[list[Floats], list[Ints]]", filled)
         rings = (np.split(own, starts[1:-1]) for own, starts in zip(points, offsets, strict=True))
         area = shapely.MultiPolygon([(outer, holes) for outer, *holes in rings])
         return shapely.make_valid(shapely.simplify(area, pixel / 3), method="structure", keep_collapsed=False)

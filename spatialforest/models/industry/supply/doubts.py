@@ -26,6 +26,11 @@ def doubt_study(haulier: Haulier, sites: Sites, product: str, report: Report) ->
         report.warn(
             "Only the cost against other buyers keeps to the capacities of links. The other figures ignore them."
         )
+    if not sites.web.has_timber and not haulier.forests["stumpage"].any():
+        report.warn(
+            "The forests have no stumpage, so the standing wood costs nothing. Give them a column stumpage, or one "
+            "figure with defaults = { stumpage = 30 }."
+        )
     offers = sites.web.offers
     if len(led := offers["follows"][offers["product"] == product].dropna()):
         report.warn(

@@ -74,7 +74,7 @@ class Haulier:
             forests["stock"].fillna(settings.wood.stock),
         )
         how = modes, limit, size, most_km, cargo.truck is not None and not engine, not web.has_timber
-        return cls(forests.assign(stock=stocked), settings, routing and network, plane, origins, search, *how)
+        return cls(forests.assign(stock=stocked), settings, network if routing else None, plane, origins, search, *how)
 
     def homes(self, sites: gpd.GeoSeries, cache: Cache) -> list[Home]:
         """By site."""

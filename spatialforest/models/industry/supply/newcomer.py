@@ -65,7 +65,7 @@ class Newcomer:
     def among_others(self, points: gpd.GeoSeries) -> Sites:
         """With a mill of no capacity at each point, whose id is `SITE` and its number, and one market for all."""
         count, mills = len(points), self.tables["mills"]
-        placed = points.to_crs(mills.crs) if mills.crs else points
+        placed: gpd.GeoSeries = points.to_crs(mills.crs) if mills.crs else points
         own = {"id": [f"{SITE} {number}" for number in range(count)], "kind": SITE, "geometry": placed.array}
         added: dict[str, tuple[int, Mapping[str, object]]] = {
             "mills": (count, own | {"capacity": 0.0, "processing_cost": 0.0}),

@@ -17,7 +17,9 @@ _KM = np.array([0.5, 1, 2, 5, 10, 25, 50, 75, 100, 150, 200, 300, 500, 750, 1000
 _BANDS = 7
 
 
-def source_rows(reach: InReach, bought: Purchase, units: gpd.GeoDataFrame, contested: Floats | None) -> pd.DataFrame:
+def source_rows(
+    reach: InReach, bought: Purchase, units: gpd.GeoDataFrame, contested: Floats | None
+) -> gpd.GeoDataFrame:
     """One for each of the `units` in reach. Its figures are the means of what is taken, or else of what it offers.
 
     `contested` is what the site takes of each cell when others bid too.

@@ -47,7 +47,7 @@ class Woodshed:
         newcomer = Newcomer.of(in_cells(case, report).tables, case.settings.first, product)
         alone, settings, none = newcomer.alone(), newcomer.settings, np.zeros(0, dtype=np.intp)
         sales = Freight(np.zeros((1, 1)), np.zeros((1, 1), dtype=bool), [])
-        nowhere = Reach(None, sales, Hauls(none, none, none * 1.0, none * 1.0, none > 0, []), None, None)
+        nowhere = Reach(None, sales, Hauls(none, none, np.zeros(0), np.zeros(0), none > 0, []), None, None)
         offers = Offers.of(
             production_in(settings.start_year, settings, alone, nowhere).problem, alone.web, newcomer.product
         )
@@ -69,7 +69,7 @@ class Woodshed:
         else:
             check_places(self.haulier, sites)
         homes, many = self.haulier.homes(sites.geometry, self.cache), enquiry.sites is None or len(sites) > MOST_IN_FULL
-        sites, rivals = sites.assign(site=sites["id"], home=homes).reset_index(drop=True), None
+        sites, rivals = sites.assign(site=sites["id"], home=np.array(homes)).reset_index(drop=True), None
         if enquiry.competitors and has_rivals(self.newcomer, sites):
             rivals = self._rivals(sites.geometry[: 1 if many else None], report)
         if many:
@@ -104,7 +104,7 @@ class Woodshed:
 
     def _screened(
         self, sites: gpd.GeoDataFrame, volume: float | None, rivals: Rivals | None, report: Report
-    ) -> pd.DataFrame:
+    ) -> gpd.GeoDataFrame:
         """Each site's figures. Against others it pays the prices of the base run, which it does not raise."""
         roadside, rows = rivals.roadside(self.alone) if rivals else None, []
         for reach, _ in self._reaches(sites, for_bands=False):

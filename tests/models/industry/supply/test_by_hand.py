@@ -74,7 +74,9 @@ def test_on_an_even_forest_the_mean_haul_is_two_thirds_of_the_radius(format_, cu
     squares = [(-30, -30, 30, 30)] if cut else [(x, y, x + 1, y + 1) for x in side for y in side]
     forests = boxes(*squares, stock=150, allowable_cut=100 * 3600 / len(squares))  # 100 m³ a km²
     even = sf.Study(forests=forests, format=format_, wood={"cell_km": 1} if cut else None)
-    site = even.supply(spot(0), volume=100 * np.pi * 24**2).sites.iloc[0]
+    result = even.supply(spot(0), volume=100 * np.pi * 24**2)
+    site = result.sites.iloc[0]
+    assert "The forests have no stumpage" in result.warnings[1]
     assert site[["mean_km", "longest_km"]].tolist() == pytest.approx([16, 24], rel=0.005)
 
 

@@ -52,6 +52,13 @@ def test_cells_share_the_wood_by_area_or_by_a_wood_map():
     assert "wood_map does nothing" in strip(wood_map=wood_map, wood={}).check()[0]
 
 
+def test_the_cost_engine_logs_a_cell_at_the_cost_of_its_whole_unit():
+    whole, cut = (strip({"limit": 1000, "harvest_cost": None}, wood={"cell_km": km}) for km in (None, 25))
+    assert cut.supply(spot(0), competitors=False).sites["logging"][0] == pytest.approx(
+        whole.supply(spot(0), competitors=False).sites["logging"][0], rel=1e-9
+    )
+
+
 def test_the_near_cells_run_out_first_and_the_inventory_adds_up():
     fixed = {"max_growth": 1, "idle_survival": 1}
     result = strip({"inventory": 1600, "growth": 0}, years=3, investment=fixed).run()
