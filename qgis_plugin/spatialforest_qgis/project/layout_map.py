@@ -7,7 +7,6 @@ import textwrap
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
-    QgsCoordinateTransform,
     QgsDateTimeRange,
     QgsFeatureRequest,
     QgsLayerTreeLayer,
@@ -117,23 +116,34 @@ def _is_wide(extent: QgsRectangle) -> bool:
 
 def _projection(layers: list[QgsVectorLayer]) -> tuple[QgsCoordinateReferenceSystem, bool]:
     """One in metres, in which a scale bar holds, and whether it is of the whole world."""
-    degrees, whole = QgsCoordinateReferenceSystem("EPSG:4326"), None
-    for layer in layers:
-        box = QgsCoordinateTransform(layer.crs(), degrees, QgsProject.instance()).transformBoundingBox(layer.extent())
-        whole = whole or box
-        whole.combineExtentWith(box)
-    if whole is None or whole.width() > _WORLDWIDE:
+    whole = _extent(layers, QgsCoordinateReferenceSystem("EPSG:4326"))
+    if whole.width() > _WORLDWIDE:
         return QgsCoordinateReferenceSystem("EPSG:4087"), True
     middle = f"+lat_0={whole.center().y():.2f} +lon_0={whole.center().x():.2f}"
     return QgsCoordinateReferenceSystem.fromProj(f"+proj=laea {middle} +datum=WGS84 +units=m +no_defs"), False
 
 
 def _extent(layers: list[QgsVectorLayer], crs: QgsCoordinateReferenceSystem) -> QgsRectangle:
-    """Of the features themselves, since the corners of a layer's own box may be far from any."""
+    """Of the features themselves. Where there are lines of trade, a site far from all of them is left out of view."""
     request = QgsFeatureRequest().setNoAttributes().setDestinationCrs(crs, QgsProject.instance().transformContext())
-    boxes = [
-        each.geometry().boundingBox() for layer in layers for each in layer.getFeatures(request) if each.hasGeometry()
-    ]
+    points, lines, areas = (
+        [
+            each.geometry().boundingBox()
+            for layer in layers
+            if layer.geometryType() == GEOMETRY[kind]
+            for each in layer.getFeatures(request)
+            if each.hasGeometry()
+        ]
+        for kind in ("point", "line", "area")
+    )
+    if lines:
+        core = _around([*lines, *areas])
+        near = core.buffered(max(core.width(), core.height()) / 2)
+        points = [point for point in points if near.contains(point.center())]
+    return _around([*points, *lines, *areas])
+
+
+def _around(boxes: list[QgsRectangle]) -> QgsRectangle:
     xs = [x for box in boxes for x in (box.xMinimum(), box.xMaximum())] or [0.0]
     ys = [y for box in boxes for y in (box.yMinimum(), box.yMaximum())] or [0.0]
     return QgsRectangle(min(xs), min(ys), max(xs), max(ys))
