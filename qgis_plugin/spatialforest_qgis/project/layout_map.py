@@ -52,7 +52,7 @@ def font(points: float, *, bold: bool = False) -> QFont:
 
 def add_item(layout: QgsPrintLayout, name: str, item: QgsLayoutItem) -> None:
     """The layout's window lists it by that name."""
-    item.setId(name)  # noqa: QGS201, RUF100 - the check takes it for a map layer's
+    _ = item.setId(name)  # it gives nothing, but flake8-qgis takes it for a map layer's
     layout.addLayoutItem(item)
 
 
