@@ -27,6 +27,7 @@ class Style(Declared):
     flag_by: str = ""  # a red outline, or a red line, marks the rows where this field is positive
     flag_label: str = ""
     labelled: bool = False
+    opacity: float = 0.9  # in QGIS
     page: Literal["on", "off", "fallback", "never"] = "on"  # a fallback is on where no other lines are
     hides: str = ""  # the layer that it would cover, which then starts switched off
     needs: list[str] = []  # it is offered only if one of these fields is positive somewhere

@@ -7,6 +7,7 @@ import pyogrio
 import pytest
 
 import spatialforest as sf
+from spatialforest.core import StudySettings, load_schema
 from spatialforest.models import MODELS
 
 HERE = Path(__file__).parent
@@ -15,9 +16,11 @@ STORED = HERE / "format-2"
 
 def names():
     schema = MODELS["industry"].schema_for(2)
+    supply, warnings = (load_schema((folder,), StudySettings) for folder in ("supply", "warnings"))
+    roles = {"reads": schema.inputs, "writes": schema.results | warnings.results}
     return [
         f"{role} {layer.name}: {name}"
-        for role, layers in (("reads", schema.inputs), ("writes", schema.results))
+        for role, layers in (roles | {"supply reads": supply.inputs, "supply writes": supply.results}).items()
         for layer in layers.values()
         for field in layer.fields.values()
         for name in [field.name, *(f"{field.name}={alias}" for alias in field.aliases)]

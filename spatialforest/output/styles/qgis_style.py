@@ -98,7 +98,7 @@ def _add_rules(into: tuple[Element, Element], contents: Contents, layer: Layer, 
     def add_rule(parent: Element, label: str, condition: str, fill: str | None, fixed: float = 0) -> None:
         name, sized = str(len(symbols)), "" if fixed else pixels
         SubElement(parent, "rule", key=f"rule{name}", label=_literal(label), filter=condition, symbol=name)
-        symbol = SubElement(symbols, "symbol", name=name, type=_SYMBOLS[kind][0], alpha="0.9")
+        symbol = SubElement(symbols, "symbol", name=name, type=_SYMBOLS[kind][0], alpha=f"{style.opacity:g}")
         _add_symbol_layer(symbol, kind, _properties(kind, style.shape, fill, fixed or size), sized)
         if style.directed and fill and not fixed:
             _add_arrow(symbol, fill, size, pixels)
