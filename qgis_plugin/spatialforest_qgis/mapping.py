@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any
 
 from spatialforest_qgis.description import Role
 
 
+@lru_cache(maxsize=4096)
 def _plain(header: str) -> str:
     """A header without its case, spaces, punctuation and bracketed unit."""
     bracketed = re.fullmatch(r"(.+)[(\[][^()\[\]]*[)\]]", header.strip(), re.DOTALL)
