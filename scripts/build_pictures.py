@@ -58,7 +58,15 @@ if __name__ == "__main__":
         shoot(tab, lambda: sf.example("siberia").effect("cut"), "cut", height=960)
         shoot(tab, lambda: sf.example("pulp-valley").effect("closure"), "closure", height=960, product="pulpwood")
         shoot(tab, lambda: sf.example("timber-roads").run(), "timber-roads", height=900)
-        shoot(tab, burnt, "years", height=1000, layer="Forest units: growth less cut", table="forests")
+        shoot(
+            tab,
+            burnt,
+            "years",
+            height=1000,
+            layer="Forest units: growth less cut",
+            table="forests",
+            site="North forest",
+        )
         shoot(tab, lambda: sf.example("world-1980").run(), "world-1980", height=860)
         shoot(tab, lambda: sf.example("lakeland").run(), "lakeland", height=860)
         shoot(tab, lambda: sf.example("two-sectors").scenario("dear_labour").run(), "two-sectors", height=900)

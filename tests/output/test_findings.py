@@ -100,6 +100,10 @@ def test_prices_that_tie_are_not_ranked(prices, expected):
     assert dearest("ABCDE"[: len(prices)], pd.Series(prices), "€", "mill") == expected
 
 
+def test_a_site_that_has_only_a_number_is_not_taken_for_a_figure():
+    assert dearest(["7"], pd.Series([30]), "€", "mill") == "is 30 € at mill 7"
+
+
 def test_a_part_is_never_rounded_to_nothing_or_to_all():
     assert [percent(share) for share in (0.004, 0.036, 0.5, 0.996, 1)] == ["0.4%", "3.6%", "50%", "99.6%", "100%"]
 
@@ -143,6 +147,11 @@ def test_an_effect_claims_only_what_is_clear():
     }
     (only,) = findings(replace(effect, tables=unclear))
     assert only.startswith("There is no clear change in demand, ")
+    losing = unclear | {"mills": unclear["mills"].assign(profit_clear=[-300, -400])}
+    assert (
+        findings(replace(effect, tables=losing))[1]
+        == "Profit falls clearly for Birch (by 400 USD a year) and 1 other mill."
+    )
 
 
 def test_leakage_and_the_cut_against_growth():

@@ -135,9 +135,13 @@ def _sites(contents: Contents, layer_name: str, name: str) -> str:
                 ]
             size = amount(contents.viewing(layer, rows.loc[[own.idxmax()]]), field, own.max())
             noun = "place" if layer_name == "timber" else layer.noun
-            parts.append(f"{verb}{' most' * (len(own) > 1)} for {foremost(names, own, noun)} (by {size})")
-    clear = "of the clear changes, " * _has_intervals(contents)
-    return sentence(f"{clear}{field.in_words.removesuffix(', change')} {', and '.join(parts)}") if parts else ""
+            if _has_intervals(contents):  # their intervals may overlap, so the sites are not ranked
+                others = f" and {counted(len(own) - 1, f'other {noun}')}" * (len(own) > 1)
+                first = names[int(own.argmax())]
+                parts.append(f"{verb} clearly for {f'{noun} ' * first.isdigit()}{first} (by {size}){others}")
+            else:
+                parts.append(f"{verb}{' most' * (len(own) > 1)} for {foremost(names, own, noun)} (by {size})")
+    return sentence(f"{field.in_words.removesuffix(', change')} {', and '.join(parts)}") if parts else ""
 
 
 def _leakage(contents: Contents) -> str:

@@ -60,9 +60,9 @@ def amount(contents: Contents, field: Field, value: float) -> str:
 
 
 def foremost(names: Sequence[str], values: pd.Series, noun: str, tie: float = TIE) -> str:
-    """The name that has the greatest value, with any that tie with it."""
+    """The name that has the greatest value, with any that tie with it. A mere number gets its `noun`."""
     near = values >= values.max() - tie * abs(values.max())
-    tied = [name for name, ties in zip(names, near, strict=True) if ties]
+    tied = [f"{noun} {name}" if name.isdigit() else name for name, ties in zip(names, near, strict=True) if ties]
     return joined(tied) if len(tied) <= _MOST_NAMED else f"a group of {len(tied):,} {noun}s"
 
 
@@ -70,7 +70,7 @@ def dearest(names: Sequence[str], prices: pd.Series, unit: str, noun: str, tie: 
     """What follows the name of something that has these prices: `costs most at …`."""
     high, low, at = prices.max(), prices.min(), "in" if noun == "region" else "at"
     if len(prices) == 1:
-        return f"is {figure(high)} {unit} {at} {names[0]}"
+        return f"is {figure(high)} {unit} {at} {foremost(names, prices, noun)}"
     if high - low <= max(ALIKE, 2 * tie) * abs(high):
         return f"is about the same {at} every {noun}: {figure(prices.median())} {unit}"
     top, bottom = (foremost(names, sign * prices, noun, tie) for sign in (1, -1))

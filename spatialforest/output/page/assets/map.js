@@ -53,7 +53,8 @@ function drawResult(map, data) {
 
   /* For a row of a table, which is of the last year. `key` ends with the row's product. */
   view.goTo = (name, key, from) => {
-    const [ids, facet, year] = [key.slice(0, -1), key.at(-1), data.years.at(-1)], layer = view.firstView(name, facet);
+    const [ids, facet, year] = [key.slice(0, -1), key.at(-1), data.years.at(-1)];
+    const layer = data.layers.find((each) => each.name === name && each.facet === facet && each.on) ?? view.firstView(name, facet);
     if (year !== view.year || !view.inView(layer)) view.turnTo({ year, facet: facet || view.facet });
     view.pick(layer, view.present(layer).find((each) => each.key.every((id, end) => id === ids[end])), { fit: true, from });
   };

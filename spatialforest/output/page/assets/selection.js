@@ -34,7 +34,7 @@ function addSelection(view) {
   }
 
   function lightSite({ layer, feature }, color, className) {
-    const area = { pane: panes.areas, weight: 1.5, ...(color !== INK && { color: "#fff", fillColor: color, fillOpacity: 0.27 }) };
+    const area = { pane: panes.areas, weight: 1.5, ...(color !== INK && { color: "#fff", fillColor: color === SUPPLIERS ? "#a5d6b2" : "#d4b9ea", fillOpacity: 0.85 }) };
     const look = isPoint(feature) ? { pane: panes.points, weight: 2.5, fillOpacity: 1 } : area;
     lit.addLayer(symbol(view, layer, feature, { color, ...look, className, interactive: false }));
   }
@@ -71,7 +71,8 @@ function addSelection(view) {
     const padding = view.padding(card), size = map.getSize();
     const free = L.bounds(L.point(padding.paddingTopLeft).subtract([20, 20]), size.subtract(padding.paddingBottomRight).add([20, 20]));
     const seen = [bounds.getNorthWest(), bounds.getSouthEast()].every((corner) => free.contains(map.latLngToContainerPoint(corner)));
-    if (always || !seen) map.fitBounds(bounds, { ...padding, maxZoom: always ? view.wholeZoom + 1.5 : map.getZoom(), animate: false });
+    const closest = view.wholeZoom + (bounds.getNorthWest().equals(bounds.getSouthEast()) ? 1.5 : 4); // a lone site needs its setting
+    if (always || !seen) map.fitBounds(bounds, { ...padding, maxZoom: always ? closest : map.getZoom(), animate: false });
   }
 
   function show(layer, feature) {
