@@ -65,7 +65,7 @@ if __name__ == "__main__":
             height=1000,
             layer="Forest units: growth less cut",
             table="forests",
-            site="North forest",
+            site="Pine heath",
         )
         shoot(tab, lambda: sf.example("world-1980").run(), "world-1980", height=860)
         shoot(tab, lambda: sf.example("lakeland").run(), "lakeland", height=860)

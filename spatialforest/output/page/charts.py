@@ -169,7 +169,7 @@ def _courses(subject: Subject, sheet: Sheet) -> None:
 def _totals(subject: Subject, sheet: Sheet) -> None:
     """A line for each of `values`, unless they say nothing."""
     values = subject.chart.values
-    if all(subject.rows[name].eq(subject.layer.fields[name].trivial).all() for name in values):
+    if all(set(subject.rows[name]) == {subject.layer.fields[name].trivial} for name in values):
         return
     for name, colour, dashes in zip(values, LINES, ["-", "-", "--"], strict=False):
         width = 3.4 if name == values[0] and len(values) > 1 else 1.8  # so that it shows under another
