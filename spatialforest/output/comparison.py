@@ -22,7 +22,7 @@ from spatialforest.core import (
     prefixed,
     spans,
 )
-from spatialforest.output.contents import Contents, empty, typed
+from spatialforest.output.contents import Contents, typed
 from spatialforest.output.derived_layers import SIDES, is_compared, layers_for
 from spatialforest.output.flagged import FLAGGED, relocated, with_flagged
 from spatialforest.output.formats import across_formats, alike, check_units
@@ -65,7 +65,7 @@ def compared(a: Contents, b: Contents, kind: type[StudySettings], *, noisy: bool
     tables = {}
     for name, layer in b.layers.items():
         if can_pair(layer, [a, b]):
-            sides = cut_alike(layer, [side.tables.get(name, empty(layer)) for side in (a, b)])
+            sides = cut_alike(layer, [side.table(name) for side in (a, b)])
             tables[name] = in_order(layers[name], paired(layer, sides[0], sides[1], years))
     tables = with_leakage(layers, tables)
     warnings = [each if each in b.warnings else prefixed("In a", each) for each in before]
@@ -135,7 +135,8 @@ def paired(layer: Layer, a: pd.DataFrame, b: pd.DataFrame, years: list[int]) -> 
     )
     rows = rows.sort_values([*key[: "year" in key], "_order"], kind="stable", ignore_index=True)
     side = rows["\0side"].map({"both": "both", "left_only": "only a", "right_only": "only b"}).astype("str")
-    comparable = rows["year"].isin(years) if "year" in key else True
+    comparable = rows["year"].isin(years).to_numpy() if "year" in key else True
+    only_a, only_b = ((side == each).to_numpy() & comparable for each in ("only a", "only b"))
 
     table: dict[str, Any] = {name: rows[name] for name in key} | {"side": side}
     for name in dict.fromkeys([*a.columns, *b.columns]):
@@ -151,13 +152,13 @@ def paired(layer: Layer, a: pd.DataFrame, b: pd.DataFrame, years: list[int]) -> 
             continue
         table |= {f"{name}_a": before, f"{name}_b": after}
         if field.numeric:
+            old, new = floats(before), floats(after)
             if field.is_total:
-                before, after = (
-                    before.mask((side == "only b") & comparable, 0),
-                    after.mask((side == "only a") & comparable, 0),
+                old[only_b], new[only_a] = 0, 0
+            with np.errstate(invalid="ignore"):
+                table[f"{name}_change"] = np.where(
+                    np.abs(new - old) <= _NOISE * np.maximum(np.abs(old), 1), 0, new - old
                 )
-            change = after - before
-            table[f"{name}_change"] = change.mask(change.abs() <= _NOISE * np.maximum(before.abs(), 1), 0.0)
     return pd.DataFrame(table) if crs is None else gpd.GeoDataFrame(table, crs=crs)
 
 

@@ -80,6 +80,10 @@ class Contents:
         """A product's name, given its id."""
         return self._product_names.get(product, product)
 
+    def table(self, name: str) -> pd.DataFrame:
+        """That of a layer, with no rows if the study has no use for it."""
+        return self.tables[name] if name in self.tables else empty(self.layers[name])
+
     def viewing(self, layer: Layer, rows: pd.DataFrame) -> Self:
         """The same, with the units of these rows."""
         units = _units_of(layer, rows)

@@ -7,9 +7,9 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from spatialforest.core import Layer, StudySettings, counted
+from spatialforest.core import Floats, Ints, Layer, StudySettings, counted, floats, ratio, total_by
 from spatialforest.output.comparison import can_pair, compared, cut_alike, in_order, key_of, paired
-from spatialforest.output.contents import Contents, empty
+from spatialforest.output.contents import Contents
 from spatialforest.output.derived_layers import SIDES, is_compared, layers_for
 from spatialforest.output.flagged import with_flagged
 from spatialforest.output.formats import alike, check_units
@@ -40,7 +40,7 @@ def mean_change(pairs: Sequence[Pair], kind: type[StudySettings]) -> Contents:
     layers, tables = layers_for(first[1].layers, settings), {}
     for name, layer in first[1].layers.items():
         if can_pair(layer, [side for pair in pairs for side in pair]) and (layer.compare_by or len(pairs) == 1):
-            runs = [side.tables.get(name, empty(layer)) for pair in pairs for side in pair]
+            runs = [side.table(name) for pair in pairs for side in pair]
             tables[name] = in_order(layers[name], _over_the_pairs(layer, runs, whole.years))
     return with_flagged(replace(whole, layers=layers, tables=with_leakage(layers, tables), settings=settings))
 
@@ -52,35 +52,33 @@ def _over_the_pairs(layer: Layer, runs: list[pd.DataFrame], years: list[int]) ->
     group = rows.groupby(key, sort=False, dropna=False).ngroup().to_numpy() if key else np.zeros(len(rows), dtype=int)
     table = rows.iloc[np.unique(group, return_index=True)[1]].reset_index(drop=True)
     mixed = (rows["side"].to_numpy() != table["side"].to_numpy()[group]).astype(float)
-    figures = {"side": table["side"].mask(np.bincount(group, mixed, len(table)) > 0, "both")}
+    figures: dict[str, object] = {"side": table["side"].mask(np.bincount(group, mixed, len(table)) > 0, "both")}
     for name, field in layer.fields.items():
         if field.numeric and is_compared(layer, field) and f"{name}_change" in rows:
-            own = rows[[f"{name}_{suffix}" for suffix in (*SIDES, "change")]].astype(float).reset_index(drop=True)
-            figures |= _interval(own, group, len(runs) // 2, total=field.is_total, trifle=_TRIFLE * bool(layer.style))
+            own = [floats(rows[f"{name}_{suffix}"]) for suffix in (*SIDES, "change")]
+            found = _interval(own, group, len(runs) // 2, total=field.is_total, trifle=_TRIFLE * bool(layer.style))
+            figures |= {f"{name}_{suffix}": values for suffix, values in found.items()}
     table = pd.concat([table.drop(columns=list(figures), errors="ignore"), pd.DataFrame(figures)], axis=1)
     table = table.sort_values("year", kind="stable", ignore_index=True) if "year" in key else table
     return gpd.GeoDataFrame(table) if layer.geometry != "none" else table
 
 
-def _interval(own: pd.DataFrame, group: np.ndarray, pairs: int, *, total: bool, trifle: float) -> dict[str, pd.Series]:
-    """One field's means, and Student's interval of its mean change. A pair that lacks a row has none of a `total`."""
+def _interval(own: list[Floats], group: Ints, pairs: int, *, total: bool, trifle: float) -> dict[str, Floats]:
+    """The means of one field's a, b and change, and Student's interval of that change.
+
+    A pair that lacks a row has none of a `total`.
+    """
     from scipy.special import stdtrit
 
-    a, b, change = own.columns
-    grouped = own.groupby(group)
-    count = grouped.count()
-    if total:
-        count = count.mask(count > 0, pairs)
-    means = grouped.sum() / count.where(count > 0)
-    half = pd.Series(0.0, means.index)
+    known = [np.where(np.isnan(values), 0, values) for values in own]
+    counts = [total_by(group, ~np.isnan(values), 0) for values in own]
+    counts = [np.where(count > 0, pairs, 0.0) for count in counts] if total else counts
+    a, b, change = (ratio(total_by(group, values, 0), count) for values, count in zip(known, counts, strict=True))
+    half = np.zeros(len(change))
     if pairs > 1:
-        n = count[change].where(count[change] > 1)
-        spread = np.sqrt(((own[change] ** 2).groupby(group).sum() - n * means[change] ** 2).clip(lower=0) / (n - 1))
-        half = stdtrit(n - 1, (1 + CONFIDENCE) / 2) * spread / np.sqrt(n) + trifle * means[[a, b]].abs().max(axis=1)
-    name = change.removesuffix("_change")
-    return {
-        **{column: means[column] for column in own.columns},
-        f"{name}_low": means[change] - half,
-        f"{name}_high": means[change] + half,
-        f"{name}_clear": means[change].where((means[change].abs() > half) | (pairs == 1)),
-    }
+        n = np.where(counts[-1] > 1, counts[-1], np.nan)
+        with np.errstate(invalid="ignore"):
+            spread = np.sqrt((total_by(group, known[-1] ** 2, 0) - n * change**2).clip(0) / (n - 1))
+        half = stdtrit(n - 1, (1 + CONFIDENCE) / 2) * spread / np.sqrt(n) + trifle * np.fmax(np.abs(a), np.abs(b))
+    clear = np.where((np.abs(change) > half) | (pairs == 1), change, np.nan)
+    return {"a": a, "b": b, "change": change, "low": change - half, "high": change + half, "clear": clear}

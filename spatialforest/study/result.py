@@ -10,7 +10,7 @@ import pandas as pd
 
 from spatialforest.core import Layer, StudyError, StudySettings, counted, listing, load_schema
 from spatialforest.models import MODELS
-from spatialforest.output import CANNOT_TELL, Contents, empty, layers_for, read_geopackage, supply_layers
+from spatialforest.output import CANNOT_TELL, Contents, layers_for, read_geopackage, supply_layers
 
 if TYPE_CHECKING:
     import folium
@@ -31,10 +31,9 @@ class Result:
     def __getattr__(self, name: str) -> pd.DataFrame:
         if name.startswith("_"):
             raise AttributeError(name)
-        layers, tables = self._contents.layers, self._contents.tables
-        if name not in layers:
+        if name not in (layers := self._contents.layers):
             raise AttributeError(f"A result has no {name}. Its layers are: {listing(layers)}.")
-        return tables[name] if name in tables else empty(layers[name])
+        return self._contents.table(name)
 
     def __dir__(self) -> list[str]:
         return [*super().__dir__(), *self._contents.layers]

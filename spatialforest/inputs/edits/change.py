@@ -61,7 +61,7 @@ def altering(
             report.warn(f"An edit changes the {name} of {layer.name} that the layer {other} overrides. Edit that too.")
     given = values
     values = {name: _checked(layer, name, pd.Series([value], dtype=object)).iloc[0] for name, value in given.items()}
-    words = [f"cleared {name}" if pd.isna(values[name]) else f"set {name} to {given[name]}" for name in given]
+    words = [f"cleared {name}" if pd.isna(values[name]) else f"set {name} to {_plain(given[name])}" for name in given]
     words += [f"scaled {name} by {factor:g}" for name, factor in factors.items()]
 
     for name, value in values.items():
@@ -80,6 +80,11 @@ def altering(
             )
         _checked(layer, name, before.dropna().drop_duplicates() * factor)
     return Change(layer.name, year, rows.index, values, factors), f"{' and '.join(words)} in {some(layer, rows)}"
+
+
+def _plain(value: object) -> object:
+    """A whole number has no decimal point."""
+    return int(value) if isinstance(value, float) and value.is_integer() and abs(value) < 1e15 else value
 
 
 def _doubt_outranked(layer: Layer, names: list[str], rows: pd.DataFrame, report: Report) -> None:

@@ -57,14 +57,14 @@ def by_units(
         table["name"] = own["name"].array if name == "forests" else own["name"].fillna(own.index.to_series()).array
         return gpd.GeoDataFrame(table.drop(columns="geometry"), geometry=own.geometry.array)
 
-    by_harvest = dict.fromkeys(["stumpage", "stumpage_cost", "logging_cost", "haul_cost"], "harvest")
+    by_harvest = dict.fromkeys(["price", "stumpage", "stumpage_cost", "logging_cost", "haul_cost"], "harvest")
     forests = summed("forests", "id", [], "netback", by_harvest | {"rent": SHARE, "protected_share": SHARE})
     forests["utilisation"] = ratio(floats(forests["harvest"]), floats(forests["allowable_cut"]))
     flows = _flows(results["wood_flows"], cells[WHOLE])
     sheds, counts = results["woodsheds"], flows.groupby(["year", "mill"])["forest"].nunique()
     tables = {
         "forests": forests,
-        "timber": summed("timber", "forest", ["product"], "price", {"price": "harvest"}),
+        "timber": summed("timber", "forest", ["product"], "price", by_harvest),
         "wood_flows": flows,
         "woodsheds": sheds.assign(forest_units=counts.reindex(pd.MultiIndex.from_frame(sheds[["year", "id"]])).array),
     }
