@@ -44,6 +44,8 @@ def doubt_values(sheet: Sheet, source: Source, field: Field, header: str, values
 
 def doubt_merged(sheet: Sheet, layer: Layer, headers: dict[str, str]) -> None:
     """A rate holds in each row that its cell spans. A volume could be each row's own, or that of them all."""
+    if not sheet.merged:
+        return
     numeric = {name: header for name, header in headers.items() if name in layer.fields and layer.fields[name].numeric}
     spanned = {name: sheet.cells.index.isin(sheet.merged.get(header, [])) for name, header in numeric.items()}
     for name, header in numeric.items():

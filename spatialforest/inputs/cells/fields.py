@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from spatialforest.core import SHARE, Field, Layer, counted, listing, short
+from spatialforest.core import SHARE, Field, Layer, counted, floats, listing, short
 from spatialforest.inputs.cells.codes import TRUTH, chosen, code_set, recoded
 from spatialforest.inputs.cells.doubts import doubt_mode, doubt_unread, doubt_values
 from spatialforest.inputs.cells.numbers import DECIMAL_CURE, SHEET_ERRORS, Parsed, decimal_marks, parse_numbers
@@ -82,6 +82,12 @@ class FieldReader:
     def read(self, field: Field) -> pd.Series:
         """The field's values in the engine's units. Whatever is wrong with them is reported."""
         header = self.headers.get(field.name)
+        if header is None and field.name not in self.source.columns:
+            doubt_unread(self.sheet, field, self.further)
+        if not (self._has(field.name) or self._has(field.unless) or field.name in self.source.units):
+            if not self._meant_blank(field).all():
+                self._report_absent(field)
+            return _all_blank(field, self.sheet.cells.index)
         blanks = pd.Series(np.nan, index=self.sheet.cells.index)
         cells = blanks if header is None else self.sheet.cells[header]
         if field.name in self.source.codes:
@@ -90,9 +96,7 @@ class FieldReader:
         if field.unit in _SIGNED:
             cells, own_factors = in_own_units(cells, field.unit)
         values, refused = self.numbers(field.name, cells) if field.numeric else self._words(field, cells)
-        if header is None and field.name not in self.source.columns:
-            doubt_unread(self.sheet, field, self.further)
-        elif header is not None and field.numeric:
+        if header is not None and field.numeric:
             doubt_values(self.sheet, self.source, field, header, values)
         if field.name in self.source.defaults:
             values = values.mask(values.isna() & ~refused, self._default(field))
@@ -106,12 +110,15 @@ class FieldReader:
         if field.numeric:
             factor = UnitReader(self.sheet, self.source, self.layer, self.further).factor(field, header)
             scale = self.source.scale.get(field.name, 1.0)
-            converted = values * scale * np.where(self._in_per_cent(field, cells), 1, factor)
-            values = converted.where(own_factors.isna(), values * own_factors)
+            given, own = floats(values), floats(own_factors)
+            with np.errstate(all="ignore"):
+                converted = given * scale * np.where(self._in_per_cent(field, cells), 1, factor)
+                values = pd.Series(np.where(np.isnan(own), converted, given * own), values.index)
             self._check_range(field, values)
         if header is not None:
             self._report_guess(field, header)
-        self._report_blanks(field, values.isna() & ~refused & ~self._meant_blank(field))
+        if field.need != "optional" and values.hasnans:
+            self._report_blanks(field, values.isna() & ~refused & ~self._meant_blank(field))
         return _filled(field, values)
 
     def _meant_blank(self, field: Field) -> pd.Series:
@@ -131,7 +138,8 @@ class FieldReader:
 
     def _words(self, field: Field, cells: pd.Series) -> tuple[pd.Series, pd.Series]:
         name, text = field.name, as_text(cells)
-        text = text.mask(self._report_errors(name, text, SHEET_ERRORS))
+        if text.str.startswith("#").any():
+            text = text.mask(self._report_errors(name, text, SHEET_ERRORS))
         values = chosen(field, text)
         unknown = text.notna() & values.isna()
         if unknown.any():
@@ -176,6 +184,8 @@ class FieldReader:
 
     def _check_range(self, field: Field, values: pd.Series) -> None:
         wrong = field.beyond(values)
+        if not wrong.any():
+            return
         wanted = " ".join(
             ["a whole number,"] * (field.type == "integer") + [field.limits(values[wrong].abs().max()) or "finite"]
         )
@@ -230,6 +240,15 @@ class FieldReader:
         elif field.need == "expected":
             found = f"a {self.layer.noun} with no {field.name} {field.if_blank}: {self.sheet.rows(blank)}."
             self.sheet.warn(f"{found} If that is not meant, fill it in.", blank)
+
+
+def _all_blank(field: Field, index: pd.Index) -> pd.Series:
+    """A field that no column or source gives."""
+    if field.type == "boolean" and not field.setting:
+        return pd.Series(str(field.default).lower() == "true", index)
+    if field.numeric or field.type == "boolean":
+        return pd.Series(field.default if field.numeric else None, index, float)
+    return pd.Series(pd.array([field.default], "str").take(np.zeros(len(index), np.intp)), index)
 
 
 def _filled(field: Field, values: pd.Series) -> pd.Series:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +15,7 @@ from spatialforest.inputs.cells.product_units import Stated
 SHOWN = 20  # faulty rows of one kind that a message spells out
 
 
+@lru_cache(maxsize=4096)  # each header is compared with every field's every alias
 def plain(header: str) -> str:
     """A header without its case, accents, spaces, punctuation and bracketed unit."""
     return bare(split_unit(header)[0])
@@ -27,12 +29,13 @@ def split_unit(header: str) -> tuple[str, str]:
 
 def as_text(cells: pd.Series) -> pd.Series:
     """Cells as trimmed text, with blanks missing. A whole number has no `.0`, so that ids match across files."""
-    if cells.isna().all():
+    if pd.isna(cells.array).all():
         return pd.Series(index=cells.index, dtype="str", name=cells.name)
     if pd.api.types.is_float_dtype(cells) or cells.dtype == object:
         cells = cells.astype(object).map(_spelled)
     text = cells.astype("str").str.strip()
-    return text.mask(text == "")
+    blank = text.array == ""
+    return text.mask(blank) if blank.any() else text
 
 
 def _spelled(cell: object) -> object:
@@ -136,4 +139,4 @@ class Sheet:
 
 
 def _numbers(chosen: pd.Series | None) -> list[int]:
-    return [] if chosen is None else chosen.index[chosen.to_numpy(dtype=bool)].tolist()
+    return [] if chosen is None else chosen.index.to_numpy()[chosen.to_numpy(dtype=bool)].tolist()
