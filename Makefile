@@ -6,15 +6,16 @@ BIN := .venv/bin
 demo: .venv/.core
 	$(BIN)/spatialforest run sample_data/georgia --out out
 
+# There is a worker for each core, so further threads would only get in one another's way.
 test: .venv/.test
-	$(BIN)/pytest -n auto
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto
 
 # ONLY picks some of them, as pytest's -k does.
 test-windows: .venv/.test
 	$(BIN)/pytest tests/windows -v -k "$(ONLY)"
 
 # QGS202 knows a method by its name alone, and so takes Qt's `setValue` for a raster's.
-lint: .venv/.test .venv/.lint
+lint: .venv/.lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -41,9 +42,13 @@ docs: reference .venv/.test
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
 	touch $@
 
-.venv/.test .venv/.lint: .venv/.%: .venv/.core
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[$*]"
+.venv/.test: .venv/.core
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[test]"
 	touch $@
+
+.venv/.lint: .venv/.core
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[test,lint]"
+	touch $@ .venv/.test
 
 .venv-bench/.ready: pyproject.toml benchmarks/requirements.txt
 	$(PYTHON) -m venv .venv-bench

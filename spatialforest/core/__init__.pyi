@@ -15,6 +15,7 @@ from .arrays import (
 )
 from .cache import Cache, digest
 from .errors import InfeasibleError, Located, Note, Place, Reading, Report, StudyError, fitted, prefixed, worded
+from .frames import with_shapes
 from .gdal_paths import for_gdal
 from .linear_solver import TIE, Programme, Solution, StoppedError, UnboundedError, least_shortfall
 from .links import is_link, refuse_links
@@ -115,6 +116,7 @@ __all__ = [
     "summed",
     "total_by",
     "tracked",
+    "with_shapes",
     "worded",
     "wrapped",
 ]

@@ -37,7 +37,8 @@ class Products:
         """By process."""
         if "recipes" not in self.tables:
             return {}
-        main = self.tables["recipes"].query("amount == 1").drop_duplicates("process")
+        recipes = self.tables["recipes"]
+        main = recipes[recipes["amount"] == 1].drop_duplicates("process")
         return dict(zip(main["process"], main["product"], strict=True))
 
     def meant_by(self, field: str, value: str) -> list[str]:

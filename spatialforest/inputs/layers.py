@@ -124,7 +124,10 @@ def _check_currencies(parts: list[Part], currency: str) -> None:
 
 
 def _check_keys(layer: Layer, parts: list[Part]) -> None:
-    if not layer.key:
+    if not (layer.key and parts):
+        return
+    every = {name: pd.concat([part.rows[name] for part in parts], ignore_index=True) for name in layer.key}
+    if not pd.DataFrame(every).duplicated().any():
         return
     first: dict[tuple[object, ...], tuple[Sheet, int]] = {}
     for part in parts:

@@ -130,8 +130,8 @@ def _plain(frame: pd.DataFrame) -> pd.DataFrame:
             frame = pd.DataFrame(frame)
         elif active != "geometry":
             frame = frame.drop(columns="geometry", errors="ignore").rename_geometry("geometry")
-    frame = frame.rename(columns=str)
-    for name in frame.columns[frame.dtypes == np.dtype(object)]:
+    frame = frame.copy(deep=False) if frame.columns.dtype == "str" else frame.rename(columns=str)
+    for name in [name for name, dtype in frame.dtypes.items() if dtype == np.dtype(object)]:
         frame[name] = frame[name].map(lambda cell: cell if pd.api.types.is_scalar(cell) else str(cell)).astype(object)
     return frame
 

@@ -8,7 +8,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from spatialforest.core import Layer, Place, Report, StudyError, counted, figure, listing
+from spatialforest.core import Layer, Place, Report, StudyError, counted, figure, listing, with_shapes
 from spatialforest.inputs.cells import (
     ALIASES,
     FieldReader,
@@ -105,28 +105,25 @@ def _read_part(
 
     doubt_merged(sheet, layer, headers)
     wanted = {*headers, *source.defaults, *source.units, *source.scale}
-    rows = pd.DataFrame(
-        {
-            name: reader.read(declared)
-            for name, declared in layer.fields.items()
-            if name in wanted or not declared.setting
-        },
-        index=sheet.cells.index,
-    )
-    numbered = rows.reindex(columns=["id"])["id"].isna() & (source.columns.get("id") is not False)
-    if "id" in rows and rows_before is not None:
-        rows["id"] = rows["id"].fillna(numbers.astype("str"))
-    further = {
+    columns = {
+        name: reader.read(declared) for name, declared in layer.fields.items() if name in wanted or not declared.setting
+    }
+    index = sheet.cells.index
+    numbered = columns.get("id", pd.Series(np.nan, index)).isna() & (source.columns.get("id") is not False)
+    if "id" in columns and rows_before is not None and columns["id"].hasnans:
+        columns["id"] = columns["id"].fillna(numbers.astype("str"))
+    needs = [name for name, declared in layer.fields.items() if declared.need == "essential"]
+    if source.products:  # a blank is none of the product, where in a table of rows it would be no limit
+        needs += [name for name in ("quantity", "limit") if name in headers]
+    kept = pd.Series(np.all([columns[name].notna() for name in needs], axis=0), index)
+    columns |= {
         f"input_{each}" if each.lower() in layer.fields else each: as_typed(sheet.cells[each])
         for each in reader.further
     }
-    rows = pd.concat([rows, pd.DataFrame(further, index=rows.index)], axis=1)
-    kept = rows[[name for name, declared in layer.fields.items() if declared.need == "essential"]].notna().all(axis=1)
-    if source.products:  # a blank is none of the product, where in a table of rows it would be no limit
-        kept &= rows[[name for name in ("quantity", "limit") if name in headers]].notna().all(axis=1)
+    rows = pd.DataFrame(columns, index=index)
     if layer.geometry != "none":
-        needed = ~rows[layer.placed_unless] if layer.placed_unless else pd.Series(data=True, index=rows.index)
-        rows = gpd.GeoDataFrame(rows, geometry=read_geometry(reader, needed=placed and bool(needed.any())))
+        needed = ~rows[layer.placed_unless] if layer.placed_unless else pd.Series(data=True, index=index)
+        rows = with_shapes(rows, read_geometry(reader, needed=placed and bool(needed.any())).array)
         if placed:
             kept &= ~_reported_placeless(layer, sheet, rows, needed)
     sheet.report.readings.append(reading_of(reader, rows, kept, len(numbers)))

@@ -9,9 +9,15 @@ from spatialforest.inputs.parts import Part
 _NUMBERING = ("", "id", "no", "nr", "num", "number", "code")
 
 
+def _unknown(ids: pd.Series, known: pd.Series) -> pd.Series:
+    """Which of `ids` are given, and are not `known`. As objects, since `isin` is slow on many ids of type str."""
+    given = ids.to_numpy(dtype=object)
+    return pd.Series(pd.notna(given) & ~pd.Index(given, dtype=object).isin(known.to_numpy(dtype=object)), ids.index)
+
+
 def matched(ids: pd.Series, known: pd.Series) -> pd.Series:
     """`ids` as `known` spells them, where only a `.0` or the like tells the two apart."""
-    if ids.dropna().isin(known).all():
+    if not _unknown(ids, known).any():
         return ids
     known = known.dropna().drop_duplicates()
     spelt = pd.Series(known.to_numpy(), as_whole(known).to_numpy())
@@ -42,8 +48,10 @@ def spell_codes_alike(layers: dict[str, Layer], parts: dict[str, list[Part]]) ->
         and layers[layer].geometry != "line"
         and (not declared.refers_to or (declared.refers_if_given and declared.refers_to not in parts))
     ]
-    spelt = pd.concat([pd.Series(dtype="str"), *(rows[name].drop_duplicates() for rows, name in columns)]).dropna()
+    spelt = pd.concat([pd.Series(dtype="str"), *(rows[name] for rows, name in columns)]).drop_duplicates().dropna()
     whole = spelt[spelt == as_whole(spelt)]
+    if len(whole) == len(spelt):
+        return
     for rows, name in columns:
         if name != "id":
             rows[name] = matched(rows[name], whole)
@@ -74,7 +82,7 @@ def match_ids(layers: dict[str, Layer], layer: Layer, part: Part, parts: dict[st
 def _refuse_unlisted(part: Part, declared: Field, known: pd.Series) -> None:
     ids = part.rows[declared.name]
     part.sheet.refuse(
-        ids.notna() & ~ids.isin(known),
+        _unknown(ids, known),
         lambda row: (
             f'{declared.name} is "{ids[row]}", which the preset does not have. Correct it, or add it to a table '
             f"{declared.refers_to}. {suggestion(ids[row], known)}"
@@ -102,6 +110,7 @@ def with_references(layer: Layer, part: Part, parts: dict[str, list[Part]], pres
                     return f'{name} is "{given}", which is not in the layer {declared.refers_to}. {cure}'
                 return f'there is no {name} with the id "{given}". {suggestion(given, known)}'
 
-            part.sheet.refuse(ids.notna() & ~ids.isin(known), message)
-            kept &= ids.isna() | ids.isin(pd.concat([other.rows["id"][other.kept] for other in others]))
+            part.sheet.refuse(_unknown(ids, known), message)
+            left = pd.concat([other.kept for other in others]).to_numpy()
+            kept = kept & ~_unknown(ids, known if left.all() else known[left])
     return kept

@@ -22,7 +22,7 @@ def check_unused_recipes(given: Tables, tables: Tables, report: Report) -> None:
     takes, gives = (set(recipes.loc[side, "process"]) for side in (recipes["amount"] < 0, recipes["amount"] > 0))
     for name in sorted((takes ^ gives) - set(known)):  # a whole recipe may wait unused, but half of one is a slip
         report.warn(f'recipes: there is no process "{name}", so its rows do nothing. {suggestion(name, known)}')
-    still_takes = set(tables["recipes"].query("amount < 0")["process"])
+    still_takes = set(tables["recipes"]["process"][tables["recipes"]["amount"] < 0])
     if lost := sorted(takes & set(tables["processes"]["process"]) - still_takes):
         report.warn(
             "recipes: ",
@@ -36,8 +36,9 @@ def recipe_items(processes: pd.DataFrame, recipes: pd.DataFrame, place: str) -> 
 
     A recipe's row for one place, which `own` names, goes over its general row.
     """
-    running = processes[[place, "process"]].assign(row=np.arange(len(processes)))
-    listed = recipes[["process", "product"]].assign(own=recipes[place], recipe=np.arange(len(recipes)))
+    running = pd.DataFrame({place: processes[place], "process": processes["process"], "row": np.arange(len(processes))})
+    named = {"process": recipes["process"], "product": recipes["product"], "own": recipes[place]}
+    listed = pd.DataFrame(named | {"recipe": np.arange(len(recipes))})
     general = listed["own"].isna()
     items = running.merge(listed[general])
     if not general.all():

@@ -13,7 +13,20 @@ import pandas as pd
 import shapely
 from pyproj import CRS
 
-from spatialforest.core import LONLAT, SHARE, Field, Floats, Ints, Layer, Schema, Style, figure, floats, rounded
+from spatialforest.core import (
+    LONLAT,
+    SHARE,
+    Field,
+    Floats,
+    Ints,
+    Layer,
+    Schema,
+    Style,
+    figure,
+    floats,
+    rounded,
+    with_shapes,
+)
 from spatialforest.inputs import Tables
 
 PAGE = "map.html"
@@ -244,12 +257,15 @@ def finished(schema: Schema, tables: Mapping[str, pd.DataFrame], inputs: Tables)
 
 def empty(layer: Layer) -> pd.DataFrame:
     """A layer with its fields and no rows."""
-    return _conformed(layer, gpd.GeoDataFrame(columns=list(layer.fields), geometry=[], crs=LONLAT), None, LONLAT)
+    return _conformed(layer, with_shapes({}, [], LONLAT), None, LONLAT)
 
 
 def typed(layer: Layer, table: pd.DataFrame) -> pd.DataFrame:
     """`table`, with the declared type in each column that is a field."""
-    return table.astype({name: _DTYPES[field.type] for name, field in layer.fields.items() if name in table})
+    wanted = {name: _DTYPES[field.type] for name, field in layer.fields.items() if name in table}
+    held = table.dtypes.to_dict()
+    other = {name: table[name].astype(dtype) for name, dtype in wanted.items() if held[name] != dtype}
+    return table.assign(**other)
 
 
 def _conformed(layer: Layer, table: pd.DataFrame, further: pd.DataFrame | None, crs: CRS) -> pd.DataFrame:
@@ -260,12 +276,13 @@ def _conformed(layer: Layer, table: pd.DataFrame, further: pd.DataFrame | None, 
         if field.type == "number":
             columns[name] = (floats(values) if field.exact else floats(values).round(10)) + 0.0
         else:
-            columns[name] = values.astype(_DTYPES[field.type]).array
-    if further is not None:
+            dtype = _DTYPES[field.type]
+            columns[name] = (values if values.dtype == dtype else values.astype(dtype)).array
+    if further is not None and len(further.columns):
         columns |= {str(name): values.array for name, values in further.reindex(columns["id"]).items()}
     if layer.geometry == "none":
         return pd.DataFrame(columns)
-    placed: pd.DataFrame = gpd.GeoDataFrame(columns | {"geometry": reprojected(table["geometry"].array, crs)})
+    placed: pd.DataFrame = with_shapes(columns, reprojected(table["geometry"].array, crs))
     return placed
 
 

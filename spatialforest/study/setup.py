@@ -261,7 +261,9 @@ class Setup:
         return self.inputs.tables(start), [change for change in self.inputs.changes if change.year > start]
 
     def _own_fields(self, name: str, table: pd.DataFrame) -> pd.DataFrame:
-        return table[[column for column in table.columns if column in {*self.inputs.layers[name].fields, "geometry"}]]
+        ours = {*self.inputs.layers[name].fields, "geometry"}
+        further = [column for column in table.columns.tolist() if column not in ours]
+        return table.drop(columns=further) if further else table.copy(deep=False)
 
     def run(self, *, nudged: bool = False) -> Contents:
         """Run the model, on the tables as they are, or as its seed nudges them."""

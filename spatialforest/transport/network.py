@@ -36,7 +36,7 @@ class Network:
         terminals = None if terminals is None else terminals[capacity_of(terminals) != 0]
         if shut.all():
             raise StudyError('Every link of the network is closed. Open some, with oneway = "no" or a capacity.')
-        self.closed, links = links[shut], links[~shut] if shut.any() else links
+        self.closed, links = links.take(np.flatnonzero(shut)), links[~shut] if shut.any() else links
         self.links, self.terminals, self.settings = links, terminals, settings
         self.plane = Plane.of(links.geometry)
         lines, link_of_line = self.plane.project(links.geometry), np.arange(len(links))
@@ -214,7 +214,8 @@ class Network:
         on_main = self._size(hits) == self.piece_km[self.piece[segments.first]].max()
         strays = np.unique(hits.point[~on_main])
         hits = hits[~np.isin(hits.point, strays)]
-        for batch in np.array_split(strays, len(strays) // 200 + 1):  # a point may have thousands of segments in reach
+        # In batches, since a point may have thousands of segments in reach.
+        for batch in np.array_split(strays, len(strays) // 200 + 1) if len(strays) else []:
             near = segments.within(points[batch], km).renumbered(batch)
             near = near.tied(self.piece[near.segment])
             near = near[np.lexsort((-self._size(near), near.km, near.point))]

@@ -12,7 +12,7 @@ import pandas as pd
 import shapely
 from scipy.sparse import coo_array, csr_array
 
-from spatialforest.core import LONLAT, Bools, Floats, Ints, spans
+from spatialforest.core import LONLAT, Bools, Floats, Ints, spans, with_shapes
 from spatialforest.transport.graph import Graph
 from spatialforest.transport.network import Network, capacity_of
 from spatialforest.transport.polylines import at, drawn
@@ -71,7 +71,7 @@ class Sections:
             rows.append(terminals[["id", "name"]].iloc[terminal].assign(kind="terminal", number=terminal))
             xy.append(network.plane.points(terminals.geometry)[terminal])
         points = shapely.points(np.concatenate(xy))
-        return gpd.GeoDataFrame(pd.concat(rows, ignore_index=True), geometry=points, crs=network.plane.crs)
+        return with_shapes(pd.concat(rows, ignore_index=True), points, network.plane.crs)
 
 
 def has_capacities(network: Network) -> bool:
@@ -115,7 +115,7 @@ def link_traffic(network: Network, loads: Sequence[Load]) -> tuple[gpd.GeoDataFr
     table["km"] = (table["stop"] - table["start"]) * network.link_km[link]
     table["line"] = _digests(network.links.iloc[np.unique(link)])[np.unique(link, return_inverse=True)[1]]
     shapes = drawn(network.xy, start, stop, np.arange(len(start)))
-    return gpd.GeoDataFrame(table, geometry=shapes, crs=network.plane.crs), volumes[changes[:-1]][used]
+    return with_shapes(table, shapes, network.plane.crs), volumes[changes[:-1]][used]
 
 
 def _digests(links: gpd.GeoDataFrame) -> np.ndarray:

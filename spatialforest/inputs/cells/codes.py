@@ -13,8 +13,8 @@ _PADDED_NUMBER = r"-?\d+\.0+|\d(\.\d+)?[eE]\+\d\d"
 
 def as_whole(text: pd.Series) -> pd.Series:
     """`17.0` as `17`, and `1e+05` as `100000`, which is how pandas and R write whole numbers. `007` stays."""
-    padded = text.dropna().unique()
-    padded = padded[pd.Series(padded, dtype="str").str.fullmatch(_PADDED_NUMBER).to_numpy(dtype=bool)]
+    distinct = pd.Series(text.unique(), dtype="str")
+    padded = distinct.array[distinct.str.fullmatch(_PADDED_NUMBER).to_numpy(dtype=bool)]
     whole = {cell: f"{float(cell):.0f}" if "e" in cell.lower() else cell.partition(".")[0] for cell in padded}
     return text.map(whole).astype("str").fillna(text) if whole else text
 
@@ -47,4 +47,7 @@ def chosen(field: Field, text: pd.Series) -> pd.Series:
     if not choices:
         return text.str.lower() if field.lower_case else text
     meant = {spelling: choice for choice, others in choices.items() for spelling in [choice, *others]}
-    return as_whole(text).str.lower().map(meant | code_set(field, text)).astype("str")
+    meant |= code_set(field, text)
+    codes, distinct = as_whole(text).str.lower().array.factorize()
+    meanings = pd.array([meant.get(cell) for cell in distinct], "str")
+    return pd.Series(meanings.take(codes, allow_fill=True), text.index, name=text.name)

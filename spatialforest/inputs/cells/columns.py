@@ -54,7 +54,7 @@ def find_fields(sheet: Sheet, source: Source, layer: Layer) -> dict[str, str]:
         for name, field in layer.fields.items()
         if name not in given and field.need == "optional" and not field.setting
     }
-    for header in sheet.cells.columns.difference(list(headers.values())):
+    for header in sorted(set(sheet.cells.columns.tolist()) - set(headers.values())):
         meant = [
             name for name in layer.fields if name[:_SHAPEFILE_HEADER] == header.lower() and name not in source.columns
         ]

@@ -103,10 +103,11 @@ def map_crs(written: object) -> CRS | None:
 def read_coordinate(reader: FieldReader, axis: str) -> pd.Series:
     """A column of plain numbers, or of degrees, minutes and seconds."""
     header = reader.headers[axis]
-    cells, stated = reader.sheet.cells[header], map_crs(reader.source.crs)
-    worded = as_text(cells[reader.parsed(cells).unreadable])
-    if worded.empty or (stated is not None and stated.is_projected):
+    cells, stated = reader.sheet.cells[header], None if reader.source.crs is None else map_crs(reader.source.crs)
+    unreadable = reader.parsed(cells).unreadable
+    if not unreadable.any() or (stated is not None and stated.is_projected):
         return reader.numbers(header, cells)[0]
+    worded = as_text(cells[unreadable])
     angles = pd.DataFrame(map(angle, worded), worded.index, ["degrees", "axis"])
     reader.sheet.refuse(
         angles["degrees"].isna(),

@@ -19,6 +19,8 @@ def doubt_values(sheet: Sheet, source: Source, field: Field, header: str, values
 
     To name a column confirms it only if it would have been found anyway.
     """
+    if not (field.often_a_flag or (values.to_numpy() == 0).any()):
+        return
     name, held = field.name, set(values.dropna().unique())
     found_anyway = plain(header) in map(plain, [name, *field.aliases])
     if name in source.codes or (found_anyway and name in source.columns):

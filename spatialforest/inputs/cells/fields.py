@@ -36,7 +36,8 @@ class FieldReader:
     @property
     def further(self) -> list[str]:
         """The headers of the columns that hold none of our fields."""
-        return [header for header in self.sheet.cells.columns if header not in {*self.headers.values(), "geometry"}]
+        ours = {*self.headers.values(), "geometry"}
+        return [header for header in self.sheet.cells.columns.tolist() if header not in ours]
 
     @cached_property
     def _decimal_marks(self) -> set[str]:
@@ -68,7 +69,7 @@ class FieldReader:
 
     def _report_errors(self, name: str, cells: pd.Series, errors: set[str]) -> pd.Series:
         """Name the cells in which a spreadsheet's formula has failed, and give them."""
-        if pd.api.types.is_numeric_dtype(cells):
+        if pd.api.types.is_numeric_dtype(cells) or (cells.dtype == "str" and not _has_sign(cells, "#")):
             return pd.Series(data=False, index=cells.index)
         failed = as_text(cells).str.upper().isin(errors)
         if failed.any():
@@ -84,10 +85,13 @@ class FieldReader:
         header = self.headers.get(field.name)
         if header is None and field.name not in self.source.columns:
             doubt_unread(self.sheet, field, self.further)
-        if not (self._has(field.name) or self._has(field.unless) or field.name in self.source.units):
-            if not self._meant_blank(field).all():
-                self._report_absent(field)
-            return _all_blank(field, self.sheet.cells.index)
+        if self._has(field.name) or self._has(field.unless) or field.name in {*self.source.units, *self.source.codes}:
+            return self._given(field, header)
+        if not self._meant_blank(field).all():
+            self._report_absent(field)
+        return _all_blank(field, self.sheet.cells.index)
+
+    def _given(self, field: Field, header: str | None) -> pd.Series:
         blanks = pd.Series(np.nan, index=self.sheet.cells.index)
         cells = blanks if header is None else self.sheet.cells[header]
         if field.name in self.source.codes:
@@ -138,10 +142,10 @@ class FieldReader:
 
     def _words(self, field: Field, cells: pd.Series) -> tuple[pd.Series, pd.Series]:
         name, text = field.name, as_text(cells)
-        if text.str.startswith("#").any():
-            text = text.mask(self._report_errors(name, text, SHEET_ERRORS))
+        if (failed := self._report_errors(name, text, SHEET_ERRORS)).any():
+            text = text.mask(failed)
         values = chosen(field, text)
-        unknown = text.notna() & values.isna()
+        unknown = pd.Series(pd.notna(text.array) & pd.isna(values.array), text.index)
         if unknown.any():
             words, choices = text[unknown].unique(), list(field.choices or TRUTH)
             self.sheet.problem(
@@ -173,9 +177,10 @@ class FieldReader:
         """Which cells carry their own unit, `%`. That is refused in a field of volume, length or money."""
         if pd.api.types.is_numeric_dtype(cells):
             return False
-        marked = as_text(cells).str.endswith("%")
+        text = as_text(cells)
+        marked = text.str.endswith("%")
         if "money" in field.unit:
-            self.sheet.currencies |= currencies(" ".join(as_text(cells).dropna().unique()), codes=False)
+            self.sheet.currencies |= currencies(" ".join(text.dropna().unique()), codes=False)
         if field.unit not in {"", SHARE}:
             self.sheet.refuse(
                 marked, lambda row: f'{field.name} is "{cells[row]}", but it is in {field.unit}, not per cent.'
@@ -240,6 +245,10 @@ class FieldReader:
         elif field.need == "expected":
             found = f"a {self.layer.noun} with no {field.name} {field.if_blank}: {self.sheet.rows(blank)}."
             self.sheet.warn(f"{found} If that is not meant, fill it in.", blank)
+
+
+def _has_sign(text: pd.Series, sign: str) -> bool:
+    return bool(text.str.contains(sign, regex=False).to_numpy().any())
 
 
 def _all_blank(field: Field, index: pd.Index) -> pd.Series:

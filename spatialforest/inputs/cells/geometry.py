@@ -36,8 +36,7 @@ def read_geometry(reader: FieldReader, *, needed: bool) -> gpd.GeoSeries:
     flat = shapes.force_2d()
     if reader.layer.geometry == "line" and (high := shapes.has_z).any():
         flat[high] = shapely.force_3d(shapes[high].array)  # which drops M values
-    shapes = flat
-    shapes = shapes.mask(shapes.is_empty, None)
+    shapes = _without_empty(flat)
     crs = _crs(reader, shapes)
     if crs is None:
         return shapes.set_crs(LONLAT, allow_override=True)
@@ -122,21 +121,27 @@ def _gathered(collection: shapely.GeometryCollection, layer: Layer) -> shapely.G
 def _of_right_kind(sheet: Sheet, layer: Layer, shapes: gpd.GeoSeries) -> gpd.GeoSeries:
     wanted, accepted = _ACCEPTED[layer.geometry]
     shapes = shapes.copy()
-    if (mixed := shapes.geom_type == "GeometryCollection").any():
+    if (mixed := shapely.get_type_id(shapes.array) == GeometryType.GEOMETRYCOLLECTION).any():
         shapes[mixed] = [_gathered(shape, layer) for shape in shapes[mixed]]
     kind = pd.Series(shapely.get_type_id(shapes.array), index=shapes.index)
     sheet.refuse(
-        shapes.notna() & ~kind.isin(accepted),
+        ~kind.isin([*accepted, GeometryType.MISSING]),
         lambda row: f"it is a {shapes[row].geom_type}, but {layer.name} needs {wanted}.",
     )
-    broken = kind.isin(_POLYGONS) & ~shapes.is_valid
+    polygons = kind.isin(_POLYGONS)
+    broken = polygons & ~shapes.is_valid if polygons.any() else polygons
     if broken.any():
         found = f"repaired {counted(int(broken.sum()), 'invalid polygon')}: {sheet.rows(broken)}."
         sheet.warn(f"{found} Look at the map to see that the shapes are still right.", broken)
         shapes[broken] = shapely.make_valid(shapes[broken].array, method="structure", keep_collapsed=False)
-    spread = (kind == GeometryType.MULTIPOINT) | (kind.isin(_POLYGONS) & (layer.geometry == "point"))
+    spread = (kind == GeometryType.MULTIPOINT) | (polygons & (layer.geometry == "point"))
     if spread.any():
         if (shapely.get_num_coordinates(shapes[spread].array) > 1).any():
             sheet.note(f"each {layer.noun} that is not one point stands at a point inside its shape.")
         shapes[spread] = shapes[spread].representative_point()
-    return shapes.mask(shapes.is_empty, None)
+    return _without_empty(shapes)
+
+
+def _without_empty(shapes: gpd.GeoSeries) -> gpd.GeoSeries:
+    empty = shapes.array.is_empty
+    return shapes.mask(empty, None) if empty.any() else shapes

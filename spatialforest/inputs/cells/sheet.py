@@ -33,7 +33,7 @@ def as_text(cells: pd.Series) -> pd.Series:
         return pd.Series(index=cells.index, dtype="str", name=cells.name)
     if pd.api.types.is_float_dtype(cells) or cells.dtype == object:
         cells = cells.astype(object).map(_spelled)
-    text = cells.astype("str").str.strip()
+    text = (cells if cells.dtype == "str" else cells.astype("str")).str.strip()
     blank = text.array == ""
     return text.mask(blank) if blank.any() else text
 
@@ -72,10 +72,11 @@ class Sheet:
 
     def headers_like(self, *names: str) -> list[str]:
         """The headers that spell the first of `names` that any does. An exact match shuts out the loose ones."""
+        headers = self.cells.columns.tolist()
         for name in names:
-            if name in self.cells.columns:
+            if name in headers:
                 return [name]
-            if found := [header for header in self.cells.columns if plain(header) == plain(name)]:
+            if found := [header for header in headers if plain(header) == plain(name)]:
                 return found
         return []
 
@@ -139,4 +140,6 @@ class Sheet:
 
 
 def _numbers(chosen: pd.Series | None) -> list[int]:
-    return [] if chosen is None else chosen.index.to_numpy()[chosen.to_numpy(dtype=bool)].tolist()
+    if chosen is None or not (picked := chosen.to_numpy(dtype=bool)).any():
+        return []
+    return chosen.index[picked].tolist()

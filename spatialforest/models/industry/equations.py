@@ -20,6 +20,7 @@ _PRESETS_PER = 1000  # people. Assumed: the paper says per head, but its slopes 
 # What a term's name has in it. Income is first, since it may be "at constant prices".
 _DRIVERS = {"income": "income|gdp|gnp", "price": "price"}
 _OF_A_TERM = "estimate", "form", "per"
+_ASKING = "equation", "demand_per_head"  # the fields of a market that need others beside them
 _LEAST_PRICE = 0.01  # of the base price, so that a free good's log is finite
 
 
@@ -77,6 +78,8 @@ def answered(demand: Floats, markets: pd.DataFrame, people: Floats, ahead: int) 
 
 def check_equations(tables: Tables, report: Report) -> None:
     """Report an equation that is unknown or unclear, and a market that lacks what its equation needs."""
+    if "equations" not in tables and all(tables["markets"][name].isna().all() for name in _ASKING):
+        return
     terms, markets = _terms(tables), with_slopes(tables)
     chosen = markets["equation"].dropna().unique()
     for name in chosen:

@@ -51,6 +51,7 @@ def with_memory(tables: Tables, edits: Sequence[Change]) -> dict[str, pd.DataFra
     }
     filled = dict(tables)
     for name, columns in first.items():
-        known = tables[name].reindex(columns=list(columns), fill_value=np.nan)
-        filled[name] = tables[name].assign(**{column: known[column].fillna(value) for column, value in columns.items()})
+        table = tables[name]
+        known = {column: table[column].fillna(value) for column, value in columns.items() if column in table}
+        filled[name] = table.assign(**(columns | known))
     return filled

@@ -46,7 +46,7 @@ class Sites:
     @cached_property
     def sellers(self) -> pd.DataFrame:
         """The mills and then the forest units, with their `label` in their own layer's index."""
-        units = self.mills[["id"]] if self.forests is None else self.forests
+        units = self.mills["id"].to_frame() if self.forests is None else self.forests
         fields = ["id", "group", "country", NEW_SHARE]
         parts = [
             pd.DataFrame(each).reindex(columns=fields).astype(object).assign(label=each.index)
@@ -71,7 +71,7 @@ class Sites:
         """
         if "freight" not in self.tables:
             return []
-        rows, count = self.tables["freight"].dropna(subset=given), len(self.mills)
+        rows, count = self.tables["freight"], len(self.mills)
 
         def place(sites: pd.DataFrame, field: str) -> Ints:
             return np.asarray(pd.Index(sites["id"], dtype="str").get_indexer(pd.Index(rows[field], dtype="str")))
@@ -79,19 +79,22 @@ class Sites:
         timber, unit = rows["forest"].notna().to_numpy(), place(self.sellers[count:], "forest")
         seller = np.where(timber, np.where(unit >= 0, count + unit, -1), place(self.mills, "mill"))
         to_mill = np.where(timber, place(self.mills, "mill"), place(self.mills, "to_mill"))
-        rows = rows.assign(seller=seller, buyer=to_mill if buyer == "mill" else place(self.markets, "market"))
-        rows = rows.assign(good=self.web.number(rows["product"])).query("seller >= 0 and buyer >= 0")
-        return [rows[rows["product"].isna()], rows[rows["good"] >= 0]]
+        bought, good = to_mill if buyer == "mill" else place(self.markets, "market"), self.web.number(rows["product"])
+        rows, known = rows.assign(seller=seller, buyer=bought, good=good), (seller >= 0) & (bought >= 0)
+        known &= rows[given].notna().to_numpy()
+        return [rows[known & rows["product"].isna().to_numpy()], rows[known & (good >= 0)]]
 
 
 def _by_place(sites: pd.DataFrame) -> pd.DataFrame:
-    sites = sites.sort_values("id")
-    return sites.iloc[np.lexsort(shapely.bounds(sites["geometry"].array).T[::-1])]
+    by_id = sites["id"].array.argsort()
+    return sites.take(by_id[np.lexsort(shapely.bounds(sites["geometry"].array)[by_id].T[::-1])])
 
 
 def _without_bare(forests: pd.DataFrame) -> pd.DataFrame:
     """A unit with no stock yields nothing. It is costed at 1 m³ a hectare, since the engine divides by the stock."""
     bare = forests["stock"] == 0
+    if not bare.any():
+        return forests
     return forests.assign(stock=forests["stock"].mask(bare, 1), allowable_cut=forests["allowable_cut"].mask(bare, 0))
 
 

@@ -44,7 +44,8 @@ def at_start_of(year: int, tables: Tables) -> dict[str, pd.DataFrame]:
             later = strikes.duplicated("forest")
             timber, pool = _struck(timber, strikes[~later])
             pools, strikes = [*pools, pool], strikes[later]
-    salvage = pd.concat(pools, ignore_index=True).query("last_year >= @year and volume > 0")
+    salvage = pd.concat(pools, ignore_index=True)
+    salvage = salvage[(salvage["last_year"] >= year) & (salvage["volume"] > 0)]
     return {**tables, "timber": _followed(timber), _SALVAGE: salvage.reset_index(drop=True)}
 
 

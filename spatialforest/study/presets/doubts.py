@@ -40,15 +40,16 @@ def _all_have(table: pd.DataFrame, name: str) -> bool:
 
 
 def _engine_work(tables: Tables, given: set[str]) -> dict[str, bool]:
-    mills = tables["mills"].reindex(columns=["kind", "cost", "processing_cost"]).astype({"kind": "str"})
-    mills = mills[mills["cost"].isna()]
-    saws = mills[(mills["kind"].fillna("sawmill") == "sawmill") & mills["processing_cost"].isna()]
-    costed = "processes" in tables and _all_have(tables["processes"].query("kind == 'sawmill'"), "cost")
+    mills, processes = tables["mills"], tables.get("processes")
+    blanks = pd.Series(index=mills.index, dtype="str")
+    uncosted, sawmill = mills.get("cost", blanks).isna(), mills.get("kind", blanks).fillna("sawmill") == "sawmill"
+    saws = bool((uncosted & sawmill & mills.get("processing_cost", blanks).isna()).any())
+    costed = processes is not None and _all_have(processes[processes["kind"] == "sawmill"], "cost")
     felled = "forests" in tables and _all_have(tables["forests"], "harvest_cost")
     if "timber" in tables:
         blank = tables["timber"]["forest"][tables["timber"]["harvest_cost"].isna()]
         known: Any = tables["forests"].dropna(subset="harvest_cost")["id"] if "forests" in tables else []
-        return {"sawing": len(saws) > 0 and not costed, "logging": not blank.isin(known).all()}
+        return {"sawing": saws and not costed, "logging": not blank.isin(known).all()}
     logs_sold = tables["markets"]["product"].isin(["logs", "roundwood"]).any()
     hauled = "transport.truck" in given or (
         "freight" in tables
@@ -57,9 +58,9 @@ def _engine_work(tables: Tables, given: set[str]) -> dict[str, bool]:
         and tables["freight"]["forest"].notna().any()
     )
     return {
-        "sawing": len(saws) > 0 and not costed,
-        "logging": bool(len(mills) or logs_sold) and not felled,
-        "hauling logs": len(mills) > 0 and not hauled,
+        "sawing": saws and not costed,
+        "logging": bool(uncosted.any() or logs_sold) and not felled,
+        "hauling logs": bool(uncosted.any()) and not hauled,
     }
 
 

@@ -22,17 +22,18 @@ def check_products(given: Tables, report: Report, *, by_target: bool) -> None:
     _check_kinds(tables, report)
     check_unused_recipes(given, tables, report)
     names = {"id": "mill", "kind": "kind", "capacity": "capacity", "cost": "whole", "processing_cost": "own"}
-    running = tables["mills"][list(names)].rename(columns=names).merge(tables["processes"])
+    running = pd.DataFrame({new: tables["mills"][old] for old, new in names.items()}).merge(tables["processes"])
     items = recipe_items(running, tables["recipes"], "mill")
     items = items.assign(
         amount=np.nan_to_num(floats(tables["recipes"]["amount"]), nan=-2)[items["recipe"]],
         process=running["process"].array.take(items["row"].to_numpy()),
-    ).query("amount != 0")
+    )
+    items, recipes = items[items["amount"] != 0], tables["recipes"]
     _check_processes(running, items, products, report, has_timber="timber" in tables)
     timber = set(tables["timber"]["product"]) if "timber" in tables else {LOGS}
-    supplied = sorted(timber | set(items.query("amount > 0")["product"]))
+    supplied = sorted(timber | set(items["product"][items["amount"] > 0]))
     # A what-if may take away the only mill that makes a product. That is worth a warning, and is no slip of the pen.
-    known = sorted(timber | set(tables["recipes"].query("amount > 0")["product"]))
+    known = sorted(timber | set(recipes["product"][recipes["amount"] > 0]))
     needed = items[(items["amount"] < 0) & (running["capacity"].to_numpy() > 0)[items["row"]]]
     for process, product in needed[["process", "product"]].drop_duplicates().to_numpy():
         if product not in supplied:
@@ -42,7 +43,7 @@ def check_products(given: Tables, report: Report, *, by_target: bool) -> None:
             )
     if len(report.problems) == before and "recipes" in given:
         _check_wood(items, products, report)
-    check_timber(tables, products, set(tables["recipes"].query("not amount >= 0")["product"]), report)
+    check_timber(tables, products, set(recipes["product"][~(recipes["amount"] >= 0)]), report)
     unpriced = running.loc[running["investment_cost"].isna() & (running["kind"] != SAWMILL), "process"].unique()
     if by_target and len(unpriced):
         report.warn(

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from spatialforest.core import LONLAT, Floats, floats
+from spatialforest.core import LONLAT, Floats, floats, with_shapes
 from spatialforest.markets import Contracts
 from spatialforest.models.industry.demand import buyers_in
 from spatialforest.models.industry.investment import Plan
@@ -151,7 +151,7 @@ def _every(layers: Sequence[gpd.GeoDataFrame]) -> gpd.GeoDataFrame:
 def _by_site(sites: gpd.GeoDataFrame, years: Sequence[pd.DataFrame]) -> gpd.GeoDataFrame:
     """The years' tables as one layer, with each year's rows in the order of the input."""
     rows = pd.concat(year.sort_index() for year in years)
-    return gpd.GeoDataFrame(pd.concat([sites.loc[rows.index], rows], axis=1))
+    return gpd.GeoDataFrame(pd.concat([sites.loc[rows.index], rows], axis=1), geometry="geometry")
 
 
 def _by_product(sites: gpd.GeoDataFrame, noun: str, years: Sequence[pd.DataFrame]) -> gpd.GeoDataFrame:
@@ -159,7 +159,7 @@ def _by_product(sites: gpd.GeoDataFrame, noun: str, years: Sequence[pd.DataFrame
     rows = pd.concat(year.sort_index(kind="stable") for year in years)
     own = sites.loc[rows.index]
     named = rows.assign(**{noun: own["id"].array, "name": own["name"].fillna(own["id"]).array})
-    return gpd.GeoDataFrame(named, geometry=own.geometry.array)
+    return with_shapes(named, own.geometry.array)
 
 
 def _places(layers: Mapping[str, gpd.GeoDataFrame]) -> dict[str, pd.DataFrame]:
@@ -179,13 +179,17 @@ def _between(rows: pd.DataFrame, places: Mapping[str, pd.DataFrame], *ends: str)
     """A layer of straight lines. Each row starts at a site of the first of `ends`, and stops at one of another."""
     rows = rows.sort_values(["year", *ends])
     sites = {name: places[name].reindex(rows[name]) for name in ends}
-    start, *stops = (each[_LONLAT].to_numpy() for each in sites.values())
+    start, *stops = map(_lonlat, sites.values())
     xy = np.stack([start, np.fmax.reduce(stops)], axis=1)
     lines = np.where(np.isfinite(xy).all(axis=(1, 2)), shapely.linestrings(np.nan_to_num(xy)), np.array(None))
-    return gpd.GeoDataFrame(rows.assign(**{name: sites[name]["id"].array for name in ends}), geometry=lines, crs=LONLAT)
+    return with_shapes(rows.assign(**{name: sites[name]["id"].array for name in ends}), lines, LONLAT)
 
 
 def _woodsheds(year: Year, places: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     mills, forests = year.sites.mills, year.sites.forests
-    units = None if forests is None else places["forest"].loc[forests.index, _LONLAT].to_numpy()
-    return woodshed_rows(year, places["mill"].loc[mills.index, _LONLAT].to_numpy(), units)
+    units = None if forests is None else _lonlat(places["forest"].loc[forests.index])
+    return woodshed_rows(year, _lonlat(places["mill"].loc[mills.index]), units)
+
+
+def _lonlat(places: pd.DataFrame) -> Floats:
+    return np.column_stack([places[name] for name in _LONLAT])

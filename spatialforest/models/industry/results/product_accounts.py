@@ -108,4 +108,5 @@ def stream_rows(year: Year) -> pd.DataFrame:
         (names, _DISPOSED, totals["disposed"].to_numpy() * wood),
     ]
     rows = pd.concat(pd.DataFrame(dict(zip(("source", "target", "volume"), each, strict=True))) for each in streams)
-    return rows.query("volume > 0").groupby(["source", "target"], sort=False).sum().reset_index().assign(year=year.year)
+    rows = rows[rows["volume"] > 0]
+    return rows.groupby(["source", "target"], sort=False).sum().reset_index().assign(year=year.year)

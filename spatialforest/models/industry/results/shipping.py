@@ -8,7 +8,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from spatialforest.core import LONLAT, Floats, Ints
+from spatialforest.core import LONLAT, Floats, Ints, with_shapes
 from spatialforest.models.industry.hauling import Freight, Leg
 from spatialforest.models.industry.results.traffic import bottleneck_rows, link_tables
 from spatialforest.models.industry.sites import Sites
@@ -48,7 +48,7 @@ class _Taken:
             "choice": 1 + self.detours,
             "volume": _first_used(self.volumes, self.volumes),
         }
-        table = gpd.GeoDataFrame(columns, geometry=paths.shapes(), crs=graph.crs)
+        table = with_shapes(columns, paths.shapes(), graph.crs)
         return table.iloc[np.lexsort([buyers.index.to_numpy()[buyer], sites.sellers["label"].to_numpy()[seller]])]
 
     def journeys(self, years: Sequence[Year]) -> pd.DataFrame:
@@ -81,7 +81,7 @@ def _listed(columns: dict[str, object], volumes: Floats) -> gpd.GeoDataFrame:
     """Pairs whose cost is the freight table's. Their path is not known."""
     unknown = {"km": np.nan, "hours": np.nan, "modes": "freight table", "choice": 1}
     rows = columns | unknown | {"volume": _first_used(volumes, volumes)}
-    return gpd.GeoDataFrame(rows, geometry=[None] * len(volumes), crs=LONLAT)
+    return with_shapes(rows, np.full(len(volumes), None), LONLAT)
 
 
 def _listed_sales(sites: Sites, markets: pd.DataFrame, freight: Freight, sold: Floats) -> gpd.GeoDataFrame:
@@ -192,5 +192,6 @@ def _journeys(taken: Sequence[_Taken], years: Sequence[Year]) -> dict[int, pd.Da
 
 def _joined(layers: Sequence[gpd.GeoDataFrame]) -> pd.DataFrame:
     crs = next((layer.crs for layer in layers if layer.geometry.notna().any()), layers[0].crs)
-    table: pd.DataFrame = pd.concat([layer.to_crs(crs) for layer in layers], ignore_index=True)
+    alike = [layer if layer.crs.is_exact_same(crs) else layer.to_crs(crs) for layer in layers]
+    table: pd.DataFrame = pd.concat(alike, ignore_index=True)
     return table
