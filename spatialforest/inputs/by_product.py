@@ -30,7 +30,8 @@ class Products:
     def _column(self, layer: str, key: str, name: str) -> pd.Series:
         if layer not in self.tables:
             return pd.Series(dtype=object)
-        return self.tables[layer].drop_duplicates(key).set_index(key)[name]
+        column = self.tables[layer][name].set_axis(pd.Index(self.tables[layer][key]))
+        return column[~column.index.duplicated()] if column.index.has_duplicates else column
 
     @cached_property
     def _main_outputs(self) -> dict[str, str]:

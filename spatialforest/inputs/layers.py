@@ -82,7 +82,7 @@ def _checked_together(
             convert_units(layers[name], part, naming)
         _check_keys(layers[name], read)
         _check_currencies(read, currency)
-        table = _joined([part.rows[with_references(layers[name], part, parts, known)] for part in read])
+        table = _joined([_only(part.rows, with_references(layers[name], part, parts, known)) for part in read])
         if not any(part.sheet.faulty for part in read):
             if table.empty:
                 report.problem(f"{read[0].sheet.label}: no {layers[name].noun} is left. Each lacks a place or a value.")
@@ -111,7 +111,7 @@ def read_rows(
         part.sheet.locate(part.rows)
     _check_keys(layer, parts)
     own.stop_on_problems()
-    rows = _joined([part.rows[part.kept] for part in parts])
+    rows = _joined([_only(part.rows, part.kept) for part in parts])
     if rows.empty:
         raise StudyError(f"{parts[0].sheet.label}: no {layer.noun} is left. Each lacks a place or a value.")
     return rows
@@ -127,7 +127,7 @@ def _check_keys(layer: Layer, parts: list[Part]) -> None:
     if not (layer.key and parts):
         return
     every = {name: pd.concat([part.rows[name] for part in parts], ignore_index=True) for name in layer.key}
-    if not pd.DataFrame(every).duplicated().any():
+    if any(column.is_unique for column in every.values()) or not pd.DataFrame(every).duplicated().any():
         return
     first: dict[tuple[object, ...], tuple[Sheet, int]] = {}
     for part in parts:
@@ -149,8 +149,12 @@ def _check_keys(layer: Layer, parts: list[Part]) -> None:
         sheet.refuse(pd.Series(data=True, index=list(faults)), faults.__getitem__)
 
 
+def _only(rows: pd.DataFrame, kept: pd.Series) -> pd.DataFrame:
+    return rows if kept.all() else rows[kept]
+
+
 def _joined(frames: list[pd.DataFrame]) -> pd.DataFrame:
     placed = [frame for frame in frames if isinstance(frame, gpd.GeoDataFrame)]
-    if any(frame.crs != placed[0].crs for frame in placed):
+    if any(frame.crs != placed[0].crs for frame in placed[1:]):
         frames = [frame.to_crs(LONLAT) for frame in placed]
     return pd.concat(frames, ignore_index=True)

@@ -270,8 +270,9 @@ def typed(layer: Layer, table: pd.DataFrame) -> pd.DataFrame:
 
 def _conformed(layer: Layer, table: pd.DataFrame, further: pd.DataFrame | None, crs: CRS) -> pd.DataFrame:
     columns: dict[str, Any] = {}
+    given, blanks = set(table.columns.tolist()), pd.Series(np.nan, index=table.index)
     for name, field in layer.fields.items():
-        values = table[name] if name in table else pd.Series(np.nan, index=table.index)
+        values = table[name] if name in given else blanks
         # Rounded, so that there are no margins of 2e-15, or of -0.
         if field.type == "number":
             columns[name] = (floats(values) if field.exact else floats(values).round(10)) + 0.0

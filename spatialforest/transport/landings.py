@@ -11,6 +11,8 @@ from spatialforest.transport.polylines import at
 from spatialforest.transport.segments import Segments
 from spatialforest.transport.settings import ROAD
 
+_NEAR_KM = 10  # over which the scale of the plane is as good as constant
+
 
 def home_units(sites: gpd.GeoSeries, areas: gpd.GeoSeries) -> tuple[Ints, Floats]:
     """The area that each site stands in (the smallest, if several) or else is nearest to, and the km to it."""
@@ -47,7 +49,11 @@ def landing_points(network: Network, areas: gpd.GeoSeries) -> Floats:
 
     roads = network.segments[ROAD]
     shapely.prepare(shapes)
-    area, segment, inside = roads.meeting(shapes)
+    # Where the road that is nearest to the centre lies wholly inside, none that is further off need be looked at.
+    near, far_enough = roads.nearest(points, _NEAR_KM), np.full(len(shapes), np.inf)
+    near = near[shapely.contains(shapes[near.point], roads.lines(np.searchsorted(roads.first, near.segment)))]
+    far_enough[near.point] = near.km
+    area, segment, inside = roads.meeting(shapes, points, far_enough)
     crossing = ~shapely.contains(shapes[area], inside)
     whole = roads.closest(points, area, segment)
     # Clipping to a detailed outline is slow, so clip only what could beat the best segment that lies wholly inside.

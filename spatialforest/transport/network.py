@@ -187,15 +187,23 @@ class Network:
         extra = floats(self.links["join_km"])[self.link[ends]] * dead_end[ends]
         loose = ~self.exact[ends] | (extra > 0)
         ends, reach = ends[loose], np.fmax(extra[loose], tolerance)
-        hits = self.segments[mode].within(self.xy[ends], reach).renumbered(ends)
-        lines = self.line[-1] + 1
-        meeting = self.node[self.junctions] * lines + self.line[self.junctions]
-        hits = hits[~among(self.node[hits.point] * lines + self.line[hits.segment], meeting) & ~self.passes_over(hits)]
+        hits = self.segments[mode].within(self.xy[ends], reach, lambda end, first: self._meet(ends[end], first))
+        hits = hits.renumbered(ends)
+        hits = hits[~self.passes_over(hits)]
         touched = hits[hits.km <= min(tolerance, TOUCHING_KM)]
         near = hits[(hits.km <= tolerance) & (dead_end[hits.point] | (piece[hits.point] != piece[hits.segment]))]
         hits = touched + near.tied(piece[near.segment]) + hits[dead_end[hits.point]].tied()
         hits = hits.nearest(self.line[hits.segment])
         return np.column_stack([hits.point, hits.position])
+
+    def _meet(self, end: Ints, first: Ints) -> Bools:
+        """Whether each end of a line is at a junction of the line that has the segment `first`."""
+        node, lines = self.node[end], self.line[-1] + 1
+        meet = (node == self.node[first]) | (node == self.node[first + 1])  # which settles most
+        if len(rest := np.flatnonzero(~meet)):
+            meeting = self.node[self.junctions] * lines + self.line[self.junctions]
+            meet[rest] = among(node[rest] * lines + self.line[first[rest]], meeting)
+        return np.asarray(meet)
 
     def _crossings(self, mode: str) -> Floats:
         here, there = self.segments[mode].crossings(self.segments[mode])

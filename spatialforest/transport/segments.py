@@ -1,5 +1,6 @@
 """A spatial index of straight segments: the nearest points on them, and where they cross."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
@@ -70,20 +71,37 @@ class Segments:
     def _boxes(self) -> Boxes:
         return Boxes(*self.corners)
 
-    def meeting(self, areas: Shapes) -> tuple[Ints, Ints, Shapes]:
-        """Each pair of an area and a segment that meet, and that segment as a line."""
-        bounds = shapely.bounds(areas)
-        area, segment = self._boxes.overlapping(bounds[:, :2], bounds[:, 2:])
-        lines = shapely.linestrings(np.stack([self.start[segment], self.start[segment] + self.step[segment]], axis=1))
-        met = shapely.intersects(areas[area], lines)
-        return area[met], segment[met], np.asarray(lines)[met]
+    def lines(self, segment: Ints) -> Shapes:
+        """Some segments of this index as shapes."""
+        start = self.start[segment]
+        return np.asarray(shapely.linestrings(np.stack([start, start + self.step[segment]], axis=1)))
 
-    def within(self, points: Floats, km: Floats | float) -> Hits:
-        """For each point, the nearest place on every segment that is within `km`."""
+    def meeting(self, areas: Shapes, centres: Floats, km: Floats) -> tuple[Ints, Ints, Shapes]:
+        """Each pair of an area and a segment that meet, and that segment as a line.
+
+        A segment that is more than `km` from the area's centre may be left out.
+        """
+        (low, high), bounded = np.hsplit(shapely.bounds(areas), 2), np.isfinite(km)
+        half = (km[bounded, None] + _MM) * self._per_km(centres[bounded])
+        low[bounded] = np.fmax(low[bounded], centres[bounded] - half)
+        high[bounded] = np.fmin(high[bounded], centres[bounded] + half)
+        area, segment = self._boxes.overlapping(low, high)
+        lines = self.lines(segment)
+        met = shapely.intersects(areas[area], lines)
+        return area[met], segment[met], lines[met]
+
+    def within(self, points: Floats, km: Floats | float, but: Callable[[Ints, Ints], Bools] | None = None) -> Hits:
+        """For each point, the nearest place on every segment that is within `km`.
+
+        `but` says which pairs of a point and a segment's first vertex are not worth measuring.
+        """
         placed = np.flatnonzero(np.isfinite(points).all(axis=1))
         xy, limit = points[placed], np.broadcast_to(km, len(points))[placed] + _MM
         half = limit[:, None] * self._per_km(xy)
         point, segment = self._boxes.overlapping(xy - half, xy + half)
+        if but is not None:
+            wanted = ~but(placed[point], self.first[segment])
+            point, segment = point[wanted], segment[wanted]
         hits = self.closest(xy, point, segment)
         return hits[hits.km <= limit[point]].renumbered(placed)
 

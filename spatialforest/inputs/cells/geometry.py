@@ -33,10 +33,12 @@ def read_geometry(reader: FieldReader, *, needed: bool) -> gpd.GeoSeries:
             how = 'geometry = "…"' if reader.layer.geometry == "line" else 'x = "…", y = "…"'
             sheet.problem(f"no coordinates. {sheet.it_has()} Name their columns with columns = {{ {how} }}.")
         return gpd.GeoSeries([None] * len(sheet.cells), index=sheet.cells.index, crs=LONLAT)
-    flat = shapes.force_2d()
-    if reader.layer.geometry == "line" and (high := shapes.has_z).any():
-        flat[high] = shapely.force_3d(shapes[high].array)  # which drops M values
-    shapes = _without_empty(flat)
+    if (shapely.get_coordinate_dimension(shapes.array) > 2).any():
+        flat = shapes.force_2d()
+        if reader.layer.geometry == "line" and (high := shapes.has_z).any():
+            flat[high] = shapely.force_3d(shapes[high].array)  # which drops M values
+        shapes = flat
+    shapes = _without_empty(shapes)
     crs = _crs(reader, shapes)
     if crs is None:
         return shapes.set_crs(LONLAT, allow_override=True)

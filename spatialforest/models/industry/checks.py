@@ -38,7 +38,7 @@ def check(tables: Tables, settings: IndustrySettings, report: Report) -> None:
         _check_mills(tables["mills"], settings, report)
     if "forests" in tables:
         bare = tables["forests"]["stock"] == 0
-        if len(lost := tables["forests"][bare & (tables["forests"]["allowable_cut"] > 0)]):
+        if bare.any() and len(lost := tables["forests"][bare & (tables["forests"]["allowable_cut"] > 0)]):
             message = (
                 f"These forest units have a stock of 0, and so yield nothing of their allowable cut: {named(lost)}. "
                 "If their stock is not known, give an estimate."
@@ -144,7 +144,8 @@ def _check_investment(tables: Tables, settings: IndustrySettings, report: Report
 
 def _check_rates(network: pd.DataFrame, markets: pd.DataFrame, report: Report) -> None:
     """Such a rate is a code for "no data", or in another unit. Taken as it stands, it would close its link."""
-    if len(absurd := network[network["cost_per_km"] > (price := markets["price"].max())]) and price > 0:
+    if (dear := network["cost_per_km"] > (price := markets["price"].max())).any() and price > 0:
+        absurd = network[dear]
         message = (
             f"network: cost_per_km is up to {figure(absurd['cost_per_km'].max())} in {named(absurd, most=20)}, so that "
             f"one km costs more than any market pays for a m³ ({figure(price)}). "
@@ -161,15 +162,16 @@ def _check_mills(mills: pd.DataFrame, settings: IndustrySettings, report: Report
             "and never in the first year. "
             'To choose the sites that pay, set the solver to "highs".'
         )
-    if len(closed := mills[capacity == 0]):
+    if (closed := capacity == 0).any():
         report.warn(
             "These mills have a capacity of 0, and count as closed: ",
-            Place.of("mills", closed),
+            Place.of("mills", mills[closed]),
             ". If one is open, give its capacity.",
         )
     with np.errstate(divide="ignore"):
         workers = sawing_costs(np.maximum(capacity, 1), settings.sawmilling.for_rows(mills), settings.costs).workers
-    if len(idle := mills[~(np.isfinite(workers) & (workers > 0)) & (mills.get("kind", SAWMILL) == SAWMILL)]):
+    unable = ~(np.isfinite(workers) & (workers > 0))
+    if unable.any() and len(idle := mills[unable & (mills.get("kind", SAWMILL) == SAWMILL)]):
         message = (
             f"A worker would saw nothing at {named(idle, 20)}. Raise sawmilling.worker_min_size or worker_intercept."
         )

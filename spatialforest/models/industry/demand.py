@@ -15,14 +15,15 @@ from spatialforest.models.industry.sites import Sites
 
 def own_demand(markets: pd.DataFrame) -> pd.Series:
     """As the markets' table gives it, whole or by the head. Blank is any volume."""
-    return markets["demand"].fillna(markets["population"] * markets["demand_per_head"])
+    by_head = floats(markets["population"]) * floats(markets["demand_per_head"])
+    return pd.Series(given_or(floats(markets["demand"]), by_head), markets.index)
 
 
 def buyers_in(markets: pd.DataFrame, paths: pd.DataFrame | None, year: int, ahead: int = 0) -> Buyers:
     """The buyers of `ahead` years after `year`, which is the year that `markets` stands for, as if of one product."""
     figures = trend(markets, paths, year, ahead)
-    people = floats(markets["population"] * (1 + markets["population_growth"]) ** ahead)
-    demand, quota = answered(figures["demand"], markets, people, ahead), floats(markets["quota"].fillna(np.inf))
+    people = floats(markets["population"]) * (1 + floats(markets["population_growth"])) ** ahead
+    demand, quota = answered(figures["demand"], markets, people, ahead), given_or(floats(markets["quota"]), np.inf)
     levied, product = (floats(markets["tariff"]), floats(markets["duty"])), np.zeros(len(markets), dtype=np.intp)
     return Buyers(demand, quota, figures["price"], *levied, product, np.nan_to_num(floats(markets["elasticity"])))
 
@@ -40,8 +41,8 @@ def trend(markets: pd.DataFrame, paths: pd.DataFrame | None, year: int, ahead: i
     Before the first year of its path, a market heads there in a straight line from its own figure.
     """
     own = {"demand": own_demand(markets), "price": markets["price"]}
-    growth = floats((1 + markets["growth"]) * (1 + markets["population_growth"]))
-    figures = {"demand": floats(own["demand"].fillna(np.inf)) * growth**ahead, "price": floats(own["price"])}
+    growth = (1 + floats(markets["growth"])) * (1 + floats(markets["population_growth"]))
+    figures = {"demand": given_or(floats(own["demand"]), np.inf) * growth**ahead, "price": floats(own["price"])}
     if paths is not None:
         for name, values in figures.items():
             known = paths.dropna(subset=name).sort_values("year")

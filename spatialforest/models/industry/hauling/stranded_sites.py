@@ -104,9 +104,9 @@ def _cut_off(
     routing: Routing | None, layer: pd.DataFrame, cut: Bools, noun: str, fault: str, others: pd.DataFrame | None
 ) -> list[str]:
     """A warning for each cause that the sites of `layer` are `cut` off by, since each cause has its own cure."""
-    sites, name = layer[cut], f"{noun.rsplit(maxsplit=1)[-1]}s"
-    if sites.empty:
+    if not cut.any():
         return []
+    sites, name = layer[cut], f"{noun.rsplit(maxsplit=1)[-1]}s"
     if routing is None or others is None:
         opening = f"{counted(len(sites), noun)} with {fault}, for want of a row in the freight table: "
         return [worded(opening, Place.of(name, sites), ". Add their rows to it.")]

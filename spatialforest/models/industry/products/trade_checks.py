@@ -25,6 +25,8 @@ def check_markets(tables: Tables, supplied: list[str], report: Report) -> None:
     for product, own in markets[~markets["product"].isin(supplied)].groupby("product"):
         cure = f"Add a mill that makes it, or timber of it. {suggestion(str(product), supplied)}"
         refuse(own, f'nobody supplies the product "{product}". {cure}')
+    if not (markets["elasticity"] < 0).any():
+        return
     curved = markets[markets["elasticity"] < 0]
     pathed = curved["id"].isin(tables["demand"].dropna(subset="demand")["market"] if "demand" in tables else [])
     refuse(

@@ -93,7 +93,8 @@ def _markets(year: Year) -> pd.DataFrame:
         sold = {"supply": sales.volume.sum(axis=0), "slack": trade.slack, "buyer_surplus": buyer_surplus(trade)}
         return pd.DataFrame(table | sold | {"price": sales.market_price, "quota_rent": sales.quota_rent})
 
-    return pd.concat([rows(year.sites.markets, year.trade), rows(year.sites.log_markets, year.roundwood)])
+    served = rows(year.sites.markets, year.trade)
+    return pd.concat([served, rows(year.sites.log_markets, year.roundwood)]) if len(year.sites.log_markets) else served
 
 
 def _flows(year: Year, mill_cost: Floats) -> pd.DataFrame:
@@ -145,7 +146,8 @@ def _every(layers: Sequence[gpd.GeoDataFrame]) -> gpd.GeoDataFrame:
         if len(new := layer.index.difference(seen)):
             seen = seen.union(new)
             parts.append(layer.loc[new])
-    return pd.concat([part[["id", "name", "geometry"]] for part in parts])
+    sites = pd.concat(parts) if len(parts) > 1 else parts[0]
+    return with_shapes({"id": sites["id"], "name": sites["name"]}, sites["geometry"].array)
 
 
 def _by_site(sites: gpd.GeoDataFrame, years: Sequence[pd.DataFrame]) -> gpd.GeoDataFrame:
