@@ -36,7 +36,7 @@ class Network:
         terminals = None if terminals is None else terminals[capacity_of(terminals) != 0]
         if shut.all():
             raise StudyError('Every link of the network is closed. Open some, with oneway = "no" or a capacity.')
-        self.closed, links = links[shut], links[~shut] if shut.any() else links
+        self.closed, links = links.take(np.flatnonzero(shut)), links[~shut] if shut.any() else links
         self.links, self.terminals, self.settings = links, terminals, settings
         self.plane = Plane.of(links.geometry)
         lines, link_of_line = self.plane.project(links.geometry), np.arange(len(links))
@@ -187,15 +187,23 @@ class Network:
         extra = floats(self.links["join_km"])[self.link[ends]] * dead_end[ends]
         loose = ~self.exact[ends] | (extra > 0)
         ends, reach = ends[loose], np.fmax(extra[loose], tolerance)
-        hits = self.segments[mode].within(self.xy[ends], reach).renumbered(ends)
-        lines = self.line[-1] + 1
-        meeting = self.node[self.junctions] * lines + self.line[self.junctions]
-        hits = hits[~among(self.node[hits.point] * lines + self.line[hits.segment], meeting) & ~self.passes_over(hits)]
+        hits = self.segments[mode].within(self.xy[ends], reach, lambda end, first: self._meet(ends[end], first))
+        hits = hits.renumbered(ends)
+        hits = hits[~self.passes_over(hits)]
         touched = hits[hits.km <= min(tolerance, TOUCHING_KM)]
         near = hits[(hits.km <= tolerance) & (dead_end[hits.point] | (piece[hits.point] != piece[hits.segment]))]
         hits = touched + near.tied(piece[near.segment]) + hits[dead_end[hits.point]].tied()
         hits = hits.nearest(self.line[hits.segment])
         return np.column_stack([hits.point, hits.position])
+
+    def _meet(self, end: Ints, first: Ints) -> Bools:
+        """Whether each end of a line is at a junction of the line that has the segment `first`."""
+        node, lines = self.node[end], self.line[-1] + 1
+        meet = (node == self.node[first]) | (node == self.node[first + 1])  # which settles most
+        if len(rest := np.flatnonzero(~meet)):
+            meeting = self.node[self.junctions] * lines + self.line[self.junctions]
+            meet[rest] = among(node[rest] * lines + self.line[first[rest]], meeting)
+        return np.asarray(meet)
 
     def _crossings(self, mode: str) -> Floats:
         here, there = self.segments[mode].crossings(self.segments[mode])
@@ -214,7 +222,8 @@ class Network:
         on_main = self._size(hits) == self.piece_km[self.piece[segments.first]].max()
         strays = np.unique(hits.point[~on_main])
         hits = hits[~np.isin(hits.point, strays)]
-        for batch in np.array_split(strays, len(strays) // 200 + 1):  # a point may have thousands of segments in reach
+        # In batches, since a point may have thousands of segments in reach.
+        for batch in np.array_split(strays, len(strays) // 200 + 1) if len(strays) else []:
             near = segments.within(points[batch], km).renumbered(batch)
             near = near.tied(self.piece[near.segment])
             near = near[np.lexsort((-self._size(near), near.km, near.point))]

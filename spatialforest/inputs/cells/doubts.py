@@ -19,6 +19,8 @@ def doubt_values(sheet: Sheet, source: Source, field: Field, header: str, values
 
     To name a column confirms it only if it would have been found anyway.
     """
+    if not (field.often_a_flag or (values.to_numpy() == 0).any()):
+        return
     name, held = field.name, set(values.dropna().unique())
     found_anyway = plain(header) in map(plain, [name, *field.aliases])
     if name in source.codes or (found_anyway and name in source.columns):
@@ -44,6 +46,8 @@ def doubt_values(sheet: Sheet, source: Source, field: Field, header: str, values
 
 def doubt_merged(sheet: Sheet, layer: Layer, headers: dict[str, str]) -> None:
     """A rate holds in each row that its cell spans. A volume could be each row's own, or that of them all."""
+    if not sheet.merged:
+        return
     numeric = {name: header for name, header in headers.items() if name in layer.fields and layer.fields[name].numeric}
     spanned = {name: sheet.cells.index.isin(sheet.merged.get(header, [])) for name, header in numeric.items()}
     for name, header in numeric.items():

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from spatialforest.core import LONLAT, Floats, floats
+from spatialforest.core import LONLAT, Floats, floats, with_shapes
 from spatialforest.markets import Contracts
 from spatialforest.models.industry.demand import buyers_in
 from spatialforest.models.industry.investment import Plan
@@ -93,7 +93,8 @@ def _markets(year: Year) -> pd.DataFrame:
         sold = {"supply": sales.volume.sum(axis=0), "slack": trade.slack, "buyer_surplus": buyer_surplus(trade)}
         return pd.DataFrame(table | sold | {"price": sales.market_price, "quota_rent": sales.quota_rent})
 
-    return pd.concat([rows(year.sites.markets, year.trade), rows(year.sites.log_markets, year.roundwood)])
+    served = rows(year.sites.markets, year.trade)
+    return pd.concat([served, rows(year.sites.log_markets, year.roundwood)]) if len(year.sites.log_markets) else served
 
 
 def _flows(year: Year, mill_cost: Floats) -> pd.DataFrame:
@@ -145,13 +146,14 @@ def _every(layers: Sequence[gpd.GeoDataFrame]) -> gpd.GeoDataFrame:
         if len(new := layer.index.difference(seen)):
             seen = seen.union(new)
             parts.append(layer.loc[new])
-    return pd.concat([part[["id", "name", "geometry"]] for part in parts])
+    sites = pd.concat(parts) if len(parts) > 1 else parts[0]
+    return with_shapes({"id": sites["id"], "name": sites["name"]}, sites["geometry"].array)
 
 
 def _by_site(sites: gpd.GeoDataFrame, years: Sequence[pd.DataFrame]) -> gpd.GeoDataFrame:
     """The years' tables as one layer, with each year's rows in the order of the input."""
     rows = pd.concat(year.sort_index() for year in years)
-    return gpd.GeoDataFrame(pd.concat([sites.loc[rows.index], rows], axis=1))
+    return gpd.GeoDataFrame(pd.concat([sites.loc[rows.index], rows], axis=1), geometry="geometry")
 
 
 def _by_product(sites: gpd.GeoDataFrame, noun: str, years: Sequence[pd.DataFrame]) -> gpd.GeoDataFrame:
@@ -159,7 +161,7 @@ def _by_product(sites: gpd.GeoDataFrame, noun: str, years: Sequence[pd.DataFrame
     rows = pd.concat(year.sort_index(kind="stable") for year in years)
     own = sites.loc[rows.index]
     named = rows.assign(**{noun: own["id"].array, "name": own["name"].fillna(own["id"]).array})
-    return gpd.GeoDataFrame(named, geometry=own.geometry.array)
+    return with_shapes(named, own.geometry.array)
 
 
 def _places(layers: Mapping[str, gpd.GeoDataFrame]) -> dict[str, pd.DataFrame]:
@@ -179,13 +181,17 @@ def _between(rows: pd.DataFrame, places: Mapping[str, pd.DataFrame], *ends: str)
     """A layer of straight lines. Each row starts at a site of the first of `ends`, and stops at one of another."""
     rows = rows.sort_values(["year", *ends])
     sites = {name: places[name].reindex(rows[name]) for name in ends}
-    start, *stops = (each[_LONLAT].to_numpy() for each in sites.values())
+    start, *stops = map(_lonlat, sites.values())
     xy = np.stack([start, np.fmax.reduce(stops)], axis=1)
     lines = np.where(np.isfinite(xy).all(axis=(1, 2)), shapely.linestrings(np.nan_to_num(xy)), np.array(None))
-    return gpd.GeoDataFrame(rows.assign(**{name: sites[name]["id"].array for name in ends}), geometry=lines, crs=LONLAT)
+    return with_shapes(rows.assign(**{name: sites[name]["id"].array for name in ends}), lines, LONLAT)
 
 
 def _woodsheds(year: Year, places: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     mills, forests = year.sites.mills, year.sites.forests
-    units = None if forests is None else places["forest"].loc[forests.index, _LONLAT].to_numpy()
-    return woodshed_rows(year, places["mill"].loc[mills.index, _LONLAT].to_numpy(), units)
+    units = None if forests is None else _lonlat(places["forest"].loc[forests.index])
+    return woodshed_rows(year, _lonlat(places["mill"].loc[mills.index]), units)
+
+
+def _lonlat(places: pd.DataFrame) -> Floats:
+    return np.column_stack([places[name] for name in _LONLAT])
