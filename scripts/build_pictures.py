@@ -54,7 +54,7 @@ if __name__ == "__main__":
         tab, georgia = browser.new_page(offline=True), cache(lambda: sf.example("georgia").run())
         shoot(tab, georgia, "georgia", height=900, product="pine_pulpwood")
         shoot(tab, georgia, "page", height=1080, table="mills", site="Sawmill Q")
-        shoot(tab, lambda: sf.example("georgia").supply((-84.16, 31.58), "pine_pulpwood", 1e6), "supply", height=1680)
+        shoot(tab, lambda: sf.example("georgia").supply((-84.16, 31.58), "pine_pulpwood", 1e6), "supply", height=900)
         shoot(tab, lambda: sf.example("siberia").run(), "siberia", height=860)
         shoot(tab, lambda: sf.example("siberia").effect("cut"), "cut", height=960)
         shoot(tab, lambda: sf.example("pulp-valley").effect("closure"), "closure", height=960, product="pulpwood")

@@ -24,7 +24,9 @@ def map_data(contents: Contents) -> dict[str, Any] | None:
     drawn = {name: rows for name in contents.tables if (rows := _drawn(contents, name)) is not None}
     if not drawn:
         return None
-    corners = np.concatenate([table.bounds.dropna().to_numpy() for table in drawn.values()])
+    # Those who gain or lose by a site may lie all over the study, far beyond its bands.
+    framed = [table for name, table in drawn.items() if name != "gains"]
+    corners = np.concatenate([table.bounds.dropna().to_numpy() for table in framed])
     middle = middle_longitude(corners[:, ::2].ravel())
     corners = shapely.bounds(wrapped(shapely.points(corners.reshape(-1, 2)), middle))[:, :2]
     styles = [(contents.layers[name], style) for name in drawn for style in contents.styles(name)]
