@@ -258,7 +258,9 @@ def panel() -> None:
 def _report(result: "Result", out: Path, progress: Progress, *, excel: bool = False) -> None:
     warn(result.warnings)
     if progress is not Progress.JSON:
-        said = "\n\n".join(filter(None, [str(result), result._contents.dearest_bottleneck()]))  # noqa: SLF001
+        from spatialforest.output import dearest_bottleneck
+
+        said = "\n\n".join(filter(None, [str(result), dearest_bottleneck(result._contents)]))  # noqa: SLF001
         typer.echo(f"{said}\n\nMap:    {(out / 'map.html').resolve()}\nLayers: {(out / 'results.gpkg').resolve()}")
         if excel:
             typer.echo(f"Tables: {(out / 'results.xlsx').resolve()}")

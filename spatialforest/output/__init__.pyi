@@ -1,5 +1,5 @@
 from .comparison import CANNOT_TELL, check_comparable, compared
-from .conclusions import findings, whose_costs
+from .conclusions import dearest_bottleneck, findings, whose_costs
 from .contents import PAGE, Contents, empty, finished
 from .derived_layers import QUANTILES, layers_for
 from .effects import mean_change
@@ -37,6 +37,7 @@ __all__ = [
     "check_not_input",
     "check_replaceable",
     "compared",
+    "dearest_bottleneck",
     "empty",
     "features_of",
     "findings",

@@ -81,7 +81,7 @@ class Contents:
         """What to write for a product's own unit: the one that the rows in view share, or the whole study."""
         if self.measure:
             return self.measure
-        units = {unit for name, table in self.tables.items() for unit in _units_of(self.layers[name], table)}
+        units = {unit for name, table in self.tables.items() for unit in units_of(self.layers[name], table)}
         return units.pop() if len(units) == 1 else OWN_UNIT
 
     @cached_property
@@ -99,7 +99,7 @@ class Contents:
 
     def viewing(self, layer: Layer, rows: pd.DataFrame) -> Self:
         """The same, with the units of these rows."""
-        units = _units_of(layer, rows)
+        units = units_of(layer, rows)
         return replace(self, measure=units[0] if len(units) == 1 else self.own_unit)
 
     def unit(self, field: Field) -> str:
@@ -110,22 +110,6 @@ class Contents:
     def caption(self, field: Field) -> str:
         """`Output, m³/year`."""
         return ", ".join(filter(None, [field.title, self.unit(field)]))
-
-    def biggest_changes(self) -> dict[str, list[tuple[str, str]]]:
-        """For each chart of changes, its caption, and the names and figures of the few sites that change most."""
-        found: dict[str, list[tuple[str, str]]] = {}
-        for name, table in self.tables.items():
-            layer = self.layers[name]
-            fields = [layer.fields[chart.values[0]] for chart in layer.charts if chart.kind == "changes"]
-            for field in fields[: 1 if self.format > 1 else None]:  # so that owners and buyers have room beside mills
-                rows = table[(table["year"] == self.years[-1]) & (table[field.name].abs() > 0)]
-                rows = rows.loc[rows[field.name].abs().nlargest(3).index]
-                figures = [in_words(field, value) for value in rows[field.name]]
-                caption = re.sub(", (clear )?change", "", self.viewing(layer, rows).caption(field))
-                if OWN_UNIT in field.unit and len(_units_of(layer, rows)) > 1:
-                    figures = [f"{text} ({unit})" for text, unit in zip(figures, rows["unit"], strict=True)]
-                found[f"{layer.title}: {caption}"] = list(zip(full_names(self, layer, rows), figures, strict=True))
-        return dict([(caption, rows) for caption, rows in found.items() if rows][:5])
 
     def styles(self, name: str) -> list[Style]:
         """Those of a layer's styles that have something to show. The first is its usual one."""
@@ -155,19 +139,6 @@ class Contents:
         figures = summary.filter(regex=f"^{stem}(_a|_b|_p05|_p95)?$").astype(float)
         return field.trivial is not None and not ((figures - field.trivial).abs() > 1e-6).any(axis=None)
 
-    def dearest_bottleneck(self) -> str:
-        """Where more capacity is worth most in a run's last year, in words. It is empty if that is nowhere."""
-        table = self.tables.get("bottlenecks")
-        if table is None or "compared" in self.settings:
-            return ""
-        rows = table[(table["year"] == self.years[-1]) & (table["rent"] > 0)].nlargest(2, "rent")
-        if rows.empty:
-            return ""
-        row = rows.iloc[0]
-        worth = f"{figure(row['rent'])} {self.settings['currency']}"
-        which = "One of the dearest bottlenecks" if rows["rent"].duplicated().any() else "The dearest bottleneck"
-        return f"{which} is {row['name']}. One more {row['unit']} of capacity there is worth {worth}."
-
     def _headline(self, field: Field, row: pd.Series) -> tuple[str, str, str]:
         """The change of an effect has its interval before its unit."""
         title, stem = field.title.removesuffix(", change"), field.name.removesuffix("_change")
@@ -178,7 +149,8 @@ class Contents:
         return title, figure, "" if low == high == "0" else f"{self.unit(field)} ({low} to {high})".lstrip()
 
 
-def _units_of(layer: Layer, rows: pd.DataFrame) -> list[str]:
+def units_of(layer: Layer, rows: pd.DataFrame) -> list[str]:
+    """Those of the products that the rows are about."""
     of_products = "unit" in layer.fields and any(OWN_UNIT in field.unit for field in layer.fields.values())
     return list(rows["unit"].dropna().unique()) if of_products and "unit" in rows else []
 

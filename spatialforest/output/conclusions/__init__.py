@@ -4,6 +4,7 @@ It may import a result's contents, `inputs` and `core`.
 """
 
 from spatialforest.output.conclusions.choice import findings
+from spatialforest.output.conclusions.industry import dearest_bottleneck
 from spatialforest.output.conclusions.provenance import borrows_costs, whose_costs
 
-__all__ = ["borrows_costs", "findings", "whose_costs"]
+__all__ = ["borrows_costs", "dearest_bottleneck", "findings", "whose_costs"]

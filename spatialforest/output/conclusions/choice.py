@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable
 from spatialforest.output.conclusions import wider_models
 from spatialforest.output.conclusions.changes import of_a_comparison, of_a_sweep
 from spatialforest.output.conclusions.industry import of_an_industry
+from spatialforest.output.conclusions.supply_findings import supply_findings
 from spatialforest.output.contents import Contents
-from spatialforest.output.supply_findings import supply_findings
 
 MOST_FINDINGS = 4
 _Rules = Callable[[Contents], Iterable[str]]

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from spatialforest.core import counted
+from spatialforest.core import counted, figure
 from spatialforest.output.conclusions.phrases import (
     TIE,
     TINY,
@@ -37,7 +37,7 @@ _LIMITS = {
 
 def of_an_industry(contents: Contents) -> list[str]:
     """What limits it, where wood is dearest and who earns, and then what else stands out."""
-    rules = _limit, Contents.dearest_bottleneck, _dearest_wood, _earnings, _unmet, _drain
+    rules = _limit, dearest_bottleneck, _dearest_wood, _earnings, _unmet, _drain
     return [rule(contents) for rule in rules] if "mills" in contents.tables else []
 
 
@@ -85,6 +85,20 @@ def _cause(contents: Contents, mills: pd.DataFrame) -> str:
     if len(sold) and ((sold["supply"] - sold["demand"]).abs() <= TINY * sold["demand"]).all():
         return "both demand and mill capacity"
     return _LIMITS["capacity"] if mills["rent"].isna().all() or (mills["rent"] > 0).any() else ""
+
+
+def dearest_bottleneck(contents: Contents) -> str:
+    """Where more capacity is worth most in a run's last year, in words. It is empty if that is nowhere."""
+    table = contents.tables.get("bottlenecks")
+    if table is None or "compared" in contents.settings:
+        return ""
+    rows = table[(table["year"] == contents.years[-1]) & (table["rent"] > 0)].nlargest(2, "rent")
+    if rows.empty:
+        return ""
+    row = rows.iloc[0]
+    worth = f"{figure(row['rent'])} {contents.settings['currency']}"
+    which = "One of the dearest bottlenecks" if rows["rent"].duplicated().any() else "The dearest bottleneck"
+    return f"{which} is {row['name']}. One more {row['unit']} of capacity there is worth {worth}."
 
 
 def _dearest_wood(contents: Contents) -> str:

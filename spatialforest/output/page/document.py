@@ -8,6 +8,7 @@ from jinja2.utils import htmlsafe_json_dumps
 from spatialforest.output.conclusions import borrows_costs, findings, whose_costs
 from spatialforest.output.contents import Contents
 from spatialforest.output.page.charts import charts
+from spatialforest.output.page.lead import biggest_changes
 from spatialforest.output.page.tables import flagged_tables, tables
 from spatialforest.output.page.webmap import asset, figure_of, folium_map, libraries
 
@@ -38,6 +39,7 @@ def page(contents: Contents) -> str:
         findings=found,
         edits=[edit for edit in contents.settings.get("edits", []) if edit not in found],
         costs={"text": whose_costs(contents), "borrowed": borrows_costs(contents)},
+        lead=biggest_changes(contents),
         means=_means(contents),
         sections=sections,
         observed=charts(contents, "observed"),
