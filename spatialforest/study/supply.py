@@ -7,6 +7,7 @@ from numbers import Real
 from pathlib import Path
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 import shapely
 
@@ -39,6 +40,8 @@ class Supplies:
             )
         if (at is None) == (grid_km is None):
             raise StudyError("Say where the wood is wanted: either at one or more sites, or on a grid of so many km.")
+        if not isinstance(product, str | None):
+            raise StudyError(f"The product is {product!r}. Give the id of one kind of wood, as text.")
         sites = None if at is None else _sites(at, setup, read)
         enquiry = Enquiry(sites, _positive("The grid's km", grid_km), _positive("The volume", volume), competitors)
         if product not in self._known:
@@ -90,8 +93,9 @@ def _positive(what: str, value: object) -> float | None:
 
 def _sites(at: object, setup: Setup, report: Report) -> gpd.GeoDataFrame:
     """Each has an `id` and a `name` that no other has."""
+    at = at.tolist() if isinstance(at, np.ndarray) else at
     entries = list(at) if isinstance(at, list | tuple) and not _is_pair(at) else [at]
-    if not entries:
+    if not entries or (isinstance(at, pd.DataFrame) and at.empty):
         raise StudyError(f"No site is given. {_HOW}")
     parts = [_some_sites(entry, setup, report) for entry in entries]
     sites = pd.concat([part.to_crs(LONLAT) for part in parts], ignore_index=True).astype({"id": "str", "name": "str"})
@@ -110,8 +114,10 @@ def _is_pair(at: object) -> bool:
 
 
 def _some_sites(at: object, setup: Setup, report: Report) -> gpd.GeoDataFrame:
-    if isinstance(at, shapely.Point):
+    if isinstance(at, shapely.Point) and not at.is_empty:
         at = at.x, at.y
+    elif isinstance(at, dict) and not {"path", "data"} & at.keys():
+        at = pd.DataFrame([at])
     if isinstance(at, list | tuple) and _is_pair(at):
         return gpd.GeoDataFrame({"id": [None], "name": None, "is_mill": False}, geometry=[_point(*at)], crs=LONLAT)
     mills = setup.inputs.tables(setup.inputs.start_year)["mills"]
@@ -125,7 +131,7 @@ def _some_sites(at: object, setup: Setup, report: Report) -> gpd.GeoDataFrame:
     if isinstance(at, gpd.GeoSeries):
         at = gpd.GeoDataFrame(geometry=at)
     if not isinstance(at, str | os.PathLike | dict | pd.DataFrame):
-        raise StudyError(f"{at!r} is no site. {_HOW}")
+        raise StudyError(f"A site cannot be given as this {type(at).__name__}. {_HOW}")
     layer = load_schema(("supply",), StudySettings).inputs["sites"]
     rows = read_rows(layer, at, Path(), report, placed=True)
     return rows[["id", "name", "geometry"]].assign(is_mill=False)

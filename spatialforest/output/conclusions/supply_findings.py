@@ -55,6 +55,9 @@ def _costs(contents: Contents, site: pd.Series) -> list[str]:
         ]
     rises = site["marginal_cost"] > site["mean_cost"] * (1 + _SAME)
     last = f", and the last of it costs {_price(contents, site['marginal_cost'])}" if rises else ""
+    if site["competing_shortfall"] > site["shortfall"] * (1 + _SAME):
+        reached = _volume(contents, site["volume"] - site["competing_shortfall"])
+        return [f"In the whole market, only {reached} of {wood} a year can reach {site['name']}, at any price."]
     others = "The other buyers in the study do not make it any dearer." if pd.notna(site["competing_cost"]) else ""
     return [f"With no other buyers, {gets}, {haul}.", f"It costs {mean} at the gate{last}.", others]
 

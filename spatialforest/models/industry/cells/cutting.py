@@ -15,6 +15,7 @@ from spatialforest.models.model import Case
 from spatialforest.transport import Plane, Shapes
 
 WHOLE, SHARE = "whole", "share"  # columns of the cells: the id of the unit, and the cell's part of its wood
+WHOLE_ROW = "whole_row"  # in the other tables: the label of the row that a cell's row is a part of
 MOST_CELLS = 100_000
 _SLIVER = 1e-3  # of the wood of its unit's richest cell. A cell with less leaves it to the others
 _APART = 2**20  # a row's label is so many times that of the row that it is a part of, plus the cell's number
@@ -22,7 +23,7 @@ _APART = 2**20  # a row's label is so many times that of the row that it is a pa
 _SHARED = {
     "forests": ["allowable_cut", "area", "inventory", "observed"],
     "timber": ["quantity", "limit", "inventory", "max_inventory", "observed"],
-    "freight": ["limit"],
+    "freight": [],
     "shifts": ["level"],
     "disturbances": [],
 }
@@ -116,7 +117,9 @@ def _divided(layer: str, rows: pd.DataFrame, parts: pd.DataFrame) -> pd.DataFram
     rows = rows.loc[parts["label"]].set_axis(parts.index)
     rows = rows.assign(**{name: rows[name] * parts[SHARE] for name in _SHARED[layer] if name in rows})
     if layer != "forests":
-        return rows.assign(forest=parts["id"].fillna(rows["forest"]))
+        return rows.assign(
+            forest=parts["id"].fillna(rows["forest"]), **{WHOLE: parts[WHOLE], WHOLE_ROW: parts["label"]}
+        )
     # As a group, the cells sell together in the auction, and pay the tariffs that name their unit.
     return rows.assign(group=parts[WHOLE], **{name: parts[name] for name in ("id", WHOLE, SHARE, "geometry")})
 

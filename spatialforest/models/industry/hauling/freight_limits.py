@@ -8,6 +8,7 @@ import pandas as pd
 from scipy.sparse import csc_array
 
 from spatialforest.core import Floats, Ints, StudyError, floats, listing
+from spatialforest.models.industry.cells import WHOLE, WHOLE_ROW
 from spatialforest.models.industry.sites import Sites
 
 _ENDS = ["forest", "mill", "to_mill", "market"]
@@ -38,6 +39,8 @@ class Limits:
         )
         parts = [_matched(sites.listed("market", "limit"), sold), _matched(sites.listed("mill", "limit"), hauled)]
         rows = pd.concat(parts).sort_values("pair", kind="stable", ignore_index=True)
+        if WHOLE_ROW in rows:  # the cells of a unit keep to its limit together
+            rows = rows.assign(label=rows[WHOLE_ROW], forest=rows[WHOLE])
         number, carried = pd.factorize(rows["label"])[0], rows["carried"].to_numpy()
         unit = pd.Series(web.products["unit"].to_numpy()[carried])
         mixed = unit.groupby(number).transform("nunique").to_numpy() > 1

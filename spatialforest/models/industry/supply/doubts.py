@@ -1,17 +1,21 @@
 """Warnings on what a site's supply leaves out, or cannot be trusted for."""
 
 import numpy as np
+import pandas as pd
 
-from spatialforest.core import Report, figure
+from spatialforest.core import Place, Report, figure
 from spatialforest.models.industry.cells import areas_km2
 from spatialforest.models.industry.hauling import missing_speeds
+from spatialforest.models.industry.settings import IndustrySettings
 from spatialforest.models.industry.sites import Sites
 from spatialforest.models.industry.supply.hauls import Haulier
 from spatialforest.models.industry.supply.purchase import InReach, Purchase
+from spatialforest.models.model import Case
 from spatialforest.transport import has_capacities
 
 _FAR_BELOW, _FAR_ABOVE = 0.8, 3  # times the stumpage that the study gives
 _COARSE_KM = 10
+_FAR_OFF_KM = 5
 
 
 def doubt_study(haulier: Haulier, sites: Sites, product: str, report: Report) -> None:
@@ -39,13 +43,62 @@ def doubt_study(haulier: Haulier, sites: Sites, product: str, report: Report) ->
         )
 
 
+def doubt_years(case: Case[IndustrySettings], report: Report) -> None:
+    """A scenario may do nothing in the year that is costed."""
+    first = case.settings.first.start_year
+    if later := [change.year for change in case.changes if change.year > first]:
+        report.warn(
+            f"The wood supply is that of the first year, {first}, so the changes from year {min(later)} on do not "
+            f"count. To cost a year in which they hold, set start_year to {min(later)}."
+        )
+
+
+def doubt_sites(haulier: Haulier, sites: pd.DataFrame, freight: pd.DataFrame | None, report: Report) -> None:
+    """Those on where the sites stand."""
+    if haulier.network is not None:
+        km = haulier.network.distance_km(haulier.plane.points(sites["geometry"]), haulier.modes)
+        if (far := km > _FAR_OFF_KM).any():
+            report.warn(
+                "These sites are off the network, and their wood is hauled straight across country to them: ",
+                Place.of("", sites[far], [f"{figure(round(each))} km" for each in km[far]]),
+                ". Check their coordinates, or add the roads that lead there.",
+            )
+    listed = () if freight is None else freight["mill"][freight["forest"].notna()]
+    if len(mills := sites[sites["is_mill"] & sites["id"].isin(listed)]):
+        report.warn(
+            "As a site, a mill hauls along the network, and its own rows of the table freight do not count: ",
+            Place.of("mills", mills),
+            ". For what it pays with those, run the study.",
+        )
+
+
+def doubt_rivals(mills: pd.DataFrame, report: Report) -> None:
+    """Prices hold for one choice of mills to run."""
+    if len(lumps := mills[(mills["fixed_cost"] > 0) | (mills["status"] == "candidate") & (mills["capacity"] > 0)]):
+        report.warn(
+            "Some mills have a fixed cost or are candidates: ",
+            Place.of("mills", lumps),
+            ". The price against other buyers may fall where the site drives one to close, and one that stays open may "
+            "run at a loss. Read the whole curve, and not one point of it.",
+        )
+
+
+def doubt_shortage(name: str, report: Report) -> None:
+    """The market could not bring the site its volume."""
+    report.warn(
+        f"Among the other buyers, no price brings {name} all that it wants. Full links keep the wood from it, or the "
+        "timber that it comes with is not cut. So no price and no gains are given. Ask for less."
+    )
+
+
 def doubt_purchase(name: str, reach: InReach, bought: Purchase, report: Report, *, contested: bool) -> None:
     """Those on one site."""
     offers, haulier, used = reach.offers, reach.haulier, bought.taken > 0
     if not used.any():
         report.warn(
-            f"No wood can reach {name} within {figure(haulier.most_km)} km. Raise wood.max_haul_km, or run check to "
-            "see whether its road is joined to the others. If the forest units are big, set wood.cell_km."
+            f"No wood can reach {name} within {figure(haulier.most_km)} km. See whether its road is joined to the "
+            "others, or cut off by a max_weight or a one-way link. Else raise wood.max_haul_km, or for big units set "
+            "wood.cell_km."
         )
         return
     paid, quoted = bought.mean(bought.stumpage), bought.mean(offers.stumpage(offers.available))

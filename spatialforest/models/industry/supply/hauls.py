@@ -7,7 +7,7 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from spatialforest.core import Cache, Floats, Ints, StudyError, given_or, load_schema
+from spatialforest.core import Cache, Floats, Ints, StudyError, floats, given_or, load_schema
 from spatialforest.costs import catchment_km, log_costs
 from spatialforest.models.industry.hauling import by_engine, cargo_of, freight_rates, routing_of
 from spatialforest.models.industry.production import stands_of
@@ -93,12 +93,16 @@ class Haulier:
         km = np.where(km <= self.most_km, km, np.where(is_home, home.km, np.nan))
         return replace(found, origins=Journeys(cost * self.size, km, hours))
 
+    def catchment_km(self, unit: Ints, volume: float) -> Floats:
+        """The cost engine's least haul from some units, for a mill that takes `volume`."""
+        harvesting = self.settings.harvesting.for_rows(self.forests, unit)
+        return catchment_km(np.full(len(unit), volume), floats(self.forests["stock"])[unit], harvesting)
+
     def by_engine(self, unit: Ints, km: Floats, volume: float) -> tuple[Floats, Floats]:
-        """The cost engine's logging and haul from some units, for a mill that takes `volume`."""
+        """Its logging and its haul from those units."""
         stands, harvesting = stands_of(self.forests, unit), self.settings.harvesting.for_rows(self.forests, unit)
-        needed = np.full(len(unit), volume)
-        far = np.maximum(km, catchment_km(needed, stands.stock, harvesting))
-        logs = log_costs(needed, stands, far, harvesting, self.settings.costs)
+        far = np.maximum(km, self.catchment_km(unit, volume))
+        logs = log_costs(np.full(len(unit), volume), stands, far, harvesting, self.settings.costs)
         return logs.harvest, logs.haul
 
     def off_km(self, points: Floats) -> Floats:

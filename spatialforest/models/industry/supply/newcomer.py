@@ -13,7 +13,7 @@ from spatialforest.inputs import Tables
 from spatialforest.models.industry.equations import with_slopes
 from spatialforest.models.industry.hauling import check_haulage
 from spatialforest.models.industry.memory import with_memory
-from spatialforest.models.industry.products import LOGS, catalogue_of, check_timber, filled_in
+from spatialforest.models.industry.products import LOGS, LUMBER, catalogue_of, check_timber, filled_in
 from spatialforest.models.industry.settings import FOLDERS, IndustrySettings
 from spatialforest.models.industry.sites import Sites
 from spatialforest.models.industry.stands import at_start_of, on_offer
@@ -51,7 +51,9 @@ class Newcomer:
             )
         tables = filled_in(tables, settings.format)
         if settings.format == 1:
-            tables = filled_in(tables | {"forests": tables["forests"].assign(unprotected=1.0)}, 2)
+            # There, markets for roundwood get only what the mills leave, and so bid against none.
+            markets = tables["markets"][tables["markets"]["product"] == LUMBER]
+            tables = filled_in(tables | {"forests": tables["forests"].assign(unprotected=1.0), "markets": markets}, 2)
             settings = settings.model_copy(update={"format": 2, "years": 1})
         kinds = _timber_of(tables)
         if product is None and len(kinds) > 1:

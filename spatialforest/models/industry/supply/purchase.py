@@ -68,6 +68,15 @@ class InReach:
         offers = offers[~np.isnan(journeys.km[offers.unit])]
         return cls(offers, Journeys(*(each[offers.unit] for each in vars(journeys).values())), haulier, home)
 
+    def at_home(self, volume: float) -> Self:
+        """The same, where the haul from the site's own unit is no longer than the cost engine takes it to be."""
+        own = np.flatnonzero(self.offers.unit == self.home.unit)
+        km, hours = self.journeys.km.copy(), self.journeys.hours.copy()
+        costed = np.maximum(self.haulier.catchment_km(self.offers.unit[own], volume), self.home.km)
+        hours[own] *= np.minimum(ratio(costed, km[own], 1.0), 1)
+        km[own] = np.minimum(km[own], costed)
+        return replace(self, journeys=replace(self.journeys, km=km, hours=hours))
+
     def at_least(self, roadside: Floats) -> Self:
         """The same, where no source sells for less than its price in `roadside`."""
         offers = self.offers

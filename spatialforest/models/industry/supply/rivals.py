@@ -38,11 +38,14 @@ class Outcome:
     inlet: int
 
     @property
+    def short(self) -> float:
+        """What no price brings to the site. If there is any, the market's prices only echo the site's bid."""
+        return float(self.year.trade.slack[(self.year.sites.markets["id"] == SITE).to_numpy()].sum())
+
+    @property
     def price(self) -> float:
         """At the site's gate. NaN if it cannot get its volume."""
-        trade = self.year.trade
-        short = trade.slack[(self.year.sites.markets["id"] == SITE).to_numpy()].any()
-        return np.nan if short else float(trade.sales.inlet_price[self.inlet])
+        return np.nan if self.short else float(self.year.trade.sales.inlet_price[self.inlet])
 
     @cached_property
     def _lanes(self) -> Ints:

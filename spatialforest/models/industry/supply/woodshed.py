@@ -13,7 +13,14 @@ from spatialforest.models.industry.cells import in_cells
 from spatialforest.models.industry.hauling import Freight, Hauls, Reach
 from spatialforest.models.industry.settings import IndustrySettings
 from spatialforest.models.industry.sites import Sites
-from spatialforest.models.industry.supply.doubts import doubt_purchase, doubt_study
+from spatialforest.models.industry.supply.doubts import (
+    doubt_purchase,
+    doubt_rivals,
+    doubt_shortage,
+    doubt_sites,
+    doubt_study,
+    doubt_years,
+)
 from spatialforest.models.industry.supply.hauls import Haulier
 from spatialforest.models.industry.supply.newcomer import Newcomer
 from spatialforest.models.industry.supply.offers import Offers
@@ -55,6 +62,7 @@ class Woodshed:
             raise StudyError(f"No forest unit offers any {newcomer.product}. Check their allowable_cut, or the timber.")
         haulier = Haulier.of(alone, alone.forests, newcomer.product, settings, case.cache)
         doubt_study(haulier, alone, newcomer.product, report)
+        doubt_years(case, report)
         return cls(newcomer, alone, offers, haulier, case.tables["forests"], case.cache)
 
     @property
@@ -68,10 +76,13 @@ class Woodshed:
             sites = grid_of(self.haulier, enquiry.grid_km or 0, report)
         else:
             check_places(self.haulier, sites)
+            doubt_sites(self.haulier, sites, self.newcomer.tables.get("freight"), report)
         homes, many = self.haulier.homes(sites.geometry, self.cache), enquiry.sites is None or len(sites) > MOST_IN_FULL
         sites, rivals = sites.assign(site=sites["id"], home=np.array(homes)).reset_index(drop=True), None
         if enquiry.competitors and has_rivals(self.newcomer, sites):
             rivals = self._rivals(sites.geometry[: 1 if many else None], report)
+        if enquiry.volume is None and np.isinf(self.offers.available).any():
+            report.warn("Some wood has no limit, so a volume of a million is assumed for it. Give the volume wanted.")
         if many:
             sites = _ranked(self._screened(sites, enquiry.volume, rivals, report))
             tables = self._in_full(sites[:1], enquiry.volume, None, report, contested=bool(rivals)) | {"sites": sites}
@@ -94,20 +105,24 @@ class Woodshed:
                 "The other mills do not bid, since the study has no network to compare their hauls on. Add one."
             )
             return None
+        doubt_rivals(self.newcomer.tables["mills"], report)
         return Rivals.of(self.newcomer, points, self.cache, report)
 
-    def _reaches(self, sites: gpd.GeoDataFrame, *, for_bands: bool) -> Iterator[tuple[InReach, Arrivals]]:
+    def _reaches(
+        self, sites: gpd.GeoDataFrame, volume: float | None, *, for_bands: bool
+    ) -> Iterator[tuple[InReach, Arrivals]]:
         places = list(zip(self.haulier.plane.points(sites.geometry), sites["home"], strict=True))
         for xy, home in tracked("Routing wood to the sites", places):
             arrivals = self.haulier.to(xy, home, for_bands=for_bands)
-            yield InReach.of(self.offers, arrivals.origins, self.haulier, home), arrivals
+            reach = InReach.of(self.offers, arrivals.origins, self.haulier, home)
+            yield reach.at_home(volume or reach.whole), arrivals
 
     def _screened(
         self, sites: gpd.GeoDataFrame, volume: float | None, rivals: Rivals | None, report: Report
     ) -> gpd.GeoDataFrame:
         """Each site's figures. Against others it pays the prices of the base run, which it does not raise."""
         roadside, rows = rivals.roadside(self.alone) if rivals else None, []
-        for reach, _ in self._reaches(sites, for_bands=False):
+        for reach, _ in self._reaches(sites, volume, for_bands=False):
             rows.append(_figures(reach, reach.buy(volume or reach.whole)))
             if roadside is not None:
                 bought = reach.at_least(roadside).buy(volume or reach.whole)
@@ -116,6 +131,8 @@ class Woodshed:
             report.warn(
                 "For so many sites, the cost against other buyers is at the prices of the base run, as if the newcomer "
                 "did not raise them. It would, so ask about the best few sites alone."
+                + " For a mill of the study, those prices have its own buying in them."
+                * bool(sites["is_mill"].any())
             )
         if volume is None:
             report.warn(
@@ -126,7 +143,7 @@ class Woodshed:
     def _in_full(
         self, sites: gpd.GeoDataFrame, volume: float | None, rivals: Rivals | None, report: Report, *, contested: bool
     ) -> dict[str, pd.DataFrame]:
-        found, figures, parts = list(self._reaches(sites, for_bands=True)), [], dict[str, list[pd.DataFrame]]()
+        found, figures, parts = list(self._reaches(sites, volume, for_bands=True)), [], dict[str, list[pd.DataFrame]]()
         ends = band_ends([reach for reach, _ in found])
         for number, (reach, arrivals) in enumerate(found):
             site, bought = sites.iloc[number], reach.buy(volume or reach.whole)
@@ -137,14 +154,19 @@ class Woodshed:
             figures.append(_figures(reach, bought))
             if rivals and len(volumes):
                 others = rivals.without(site["id"], report) if site["is_mill"] else rivals
-                asked = zip(volumes, curve["marginal_cost"], strict=True)
-                outcomes = [
-                    others.with_site(number, *each, report) for each in tracked("Bidding for wood", list(asked))
-                ]
+                asked = tracked("Bidding for wood", list(zip(volumes, curve["marginal_cost"], strict=True)))
+                outcomes = [others.with_site(number, *each, report) for each in asked]
                 curve["competing_cost"] = [each.price for each in outcomes]
                 outcome = outcomes[np.abs(volumes - bought.volume).argmin()]
-                figures[-1] |= {"competing_cost": outcome.price, "competing_km": outcome.mean_km}
-                if volume:
+                figures[-1] |= {
+                    "competing_shortfall": bought.shortfall + outcome.short,
+                    "competing_cost": outcome.price,
+                }
+                if outcome.short:
+                    doubt_shortage(site["name"], report)
+                else:
+                    figures[-1]["competing_km"] = outcome.mean_km
+                if volume and not outcome.short:
                     own["gains"], taken = others.gains(outcome), outcome.taken()
                     totals = own["gains"].groupby("party")["gain"].sum()
                     figures[-1] |= {name: totals.get(party, 0.0) for party, name in _PARTIES.items()}
@@ -164,5 +186,5 @@ def _figures(reach: InReach, bought: Purchase) -> dict[str, float]:
 
 def _ranked(sites: pd.DataFrame) -> pd.DataFrame:
     """First the site that lacks least wood, and of those, pays least for it."""
-    order = [name for name in ("shortfall", "competing_cost", "mean_cost") if name in sites]
+    order = [name for name in ("shortfall", "competing_shortfall", "competing_cost", "mean_cost") if name in sites]
     return sites.loc[sites[order].round(6).sort_values(order, kind="stable").index]

@@ -146,6 +146,41 @@ def test_a_mill_does_not_bid_against_itself(contested):
     assert contested.supply(["old", spot(0)], volume=1000).sites["competing_cost"].tolist() == pytest.approx([37, 96])
 
 
+def test_where_a_full_link_keeps_wood_from_the_site_no_price_and_no_gains_are_made_up():
+    roads = lines([(-30, 0), (0, 0)], [(0, 0), (5, 0)], [(5, 0), (100, 0)], speed=50, capacity=[None, 500, None])
+    result = two_forests(network=roads, **pulp_mills(points((10, 0), capacity=1500))).supply(spot(0), volume=1600)
+    site = result.sites.iloc[0]
+    assert site[["shortfall", "competing_shortfall"]].tolist() == pytest.approx([0, 100])
+    assert site[["competing_cost", "owners_gain"]].isna().all()
+    assert result.gains.empty
+    assert findings(result._contents) == [
+        "In the whole market, only 1,500 m³ of pulpwood a year can reach Site 1, at any price."
+    ]
+
+
+def test_what_a_supply_leaves_out_is_said():
+    mills = pulp_mills(points((40, 0), id=["old"], capacity=100, fixed_cost=10))
+    freight = pd.DataFrame({"forest": ["west"], "mill": "old", "cost": 1})
+    study = two_forests(years=2, freight=freight, **mills).edit("timber", set={"limit": None}, where={"forest": "east"})
+    said = " ".join(study.edit("timber", scale={"price": 2}, from_year=2).supply(["old", spot(0, 45)]).warnings)
+    for words in (
+        "the changes from year 2 on do not count",
+        "across country to them: Site 2 (2, 45 km)",
+        "its own rows of the table freight do not count: old",
+        "have a fixed cost or are candidates: old",
+        "a volume of a million is assumed",
+    ):
+        assert words in said
+
+
+def test_in_format_1_a_market_for_roundwood_does_not_bid_and_a_huge_unit_is_hauled_as_it_is_costed():
+    layers = {"forests": boxes((0, -9, 400, 9), allowable_cut=1e5, stock=200), "network": lines([(0, 0), (400, 0)])}
+    markets = points((0, 0), (9, 0), product=["lumber", "roundwood"], demand=1e6, price=500)
+    study = sf.Study(mills=points((10, 0), id=["m"], capacity=1000), markets=markets, **layers)
+    site, flow = study.supply(spot(10), volume=2000).sites.iloc[0], study.run().wood_flows.dropna(subset="mill").iloc[0]
+    assert site[["competing_cost", "mean_km"]].tolist() == pytest.approx(flow[["cost", "haul_km"]].tolist())
+
+
 def test_sites_stand_side_by_side_and_the_summary_is_the_cheapest(study, tmp_path):
     points((0, 0), (40, 0), name=["Middle", "East"]).to_file(tmp_path / "sites.gpkg")
     result = study.supply(tmp_path / "sites.gpkg", volume=3000)
@@ -174,6 +209,8 @@ def test_each_cell_of_a_grid_is_costed_as_a_site_in_its_middle(contested):
         ({"at": (500_000, 6_000_000)}, "Give them in degrees"),
         ({"at": "m9"}, 'There is no mill with the id "m9"'),
         ({"at": "sites.gpkg"}, "sites.gpkg: no such file"),
+        ({"at": shapely.Point()}, "A site cannot be given as this Point"),
+        ({"at": spot(0), "product": ["pulpwood"]}, "Give the id of one kind of wood"),
         ({"at": []}, "No site is given"),
         ({}, "either at one or more sites, or on a grid"),
         ({"at": spot(0), "volume": -5}, "The volume is -5. Give a number above 0"),

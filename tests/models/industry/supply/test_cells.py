@@ -99,3 +99,13 @@ def test_what_cells_cannot_do_is_refused():
     assert "over 100,000 cells" in problems(strip(wood={"cell_km": 0.01}).run)
     assert "cannot be matched while wood.cell_km" in problems(strip({"limit": 1000, "observed": 500}).matched)
     assert "Only a study of format 2" in problems(sf.example("valley").set({"wood.cell_km": 10}).run)
+
+
+def test_the_cells_of_a_unit_keep_to_its_freight_limit_together():
+    loose, tight = (
+        strip(freight=pd.DataFrame({"forest": ["long"], "mill": "m", "limit": most})).run() for most in (600, 300)
+    )
+    assert loose.purchases["price"].tolist() == pytest.approx([13.75])
+    assert loose.bottlenecks.empty
+    assert tight.wood_flows["haul_km"].tolist() == pytest.approx([(250 * 12.5 + 50 * 37.5) / 300])
+    assert tight.bottlenecks[["id", "capacity"]].to_numpy().tolist() == [["long → m", 300]]
