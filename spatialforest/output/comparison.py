@@ -52,7 +52,7 @@ def compared(a: Contents, b: Contents, kind: type[StudySettings], *, noisy: bool
     years = sorted(set(a.years) & set(b.years))
     if not years:
         raise StudyError(
-            f"The results share no year: a starts in {a.years[0]}, and b in {b.years[0]}. Give them one start_year."
+            f"The results share no year: they start in {a.years[0]} and in {b.years[0]}. Give them one start_year."
         )
 
     said = [*_differences(a, b, kind), *across_formats(a, b), *[CANNOT_TELL] * noisy]
@@ -68,8 +68,8 @@ def compared(a: Contents, b: Contents, kind: type[StudySettings], *, noisy: bool
             sides = cut_alike(layer, [side.table(name) for side in (a, b)])
             tables[name] = in_order(layers[name], paired(layer, sides[0], sides[1], years))
     tables = with_leakage(layers, tables)
-    warnings = [each if each in b.warnings else prefixed("In a", each) for each in before]
-    warnings += [prefixed("In b", each) for each in after if each not in a.warnings]
+    warnings = [each if each in b.warnings else prefixed("Before the change", each) for each in before]
+    warnings += [prefixed("After the change", each) for each in after if each not in a.warnings]
     if a.years != b.years:
         warnings.append(f"The results run over different years. Changes are given for {years[0]} to {years[-1]}.")
     checksums = {
@@ -88,11 +88,14 @@ def can_pair(layer: Layer, runs: list[Contents]) -> bool:
 
 def _differences(a: Contents, b: Contents, kind: type[StudySettings]) -> Iterator[str]:
     """How the two studies differ, in words."""
-    if a.title != b.title:
-        yield f"From a ({a.title}) to b ({b.title})."
-    for side, own, other in (("a", a, b), ("b", b, a)):
+    applied = b.settings.get("scenarios", [])
+    if applied and (a.settings["name"], a.settings.get("scenarios", [])) == (b.settings["name"], applied[:-1]):
+        yield f'"Before" is without the scenario {applied[-1]}, and "after" is with it.'
+    elif a.title != b.title:
+        yield f'"Before" is {a.title}, and "after" is {b.title}.'
+    for opening, own, other in (("Only before the change", a, b), ("The change", b, a)):
         if only := [edit for edit in own.settings.get("edits", []) if edit not in other.settings.get("edits", [])]:
-            yield f"In {side}: {' '.join(only)}"
+            yield f"{opening}: {' '.join(only)}"
     before, after = (flattened({k: v for k, v in side.settings.items() if k not in _NOT_INPUTS}) for side in (a, b))
     defaults = flattened({each.key: each.info.default for each in describe(kind) if not each.info.is_required()})
     moved = []

@@ -30,10 +30,11 @@ from spatialforest.core import (
 from spatialforest.inputs import Tables
 
 PAGE = "map.html"
-NO_CLEAR_CHANGE = "no clear change"
+NO_CHANGE, NO_CLEAR_CHANGE = "no change", "no clear change"
 OWN_UNIT = "m³ or t"  # in a declared unit, it stands for the row's `unit`
 Figures = TypeVar("Figures", float, Floats)
 _DTYPES: dict[str, Any] = {"number": float, "integer": "int64", "text": "str", "boolean": bool}
+_PRESENT = {"both": "before and after", "only a": "only before", "only b": "only after"}
 _RESERVED = {"fid", "geom", "geometry"}  # in a GeoPackage
 
 
@@ -126,8 +127,11 @@ class Contents:
         return [style for _, style in styles if style.page == "on" or (style.page == "fallback" and not has_lines)]
 
     def headlines(self, year: int | None = None, *, telling: bool = False) -> list[tuple[str, str, str]]:
-        """The title, figure and unit of each headline of `year`, or of the last. Trivial ones are not `telling`."""
-        summary = self.tables["summary"]
+        """The title, figure and unit of each headline of `year`, or of the last.
+
+        Trivial ones are not `telling`, and a comparison never has them.
+        """
+        summary, telling = self.tables["summary"], telling or "compared" in self.settings
         last = (summary[summary["year"] == (year or self.years[-1])] if "year" in summary else summary).iloc[0]
         fields = [field for field in self.layers["summary"].fields.values() if field.headline and field.name in last]
         fields = [field for field in fields if not (telling and self._is_trivial(field))]
@@ -143,7 +147,9 @@ class Contents:
         """The change of an effect has its interval before its unit."""
         title, stem = field.title.removesuffix(", change"), field.name.removesuffix("_change")
         if self.settings.get("compared", {}).get("pairs", 1) == 1:
-            return title, in_words(field, row[field.name]), self.unit(field)
+            text = in_words(field, row[field.name])
+            still = "compared" in self.settings and text.lstrip("+−") == "0"
+            return (title, NO_CHANGE, "") if still else (title, text, self.unit(field))
         low, high = (in_words(field, row[f"{stem}_{end}"]) for end in ("low", "high"))
         figure = in_words(field, row[field.name]) if pd.notna(row[f"{stem}_clear"]) else NO_CLEAR_CHANGE
         return title, figure, "" if low == high == "0" else f"{self.unit(field)} ({low} to {high})".lstrip()
@@ -170,6 +176,7 @@ def shown(field: Field, values: pd.Series) -> list[str]:
     """A column as a reader sees it, with blanks empty."""
     codes, distinct = pd.factorize(values)
     texts = [in_words(field, value, figure) if field.numeric else str(value) for value in distinct.tolist()]
+    texts = [_PRESENT.get(text, text) for text in texts] if field.name == "side" else texts
     return list(np.array([*texts, ""], dtype=object)[codes])
 
 

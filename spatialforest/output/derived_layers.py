@@ -8,8 +8,9 @@ from spatialforest.output.contents import NO_CLEAR_CHANGE, OWN_UNIT
 from spatialforest.output.flagged import FLAGGED
 from spatialforest.output.leakage import LEAKAGE, has_leakage
 
-SIDES = ("a", "b")
+SIDES = {"a": "before", "b": "after"}  # as stored, and as a reader is told
 QUANTILES = {"p05": 0.05, "p25": 0.25, "median": 0.5, "p75": 0.75, "p95": 0.95}
+_BOTH = "Before is without the change, and after is with it."
 _OF_AN_EFFECT = {"low": "change at least", "high": "change at most", "clear": "clear change"}
 _GROUPS = ("owner_surplus", "mill_surplus", "buyer_surplus", "taxes")  # in a summary, they add up to the surplus
 _DIVERGING = ["#b2182b", "#f09a76", "#e4e4e0", "#7fb8d8", "#1f5fa6"]
@@ -19,7 +20,7 @@ _CHANCES = ["#b2182b", "#f09a76", "#f6e8a8", "#7fb8d8", "#1f5fa6"]
 def layers_for(layers: Mapping[str, Layer], settings: Mapping[str, Any]) -> Mapping[str, Layer]:
     """The layers of the result that has these settings, given those of its model."""
     if "compared" in settings:
-        both = {name: _compared(layer, "pairs" in settings["compared"]) for name, layer in layers.items()}
+        both = {name: _compared(layer, settings["compared"].get("pairs", 0)) for name, layer in layers.items()}
         both[FLAGGED.name] = FLAGGED  # it follows the comparison's own warnings, and has no sides
         return both | {"summary": _with_forests(both["summary"])} if has_leakage(layers) else both
     return _swept(layers, settings["sweep"]["vary"]) if "sweep" in settings else layers
@@ -30,16 +31,18 @@ def is_compared(layer: Layer, field: Field) -> bool:
     return field.name not in {"year", "name", *layer.key, *layer.along} and not field.fixed
 
 
-def _compared(layer: Layer, intervals: bool) -> Layer:  # noqa: FBT001
+def _compared(layer: Layer, pairs: int) -> Layer:
+    """A plain comparison has no `pairs`. An effect of one pair stores intervals, but is exact, and shows none."""
+    intervals = pairs > 1
     fields = {name: field for name, field in layer.fields.items() if not is_compared(layer, field)}
-    fields["side"] = Field(name="side", type="text", label="In", meaning="`both`, `only a` or `only b`.")
+    fields["side"] = Field(name="side", type="text", label="Present", meaning="`both`, `only a` or `only b`.")
     for field in layer.fields.values():
         if is_compared(layer, field):
             kind = "number" if field.numeric else "text"
-            variants = {side: {"label": f"{field.title}, {side}", "headline": False} for side in SIDES}
+            variants = {side: {"label": f"{field.title}, {when}", "headline": False} for side, when in SIDES.items()}
             if field.numeric:
                 variants["change"] = {"label": f"{field.title}, change", "signed": True}
-            for suffix, words in _OF_AN_EFFECT.items() if field.numeric and intervals else ():
+            for suffix, words in _OF_AN_EFFECT.items() if field.numeric and pairs else ():
                 variants[suffix] = {"label": f"{field.title}, {words}", "signed": True, "headline": False}
             for suffix, own in variants.items():
                 name = f"{field.name}_{suffix}"
@@ -51,7 +54,8 @@ def _compared(layer: Layer, intervals: bool) -> Layer:  # noqa: FBT001
         Chart(
             kind="changes",
             title=f"{layer.title}: the biggest changes in {layer.fields[name].in_words}",
-            caption="From a to b." + " Only clear changes are shown, each with its interval." * intervals,
+            caption="After the change, less before it."
+            + " Only clear changes are shown, each with its interval." * intervals,
             values=[f"{name}_{suffix}" for suffix in drawn],
             each="unit" if "unit" in fields and OWN_UNIT in layer.fields[name].unit else "",
         )
@@ -64,14 +68,12 @@ def _compared(layer: Layer, intervals: bool) -> Layer:  # noqa: FBT001
             Chart(
                 kind="gains",
                 title="Who gains and who loses",
-                caption="The change in each group's surplus, from a to b." + " A line is its interval." * intervals,
+                caption="The change in each group's surplus." + " A line is its interval." * intervals,
                 values=[*_GROUPS, "surplus"],
             )
         )
     charts += [
-        Chart(
-            kind="totals", title=field.title, caption="On each side.", values=[f"{field.name}_{side}" for side in SIDES]
-        )
+        Chart(kind="totals", title=field.title, caption=_BOTH, values=[f"{field.name}_{side}" for side in SIDES])
         for field in layer.fields.values()
         if field.name in layer.compare_by and layer.name == "summary"
     ]
@@ -79,7 +81,7 @@ def _compared(layer: Layer, intervals: bool) -> Layer:  # noqa: FBT001
         Chart(
             kind="interval",
             title=f"{layer.fields[name].title}: the change",
-            caption="From a to b. The change is clear in the years in which the band lies wholly on one side of zero.",
+            caption="The change is clear in the years in which the band lies wholly on one side of zero.",
             values=[f"{name}_{suffix}" for suffix in ("change", "low", "high")],
         )
         for name in layer.compare_by
@@ -102,7 +104,7 @@ def _with_forests(summary: Layer) -> Layer:
     titles = {"inventory": "Inventory", "stumpage": "Stumpage", "carbon_balance": "Net CO₂ stored"}
     sides = {name: [f"{name}_{side}" for side in SIDES] for name in titles}
     charts = [
-        Chart(kind="totals", title=title, caption="On each side.", values=sides[name], needs=sides["inventory"])
+        Chart(kind="totals", title=title, caption=_BOTH, values=sides[name], needs=sides["inventory"])
         for name, title in titles.items()
     ]
     charts.append(Chart(kind="totals", title="Leakage", caption=LEAKAGE.meaning, values=["leakage"], needs=["leakage"]))

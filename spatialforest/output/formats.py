@@ -28,8 +28,9 @@ def across_formats(a: Contents, b: Contents) -> list[str]:
         return []
     only = [name for name in {**a.layers, **b.layers} if name not in a.layers or name not in b.layers]
     said = (
-        f"Side a is of format {a.format}, and b of format {b.format}. The layers that only format 2 has are left out: "
-        f"{listing(only)}. In format 2, profit leaves out the forest owners' rent, which format 1 counts in it."
+        f"The study is of format {a.format} before, and of format {b.format} after. The layers that only format 2 has "
+        f"are left out: {listing(only)}. In format 2, profit leaves out the forest owners' rent, which format 1 counts "
+        "in it."
     )
     return [said]
 

@@ -11,7 +11,7 @@ from spatialforest.output.contents import Contents
 LEAKAGE = Field(
     name="leakage",
     unit=SHARE,
-    meaning="The harvest gained in the other units, over the harvest lost in those that are more protected in b.",
+    meaning="The harvest gained in the other units, over the harvest lost in those that are newly protected.",
 )
 
 

@@ -5,6 +5,17 @@ import pandas as pd
 from spatialforest.output.contents import Contents
 
 
+def opening_product(contents: Contents) -> str:
+    """The one that a map opens on: the weightiest that has something in view. It is empty if none has."""
+    opening, seen = contents.styles_shown(), list[str]()
+    for name, table in contents.tables.items():
+        facet = contents.layers[name].facet
+        if facet and "geometry" in table and any(style in opening for style in contents.styles(name)):
+            in_view = table["geometry"].notna() & (table["year"].isin(contents.years) if "year" in table else True)
+            seen += map(str, table.loc[in_view, facet].dropna().unique())
+    return next((each for each in [*main_products(contents), *seen] if each in seen), "")
+
+
 def main_products(contents: Contents) -> list[str]:
     """By their value in the last year, or in a comparison by how much that moves. They are named as a map's facets."""
     table = contents.tables.get("products")

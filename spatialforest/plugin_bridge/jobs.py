@@ -65,7 +65,12 @@ def run(study: dict[str, Any], out: str) -> dict[str, Any]:
     ]
     repeats = difference.settings["edits"][-1:] * (difference.settings["compared"]["pairs"] > 1)
     moved = [said for said in difference.settings["edits"] if said.startswith("Settings:")]
-    results[1]["notes"] = ["With the what-ifs (b), less without them (a).", *repeats, *moved, *results[0]["notes"]]
+    results[1]["notes"] = [
+        "With the what-ifs (after), less without them (before).",
+        *repeats,
+        *moved,
+        *results[0]["notes"],
+    ]
     return {"results": results, "warnings": after.warnings}
 
 

@@ -66,7 +66,8 @@ def test_the_command_writes_the_three_files_and_they_read_back(command, valley, 
 def test_the_page_leads_with_the_biggest_changes_on_a_diverging_scale(closure, tmp_path, open_page):
     closure.save(tmp_path)
     page = open_page(tmp_path / "map.html")
-    assert "Millbrook −50,000 Highfell +20,000" in " ".join(page.locator(".lead table").first.inner_text().split())
+    lead = " ".join(page.locator(".lead table").first.inner_text().split())
+    assert "Millbrook 50,000 → 0 −50,000 Highfell 10,000 → 30,000 +20,000" in lead
     assert page.locator(".lead").bounding_box()["y"] < page.locator(".map").bounding_box()["y"]
     assert [mill.get_attribute("fill") for mill in page.locator("path.sf-mills").all()] == [
         "#b2182b",
@@ -115,8 +116,8 @@ def test_the_page_names_only_the_settings_that_differ_and_tells_the_sides_apart(
     sf.compare(study.run(), dearer.run()).save(tmp_path)
     page = (tmp_path / "map.html").read_text("utf-8")
     assert "Settings: drivers.home.factor_price 1 → (2025: 1; 2026: 1.1)." in page
-    assert "…share, a<" in page
-    assert "…share, b<" in page
+    assert "…, before<" in page
+    assert "…e, after<" in page
 
 
 def test_an_abbreviation_keeps_its_capitals_in_a_title(tmp_path):

@@ -11,6 +11,7 @@ from spatialforest.models import MODELS
 from spatialforest.output import CANNOT_TELL, Contents
 from spatialforest.output.conclusions import findings, whose_costs
 from spatialforest.output.conclusions.phrases import dearest, percent
+from spatialforest.output.page import page
 from tests.models.industry.test_what_holds_a_mill import short_of_wood
 from tests.output.page.test_bottlenecks import study as bridged
 from tests.output.page.test_products import study as two_mills
@@ -69,6 +70,14 @@ def test_other_limits(build, expected):
     assert expected in found(build().run())[0]
 
 
+def test_a_limit_that_follows_from_fixed_prices_says_so():
+    full = "the industry is limited by mill capacity: the 2 mills use 100% of their capacity."
+    assert found(study(demand=None).run())[0] == f"At the study's fixed product prices, {full}"
+    markets = [{"demand": 50, "price": 200}, {"demand": None, "price": 100}]
+    mixed = tabled({"capacity": [100, 100], "cost": 40}, markets, [[10, 10], [10, 10]])
+    assert found(mixed.run())[0] == f"With some product prices fixed by the study, {full}"
+
+
 def test_a_bottleneck_is_named_after_the_limit():
     limit, bottleneck, *_ = found(bridged(freight=pd.DataFrame([{"mill": "m", "market": "t", "limit": 800}])).run())
     assert limit == "The industry is limited by transport: the mill uses 80% of its capacity."
@@ -80,7 +89,7 @@ def test_each_kind_of_mill_has_its_own_limit_and_the_weightiest_timber_is_priced
     limit, wood, earnings = found(two_mills().edit("markets", ids=["2"], set={"demand": 50_000}).run())
     assert limit == (
         "Sawmills are limited by demand, and use 50% of their capacity. "
-        "Pulp mills are limited by their size, and use 100% of their capacity."
+        "At the study's fixed product prices, pulp mills are limited by their size, and use 100% of their capacity."
     )
     assert wood == "The delivered cost of pulpwood is 46.9 USD/m³ at Vat."
     # Owners keep two thirds of 28.9 × 170,000.
@@ -133,6 +142,18 @@ def test_a_change_that_has_passed_shows_in_the_mean_of_the_years():
     )
 
 
+def test_the_mean_leaves_out_the_years_before_anything_differs():
+    """Demand is 150, 120 and 90, against 150 throughout. It falls by 30 and by 60."""
+    before = study(years=3, investment={"max_growth": 1, "idle_survival": 1})
+    late = before.edit("markets", set={"demand": 90}, from_year=3)
+    a, b = before.run(), late.edit("markets", set={"demand": 120}, from_year=2).run()
+    assert "On average from year 2 to year 3, the change lowers demand by 45 m³ a year" in " ".join(
+        found(sf.compare(a, b))
+    )
+    assert "Mean from year 2: <span>−45</span>" in page(sf.compare(a, b)._contents)
+    assert "On average" not in " ".join(found(sf.compare(a, late.run())))
+
+
 def test_two_noisy_runs_claim_nothing():
     runs = (study(demand, allocation={"solver": "auction"}).run() for demand in (150, 50))
     assert found(sf.compare(*runs)) == [CANNOT_TELL]
@@ -169,8 +190,8 @@ def test_a_sweep_gives_ranges():
     swept = short_of_wood().sweep({"sawmilling.logs_per_m3": [1, 2, 4]}, jobs=1)
     first, *_, output, still = found(swept)
     assert first.startswith("Over 3 runs, the range of ")
-    assert (
-        output == "The range of output by volume is from 50 m³ a year to 200 m³ a year, with a median of 100 m³ a year."
+    assert output == (
+        "The range of goods sold by the m³ is from 50 m³ a year to 200 m³ a year, with a median of 100 m³ a year."
     )
     assert still == "Nothing that was varied moves wood cut."
 

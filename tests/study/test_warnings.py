@@ -181,7 +181,7 @@ def test_comparisons_and_sweeps_number_their_own_warnings(tmp_path):
     write_geopackage(b._contents, tmp_path / "results.gpkg")
     effect = sf.Result(mean_change([(a._contents, b._contents)], base._setup.model.settings))
     for changes in (sf.compare(a, sf.read_result(tmp_path)), effect):
-        assert listed(changes, "In b: These mills have a capacity of 0")[1]["id"].tolist() == ["other"]
+        assert listed(changes, "After the change: These mills have a capacity of 0")[1]["id"].tolist() == ["other"]
         assert listed(changes, "no route")[1]["id"].tolist() == ["far"]
         assert changes._contents.notes == (changes.warnings[-1],)
     swept = base.sweep({"transport.access_cost_per_km": [0.1]}, jobs=1)

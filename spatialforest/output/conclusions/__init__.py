@@ -3,8 +3,9 @@
 It may import a result's contents, `inputs` and `core`.
 """
 
+from spatialforest.output.conclusions.changes import mean_of_the_years
 from spatialforest.output.conclusions.choice import findings
 from spatialforest.output.conclusions.industry import dearest_bottleneck
-from spatialforest.output.conclusions.provenance import borrows_costs, whose_costs
+from spatialforest.output.conclusions.provenance import borrows_costs, figures_in_use, whose_costs
 
-__all__ = ["borrows_costs", "dearest_bottleneck", "findings", "whose_costs"]
+__all__ = ["borrows_costs", "dearest_bottleneck", "figures_in_use", "findings", "mean_of_the_years", "whose_costs"]

@@ -26,6 +26,7 @@ _GROUPS = {
     "taxes": "those who levy tariffs and duties",
 }
 _OF_SALES = 1e-4  # a smaller gain or loss of a group is the solver's rounding
+_ROUNDING = 1e-6  # of a total: a year that differs by less does not differ
 _MOST_FIGURES = 3  # in one sentence
 # Where gains and losses fall, by model: a layer, and its figure.
 _STAKES = {
@@ -88,13 +89,27 @@ def _totals(contents: Contents) -> str:
     return sentence(f"{when(contents)}there is {still} in {' or '.join(joined(titles).rsplit(' and ', 1))}")
 
 
+def mean_of_the_years(contents: Contents) -> tuple[str, pd.DataFrame] | None:
+    """A comparison's mean summary, from the first year in which a headline differs, with that year's name.
+
+    There is none if that leaves only one year. Nor is there where changes have intervals, which cannot be averaged.
+    """
+    if "compared" not in contents.settings or _has_intervals(contents):
+        return None
+    rows = contents.tables["summary"]
+    rows = rows[rows["year"].isin(contents.years)]
+    names = [name for name, field in contents.layers["summary"].fields.items() if field.headline and name in rows]
+    levels = rows[[f"{name.removesuffix('_change')}_a" for name in names]].astype(float).abs().fillna(0)
+    rows = rows[(rows[names].astype(float).abs() > _ROUNDING * levels.to_numpy()).any(axis=1).cummax()]
+    return (year_name(rows["year"].iloc[0]), rows.mean(numeric_only=True).to_frame().T) if len(rows) > 1 else None
+
+
 def _all_years(contents: Contents) -> str:
-    """The last year may mislead, as after a storm. Intervals cannot be averaged, so an effect has no such sentence."""
-    years, summary = contents.years, contents.tables["summary"]
-    if len(years) == 1 or _has_intervals(contents):
+    """The last year may mislead, as after a storm."""
+    if (mean := mean_of_the_years(contents)) is None:
         return ""
-    moves = _moves(contents, summary[summary["year"].isin(years)].mean(numeric_only=True).to_frame().T)
-    return moves and f"On average from {year_name(years[0])} to {year_name(years[-1])}, the change {moves}."
+    moves = _moves(contents, mean[1])
+    return moves and f"On average from {mean[0]} to {year_name(contents.years[-1])}, the change {moves}."
 
 
 def _groups(contents: Contents) -> str:

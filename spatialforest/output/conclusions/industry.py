@@ -55,14 +55,31 @@ def _limit(contents: Contents) -> str:
             own = pd.concat([kinds[kind] for kind in names])
             who = joined([f"{kind}s" if kind.endswith(("mill", "plant")) else f"{kind} mills" for kind in names])
             limited = f"are limited by {cause.replace('mill capacity', 'their size')}, and " * bool(cause)
-            parts.append(f"{who} {limited}use {_use(own)} of their capacity")
+            parts.append(f"{_at_fixed_prices(contents, own)}{who} {limited}use {_use(own)} of their capacity")
         return " ".join(sentence(when(contents) * (number == 0) + part) for number, part in enumerate(parts))
     idle, count = int((mills["output"] == 0).sum()), counted(len(mills), "mill").removeprefix("1 ")
     verb, whose = ("uses", "its") if len(mills) == 1 else ("use", "their")
     use = f"the {count} {verb} {_use(mills)} of {whose} capacity"
     use += f", and {idle:,} stand{'s' * (idle == 1)} idle" * (idle > 0)
     cause = next(iter(by_cause))
-    return sentence(when(contents) + (f"the industry is limited by {cause}: {use}" if cause else use))
+    opening = when(contents) + _at_fixed_prices(contents, mills)
+    return sentence(opening + (f"the industry is limited by {cause}: {use}" if cause else use))
+
+
+def _served(contents: Contents, mills: pd.DataFrame) -> pd.DataFrame:
+    """The markets that buy these mills' main products."""
+    markets, sales = last_rows(contents, "markets"), last_rows(contents, "flows").dropna(subset="margin")
+    return markets[markets["id"].isin(sales.loc[sales["mill"].isin(mills["id"]), "market"])]
+
+
+def _at_fixed_prices(contents: Contents, mills: pd.DataFrame) -> str:
+    """Where buyers take any volume at a given price, the limit follows from that input, and the reader must know it."""
+    boundless = _served(contents, mills)["demand"].isna()
+    if not boundless.any():
+        return ""
+    return (
+        "at the study's fixed product prices, " if boundless.all() else "with some product prices fixed by the study, "
+    )
 
 
 def _use(mills: pd.DataFrame) -> str:
@@ -79,9 +96,8 @@ def _cause(contents: Contents, mills: pd.DataFrame) -> str:
         named = shares[shares >= (_MOSTLY if shares.max() >= _MOSTLY else _SOME)]
         return joined([_LIMITS[name] for name in named.index if name in _LIMITS])
     # Full mills are a limit only if more could be sold, at a gain.
-    markets, sales = last_rows(contents, "markets"), last_rows(contents, "flows").dropna(subset="margin")
-    served = markets[markets["id"].isin(sales.loc[sales["mill"].isin(mills["id"]), "market"])]
-    sold = markets[markets["product"].isin(served["product"])]
+    markets = last_rows(contents, "markets")
+    sold = markets[markets["product"].isin(_served(contents, mills)["product"])]
     if len(sold) and ((sold["supply"] - sold["demand"]).abs() <= TINY * sold["demand"]).all():
         return "both demand and mill capacity"
     return _LIMITS["capacity"] if mills["rent"].isna().all() or (mills["rent"] > 0).any() else ""

@@ -1,5 +1,7 @@
 """Whose costs a result rests on."""
 
+import pandas as pd
+
 from spatialforest.core import figure
 from spatialforest.output.contents import Contents
 
@@ -37,9 +39,16 @@ def _of_a_preset(contents: Contents, preset: str) -> str:
     name = preset.replace("\\", "/").rstrip("/").rpartition("/")[2]  # a preset of the user's is named by its path
     text = f"Costs and prices come from the preset {name}, where the study gives none of its own."
     text += f" That preset's figures are {_SIBERIA}." * (name == "siberia-1998")
-    figures = contents.tables.get("figures")
-    if figures is None or "source" not in figures:
+    if "figures" not in contents.tables or (figures := figures_in_use(contents)).empty:
         return text
     taken = figures[figures["whose"] == "preset"]
-    assumed = int(taken["source"].str.startswith("assumed").sum())
-    return f"{text} It gives {len(taken):,} of the {len(figures):,} figures, and {assumed:,} of those are assumptions."
+    gives = f"The preset {name} gives {len(taken):,} of the {len(figures):,} figures"
+    return f"{text} {gives}, and {taken['assumed'].sum():,} of those are assumptions."
+
+
+def figures_in_use(contents: Contents) -> pd.DataFrame:
+    """The table `figures`, with whether each is `assumed`. Of a comparison, it has the rows after the change."""
+    rows, source = contents.tables["figures"], "source"
+    if "side" in rows:
+        rows, source = rows[rows["side"] != "only a"], "source_b"
+    return rows.assign(assumed=rows[source].str.startswith("assumed", na=False))

@@ -172,6 +172,8 @@ def _totals(subject: Subject, sheet: Sheet) -> None:
     if all(set(subject.rows[name]) == {subject.layer.fields[name].trivial} for name in values):
         return
     for name, colour, dashes in zip(values, LINES, ["-", "-", "--"], strict=False):
+        if name == "demand" and not subject.rows[name].any():  # buyers take any volume, which is no demand of 0
+            continue
         width = 3.4 if name == values[0] and len(values) > 1 else 1.8  # so that it shows under another
         course = for_reading(subject.layer.fields[name], floats(subject.rows[name]))
         line = sheet.axes.plot(subject.rows["year"], course, dashes, color=colour, linewidth=width)[0]

@@ -5,7 +5,7 @@ from dataclasses import replace
 from jinja2 import Environment, StrictUndefined
 from jinja2.utils import htmlsafe_json_dumps
 
-from spatialforest.output.conclusions import borrows_costs, findings, whose_costs
+from spatialforest.output.conclusions import borrows_costs, findings, mean_of_the_years, whose_costs
 from spatialforest.output.contents import Contents
 from spatialforest.output.page.charts import charts
 from spatialforest.output.page.lead import biggest_changes
@@ -55,13 +55,12 @@ def page(contents: Contents) -> str:
     )
 
 
-def _means(contents: Contents) -> dict[str, str]:
-    """By headline, a comparison's mean change over its years. An effect has none, since intervals do not average."""
-    years, summary = contents.years, contents.tables["summary"]
-    if "compared" not in contents.settings or contents.settings["compared"].get("pairs", 1) > 1 or len(years) == 1:
+def _means(contents: Contents) -> dict[str, tuple[str, str]]:
+    """By headline, the first year in which a comparison's sides differ, and the mean change from then on."""
+    if (found := mean_of_the_years(contents)) is None:
         return {}
-    mean = summary[summary["year"].isin(years)].mean(numeric_only=True).to_frame().T.assign(year=years[-1])
-    return {title: text for title, text, _ in replace(contents, tables={"summary": mean}).headlines()}
+    mean = replace(contents, tables={"summary": found[1].assign(year=contents.years[-1])})
+    return {title: (found[0], text) for title, text, _ in mean.headlines()}
 
 
 def notebook_card(title: str, rows: list[tuple[str, str, str]], warnings: tuple[str, ...]) -> str:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from spatialforest.core import LONLAT, Floats, Ints, Layer, Style, floats, middle_longitude, rounded, wrapped
 from spatialforest.output.contents import OWN_UNIT, Contents, facets_of, id_of, names_of, reprojected, shown
-from spatialforest.output.main_products import main_products
+from spatialforest.output.main_products import opening_product
 from spatialforest.output.page.cost_stacks import cost_stacks
 from spatialforest.output.page.outlines import Shapes, coordinates, land
 from spatialforest.output.page.route_pieces import Routes
@@ -65,10 +65,9 @@ def _drawn(contents: Contents, name: str) -> gpd.GeoDataFrame | None:
 
 
 def _facets(contents: Contents, layers: list[dict[str, Any]]) -> dict[str, Any]:
-    """The products to choose from, by name, and the one to open on: the weightiest that has something in view."""
+    """The products to choose from, by name, and the one to open on."""
     ids = list(dict.fromkeys(layer["facet"] for layer in layers if layer["facet"]))
-    seen = [layer["facet"] for layer in layers if layer["facet"] and layer["on"] and layer["placed"]]
-    first = next((each for each in [*main_products(contents), *seen] if each in seen), ids[0] if ids else "")
+    first = opening_product(contents) or next(iter(ids), "")
     return {"names": sorted(([each, contents.named(each)] for each in ids), key=lambda pair: pair[1]), "first": first}
 
 

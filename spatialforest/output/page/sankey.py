@@ -12,6 +12,7 @@ from spatialforest.output.page.canvas import LINES, Sheet, Subject, short
 
 Stream = tuple[str, str, float]
 
+_SAID = {"Disposed of": "Used on site or discarded"}  # the stored name hides that residues may fetch a price
 _COLOURS = [LINES[2], LINES[3], LINES[0], LINES[1], *LINES[4:], "#8a6a4f", "#b0567a", "#7d8a2e"]
 _END = "#7d848e"
 # In inches.
@@ -78,7 +79,7 @@ def sankey(subject: Subject, sheet: Sheet) -> None:
     for bar in bars:
         left, tall = bar.column * step, max(bar.volume * scale, 0.015)
         sheet.axes.bar(left, tall, _BAR, bar.middle - tall / 2, align="edge", color=colours.get(bar, _END), zorder=2)
-        text = f"{short(bar.name)}\n{rounded(bar.volume)} {subject.unit(value)}"
+        text = f"{short(_SAID.get(bar.name, bar.name))}\n{rounded(bar.volume)} {subject.unit(value)}"
         backing = {"facecolor": "white", "alpha": 0.72, "linewidth": 0, "pad": 1.5}
         sheet.axes.text(left + _BAR + 0.06, bar.middle, text, va="center", fontsize=9.5, bbox=backing)
 

@@ -30,8 +30,9 @@ def changes(subject: Subject, sheet: Sheet) -> None:
 
 
 def gains(subject: Subject, sheet: Sheet) -> None:
-    """The change in each of `values`, of which the last is the sum of the others."""
-    row, names = subject.rows.iloc[0], subject.chart.values
+    """The change in each of `values`, of which the last is their sum. One that is 0 on both sides is left out."""
+    row, (*groups, whole) = subject.rows.iloc[0], subject.chart.values
+    names = [*(name for name in groups if (row[[f"{name}_a", f"{name}_b"]].fillna(0).abs() > 1e-6).any()), whole]
     ends = np.array([[row.get(f"{n}_{end}", row[f"{n}_change"]) for end in ("change", "low", "high")] for n in names])
     if np.isnan(ends).any() or not ends.any():
         return

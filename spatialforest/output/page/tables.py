@@ -7,11 +7,13 @@ import pandas as pd
 import shapely
 
 from spatialforest.core import LONLAT, Field, Layer, floats
-from spatialforest.output.contents import Contents, for_reading, names_of, reprojected
+from spatialforest.output.conclusions import figures_in_use
+from spatialforest.output.contents import Contents, for_reading, names_of, reprojected, shown
 from spatialforest.output.page.map_data import ends_of, key_of
 
 MOST_ROWS = 2000  # of one table, so that a country's page stays small
-_FLAGGED = "flagged"
+_FLAGGED, _FIGURES = "flagged", "figures"
+_OF_A_FIGURE = ("figure", "value", "unit", "whose", "source")
 
 
 def tables(contents: Contents) -> dict[str, dict[str, Any]]:
@@ -19,6 +21,9 @@ def tables(contents: Contents) -> dict[str, dict[str, Any]]:
     found = {}
     for name, table in contents.tables.items():
         layer = contents.layers[name]
+        if name == _FIGURES:
+            found |= _of_figures(contents)
+            continue
         by_year = "year" in table and "year" not in layer.listed and not layer.listed_whole
         rows = table[table["year"] == contents.years[-1]] if by_year else table
         if name != _FLAGGED and len(rows) and (fields := _fields(layer, rows)):
@@ -27,12 +32,21 @@ def tables(contents: Contents) -> dict[str, dict[str, Any]]:
     return found
 
 
+def _of_figures(contents: Contents) -> dict[str, dict[str, Any]]:
+    """The assumed ones lead, since they are the ones to doubt. A comparison lists those after its change."""
+    layer, rows = contents.layers[_FIGURES], figures_in_use(contents)
+    own = [layer.fields.get(name) or layer.fields[f"{name}_b"] for name in _OF_A_FIGURE]
+    fields = [field for field in own if rows[field.name].notna().any()]
+    rows = rows.sort_values("assumed", ascending=False, kind="stable")
+    return {_FIGURES: _table(contents, layer, fields, rows) | {"year": None}} if fields else {}
+
+
 def _fields(layer: Layer, rows: pd.DataFrame) -> list[Field]:
     """A comparison or a sweep lists none of its own, and has those of its map."""
     style, names = layer.style, layer.listed
     if not (names and set(names) <= layer.fields.keys()):
-        shown = style and style.page != "never" and (style.page == "on" or layer.carries or ends_of(layer))
-        if not (style and shown and layer.key and not layer.along):
+        mapped = style and style.page != "never" and (style.page == "on" or layer.carries or ends_of(layer))
+        if not (style and mapped and layer.key and not layer.along):
             return []
         names = [layer.facet, "unit", *style.popup]
     fields = [layer.fields[name] for name in dict.fromkeys(names) if name in layer.fields and name in rows]
@@ -64,6 +78,8 @@ def _table(contents: Contents, layer: Layer, fields: list[Field], whole: pd.Data
         if field.numeric:
             cells = _numbers(for_reading(field, floats(rows[field.name])))
             column |= {"numeric": True, "signed": field.signed, "exact": field.exact, "cells": cells}
+        elif field.name == "side":
+            column["cells"] = shown(field, rows["side"])
         else:
             texts = rows[field.name]
             column["cells"] = _texts(texts.map(contents.named) if field.name == "product" and layer.style else texts)

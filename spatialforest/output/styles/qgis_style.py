@@ -9,6 +9,7 @@ import pandas as pd
 
 from spatialforest.core import Layer, Style
 from spatialforest.output.contents import Contents, facets_of, id_of
+from spatialforest.output.main_products import main_products, opening_product
 from spatialforest.output.styles.symbols import (
     BLANK,
     FLAG,
@@ -82,11 +83,20 @@ def _add_renderer(root: Element, contents: Contents, layer: Layer, style: Style,
     rules, symbols = SubElement(renderer, "rules", key="root"), SubElement(renderer, "symbols")
     if style.size_by:
         SubElement(SubElement(renderer, "orderby"), "orderByClause", asc="0").text = f'abs("{style.size_by}")'
-    for number, (facet, rows) in enumerate(facets_of(layer, contents.tables[layer.name]).items()):
-        own = {"key": f"facet{number}", "label": _literal(facet), "filter": f'"{layer.facet}" = {_quoted(facet)}'}
+    for number, (facet, rows) in enumerate(_main_first(contents, layer)):
+        label = _literal(contents.named(facet))
+        own = {"key": f"facet{number}", "label": label, "filter": f'"{layer.facet}" = {_quoted(facet)}'}
         parent = SubElement(rules, "rule", own, checkstate=str(int(not number))) if facet else rules
         part = replace(contents.viewing(layer, rows), tables={layer.name: rows})
         _add_rules((parent, symbols), part, layer, style, kind)
+
+
+def _main_first(contents: Contents, layer: Layer) -> list[tuple[str, pd.DataFrame]]:
+    """A layer's facets, led by the product that the page opens on, or else by its weightiest that has a place."""
+    facets = facets_of(layer, contents.tables[layer.name])
+    wanted = [opening_product(contents), *main_products(contents), *facets] if len(facets) > 1 else []
+    first = next((each for each in wanted if each in facets and facets[each]["geometry"].notna().any()), None)
+    return sorted(facets.items(), key=lambda facet: facet[0] != first)
 
 
 def _add_rules(into: tuple[Element, Element], contents: Contents, layer: Layer, style: Style, kind: str) -> None:

@@ -81,9 +81,13 @@ def test_every_figure_of_a_preset_is_listed_in_a_study_of_many_years(valley_resu
     ).run()
     assert len(tables(result._contents)["figures"]["columns"][0]["cells"]) == len(result.figures) > 10
     taken = result.figures.query("whose == 'preset'")
-    assert f"preset us-south, where the study gives none of its own. It gives {len(taken)} of the" in whose_costs(
-        result._contents
-    )
+    assert f"none of its own. The preset us-south gives {len(taken)} of the" in whose_costs(result._contents)
+    assumed = sum(source.startswith("assumed") for source in taken["source"])
+    for contents in (result._contents, sf.compare(result, result)._contents):
+        assert whose_costs(contents).endswith(f"{len(result.figures)} figures, and {assumed} of those are assumptions.")
+        sources = tables(contents)["figures"]["columns"][-1]["cells"]
+        assert len(sources) > assumed > 0
+        assert all(source.startswith("assumed") for source in sources[:assumed])
 
 
 def test_a_price_that_never_moves_has_no_chart_over_the_years():

@@ -83,7 +83,7 @@ def test_mills_differ_by_kind_and_a_layer_shows_one_product(in_qgis):
     layers = in_qgis(sf.example("pulp-valley").run(), "mills", "markets", "links", "timber")
     assert len({feature["colours"][0] for feature in layers["mills"]["drawn"]}) == 3
     assert len(layers["timber"]["drawn"]) == 6  # one for each forest unit, of its two products
-    assert {"sawlogs", "pulpwood", "Stumpage, USD/m³"} <= set(layers["timber"]["legend"])
+    assert {"Sawlogs", "Pulpwood", "Stumpage, USD/m³"} <= set(layers["timber"]["legend"])
     assert "Price, USD/t" in layers["markets"]["legend"]
 
 

@@ -100,5 +100,5 @@ def step_a_comparison_of_many_products_is_printed_with_the_product_in_view():
     layout = printed("difference")
     assert layout.itemById("title").currentText().startswith("Difference")
     assert layout.itemById("map").temporalRange().begin().date().year() == 2001
-    assert len({"sawlogs", "pulpwood"} & set(legend(layout))) == 1
+    assert len({"Sawlogs", "Pulpwood"} & set(legend(layout))) == 1
     assert layout.itemById("findings") is None  # they are of the last year
