@@ -9,6 +9,7 @@ from scipy.spatial import KDTree
 from spatialforest.core import Floats, Ints, spans
 
 _BUNDLE = 8  # GEOS takes two seconds to make and index a million shapes, so it gets one for so many neighbours
+_BATCH = 2000  # boxes that are asked about at once, so that their pairs stay in the processor's cache
 
 
 class Boxes:
@@ -17,19 +18,26 @@ class Boxes:
     def __init__(self, low: Floats, high: Floats) -> None:
         middle = (low + high) / 2
         self._order = _neighbourly(middle)
-        self._low, self._high = low.take(self._order, axis=0), high.take(self._order, axis=0)
+        low, high = low.take(self._order, axis=0), high.take(self._order, axis=0)
+        self._low, self._high = np.ascontiguousarray(low.T), np.ascontiguousarray(high.T)  # by axis
         first = np.arange(0, len(low), _BUNDLE)
         self._samples = middle[self._order[first]]
-        corners = np.minimum.reduceat(self._low, first), np.maximum.reduceat(self._high, first)
+        corners = np.minimum.reduceat(low, first), np.maximum.reduceat(high, first)
         self._tree = shapely.STRtree(shapely.box(*np.hstack(corners).T))
 
     def overlapping(self, low: Floats, high: Floats) -> tuple[Ints, Ints]:
         """Each pair of a given box and one of ours that touch."""
+        starts = range(0, len(low), _BATCH) or [0]
+        found = [self._overlapping(low[start : start + _BATCH], high[start : start + _BATCH]) for start in starts]
+        given = np.concatenate([start + given for start, (given, _) in zip(starts, found, strict=True)])
+        return given, np.concatenate([own for _, own in found])
+
+    def _overlapping(self, low: Floats, high: Floats) -> tuple[Ints, Ints]:
         given, bundle = self._tree.query(shapely.box(*low.T, *high.T))
         own, pair = spans(bundle * _BUNDLE, np.minimum(_BUNDLE, len(self._order) - bundle * _BUNDLE))
         given = given[pair]
         for axis in (0, 1):
-            touch = (self._low[own, axis] <= high[given, axis]) & (self._high[own, axis] >= low[given, axis])
+            touch = (self._low[axis][own] <= high[:, axis][given]) & (self._high[axis][own] >= low[:, axis][given])
             given, own = given[touch], own[touch]
         return given, self._order[own]
 

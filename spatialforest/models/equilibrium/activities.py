@@ -1,5 +1,7 @@
 """From a year's tables to its activities: buying, supplying, making and shipping."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -13,9 +15,10 @@ COLUMNS = ["kind", "row", "cost", "anchor", "power", "lower", "upper", "tariff"]
 
 def _activities(kind: str, count: int, **columns: Floats) -> pd.DataFrame:
     usual = {"kind": kind, "row": np.arange(count), "anchor": 1.0, "power": 0.0, "lower": 0.0, "tariff": 0.0}
-    table = pd.DataFrame(usual | columns)[COLUMNS]
+    table: dict[str, Any] = usual | columns
     level = (table["power"] == 0) | (table["upper"] == table["lower"]) | (table["cost"] == 0)
-    return table.assign(power=table["power"].mask(level, 0.0), anchor=table["anchor"].mask(level, 1.0))
+    table |= {"power": np.where(level, 0.0, table["power"]), "anchor": np.where(level, 1.0, table["anchor"])}
+    return pd.DataFrame({name: table[name] for name in COLUMNS})
 
 
 def _inverse(elasticity: Floats) -> Floats:
@@ -24,8 +27,8 @@ def _inverse(elasticity: Floats) -> Floats:
 
 def penalties(tables: Tables) -> pd.Series:
     """For each row of demand, its region's penalty, or "" outside the planned regions."""
-    regions = tables["regions"].set_index("id")
-    return tables["demand"]["region"].map(regions["penalty"].where(regions["planned"], ""))
+    regions = tables["regions"]
+    return tables["demand"]["region"].map(regions["penalty"].where(regions["planned"], "").set_axis(regions["id"]))
 
 
 def weights(demand: pd.DataFrame) -> Floats:

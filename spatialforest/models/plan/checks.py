@@ -79,7 +79,9 @@ def _check_settings(settings: PlanSettings, report: Report) -> None:
 
 
 def _twice(report: Report, layer: str, rows: pd.DataFrame, key: list[str], cure: str = "Remove one.") -> None:
-    for row in rows.loc[rows.duplicated(key), key].head(3).to_dict("records"):
+    if len(rows) < 2 or not (again := rows.duplicated(key)).any():
+        return
+    for row in rows.loc[again, key].head(3).to_dict("records"):
         own = (
             f"{name} {value if isinstance(value, str) else f'{value:g}'}"
             for name, value in row.items()
@@ -90,7 +92,8 @@ def _twice(report: Report, layer: str, rows: pd.DataFrame, key: list[str], cure:
 
 def _unknown(report: Report, what: str, given: pd.Series, known: Iterable[str]) -> None:
     known = list(known)
-    for name in given[given.notna() & ~given.isin(known)].unique()[:10]:
+    sought = set(known)
+    for name in [name for name in given.unique() if pd.notna(name) and name not in sought][:10]:
         report.problem(f"{what.replace('{}', repr(name))}. {suggestion(name, known) if known else 'Add it.'}")
 
 
@@ -211,7 +214,7 @@ def _check_paths(tables: Tables, settings: PlanSettings, report: Report) -> None
     _twice(report, "resources", tables["resources"], ["id", "year"])
     for layer, key in (("markets", MARKET_KEY), ("resources", ["id"])):
         rows = tables[layer]
-        if len(undated := rows[rows["year"].isna() & rows.duplicated(key, keep=False)]) and rows["year"].notna().any():
+        if rows["year"].notna().any() and len(undated := rows[rows["year"].isna() & rows.duplicated(key, keep=False)]):
             report.problem(f"{layer}: {undated[key[0]].iloc[0]} has a path, of which a row has no year. Fill it in.")
         years = tables[layer]["year"].dropna()
         if len(years) and (years - settings.start_year).abs().min() > settings.years + 100:
