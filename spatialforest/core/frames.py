@@ -10,7 +10,7 @@ from pyproj import CRS
 
 
 def with_shapes(
-    columns: pd.DataFrame | Mapping[str, Any], shapes: gpd.array.GeometryArray | ArrayLike, crs: CRS | None = None
+    columns: pd.DataFrame | Mapping[str, Any], shapes: gpd.array.GeometryArray | ArrayLike, crs: CRS | str | None = None
 ) -> gpd.GeoDataFrame:
     """A layer with one of `shapes` in each row. Bare shapes need their `crs`.
 

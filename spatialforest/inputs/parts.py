@@ -115,7 +115,7 @@ def _read_part(
     needs = [name for name, declared in layer.fields.items() if declared.need == "essential"]
     if source.products:  # a blank is none of the product, where in a table of rows it would be no limit
         needs += [name for name in ("quantity", "limit") if name in headers]
-    kept = pd.Series(np.all([columns[name].notna() for name in needs], axis=0), index)
+    kept: pd.Series = pd.Series(np.all([columns[name].notna() for name in needs], axis=0), index, bool)
     columns |= {
         f"input_{each}" if each.lower() in layer.fields else each: as_typed(sheet.cells[each])
         for each in reader.further

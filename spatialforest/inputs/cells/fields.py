@@ -257,7 +257,8 @@ def _all_blank(field: Field, index: pd.Index) -> pd.Series:
         return pd.Series(str(field.default).lower() == "true", index)
     if field.numeric or field.type == "boolean":
         return pd.Series(field.default if field.numeric else None, index, float)
-    return pd.Series(pd.array([field.default], "str").take(np.zeros(len(index), np.intp)), index)
+    word = None if field.default is None else str(field.default)
+    return pd.Series(pd.array([word], "str").take(np.zeros(len(index), np.intp)), index)
 
 
 def _filled(field: Field, values: pd.Series) -> pd.Series:

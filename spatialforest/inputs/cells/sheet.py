@@ -34,8 +34,8 @@ def as_text(cells: pd.Series) -> pd.Series:
     if pd.api.types.is_float_dtype(cells) or cells.dtype == object:
         cells = cells.astype(object).map(_spelled)
     text = (cells if cells.dtype == "str" else cells.astype("str")).str.strip()
-    blank = text.array == ""
-    return text.mask(blank) if blank.any() else text
+    blank = text == ""
+    return text.mask(blank) if blank.to_numpy().any() else text
 
 
 def _spelled(cell: object) -> object:
