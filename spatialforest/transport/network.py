@@ -222,8 +222,8 @@ class Network:
         on_main = self._size(hits) == self.piece_km[self.piece[segments.first]].max()
         strays = np.unique(hits.point[~on_main])
         hits = hits[~np.isin(hits.point, strays)]
-        # In batches, since a point may have thousands of segments in reach.
-        for batch in np.array_split(strays, len(strays) // 200 + 1) if len(strays) else []:
+        batches = np.array_split(strays, len(strays) // 200 + 1)  # a point may have thousands of segments in reach
+        for batch in filter(len, batches):
             near = segments.within(points[batch], km).renumbered(batch)
             near = near.tied(self.piece[near.segment])
             near = near[np.lexsort((-self._size(near), near.km, near.point))]

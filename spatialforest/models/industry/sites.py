@@ -41,18 +41,20 @@ class Sites:
             web = Web.of(tables, mills, forests)
         elif web.has_timber:
             web = web.offering(tables, forests)
-        return cls(mills, markets[~later], markets[later], forests, web, tables)
+        served = (markets[~later], markets[later]) if later.any() else (markets, markets.iloc[:0])
+        return cls(mills, *served, forests, web, tables)
 
     @cached_property
     def sellers(self) -> pd.DataFrame:
         """The mills and then the forest units, with their `label` in their own layer's index."""
-        units = self.mills["id"].to_frame() if self.forests is None else self.forests
-        fields = ["id", "group", "country", NEW_SHARE]
-        parts = [
-            pd.DataFrame(each).reindex(columns=fields).astype(object).assign(label=each.index)
-            for each in (self.mills, units)
-        ]
-        return pd.concat(parts, ignore_index=True)
+        layers = self.mills, self.mills["id"].to_frame() if self.forests is None else self.forests
+
+        def column(name: str) -> pd.Series:
+            parts = [each[name].to_numpy(object) if name in each else np.full(len(each), np.nan) for each in layers]
+            return pd.Series(np.concatenate(parts, dtype=object), dtype=object)
+
+        columns = {name: column(name) for name in ("id", "group", "country", NEW_SHARE)}
+        return pd.DataFrame({**columns, "label": np.concatenate([each.index for each in layers])})
 
     @property
     def timber(self) -> set[str]:
