@@ -119,7 +119,7 @@ def _one_more(valuation: Valuation, *, at_least_cost: bool = False) -> tuple[Flo
     """
     problem, gate = valuation.problem, valuation.gate
     processes, credit = problem.processes, np.maximum(gate, -problem.sources.disposal)
-    inputs = processes.takes.T @ problem.cheapest_delivery(np.nan_to_num(valuation.source_price, nan=np.inf))
+    inputs = processes.takes.T @ problem.cheapest_delivery(given_or(valuation.source_price, np.inf))
     rising = problem.mill_curves.at(problem.output(valuation.found.runs))[processes.mill]
     cost = problem.level_cost + rising + inputs - (processes.makes.T @ credit - credit[processes.main])
     share = best_mix(problem, cost if at_least_cost else cost - credit[processes.main])
