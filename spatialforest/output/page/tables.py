@@ -18,7 +18,7 @@ _OF_A_FIGURE = ("figure", "value", "unit", "whose", "source")
 
 def tables(contents: Contents) -> dict[str, dict[str, Any]]:
     """By layer: those that list their fields, and the map's sites and dealings. Each is of the last year."""
-    found = {}
+    found: dict[str, dict[str, Any]] = {}
     for name, table in contents.tables.items():
         layer = contents.layers[name]
         if name == _FIGURES:

@@ -1,5 +1,7 @@
 """The model goes through the same scenarios, files, comparisons and sweeps as any other."""
 
+import re
+
 import pytest
 
 import spatialforest as sf
@@ -42,7 +44,8 @@ def test_a_tariff_shows_in_a_comparison(tariff):
 def test_a_comparisons_page_leads_with_regions_and_their_products(tariff, open_page):
     page = open_page(tariff / "map.html")
     lead = " ".join(page.locator(".lead").inner_text().split())
-    assert all(expected in lead for expected in ("USA, Sawnwood +", "Regions: Value added"))
+    assert "Regions: Value added" in lead
+    assert re.search(r"USA, Sawnwood [^→]+ → [^→+−]+ \+", lead)
     assert "Canada, Sawnwood" in page.locator("figure svg").first.text_content()
 
 
