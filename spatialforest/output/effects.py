@@ -49,7 +49,7 @@ def _over_the_pairs(layer: Layer, runs: list[pd.DataFrame], years: list[int]) ->
     """`runs` are a and b of each pair in turn. Text and shapes are those of the first pair that has the row."""
     runs, key = cut_alike(layer, runs), key_of(layer)
     rows = pd.concat([paired(layer, a, b, years) for a, b in zip(runs[::2], runs[1::2], strict=True)])
-    group = rows.groupby(key, sort=False, dropna=False).ngroup().to_numpy() if key else np.zeros(len(rows), dtype=int)
+    group = np.asarray(rows.groupby(key, sort=False, dropna=False).ngroup() if key else [0] * len(rows), dtype=np.intp)
     table = rows.iloc[np.unique(group, return_index=True)[1]].reset_index(drop=True)
     mixed = (rows["side"].to_numpy() != table["side"].to_numpy()[group]).astype(float)
     figures: dict[str, object] = {"side": table["side"].mask(np.bincount(group, mixed, len(table)) > 0, "both")}

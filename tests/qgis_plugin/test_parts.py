@@ -133,7 +133,16 @@ def test_a_new_study_is_of_format_2_and_a_stored_one_keeps_its_own():
 
 def test_each_format_has_its_own_inputs():
     first, second = (set(DESCRIBED.default.in_format(number).roles) for number in (1, 2))
-    assert second - first == {"products", "recipes", "processes", "timber", "tariffs", "disturbances", "shifts", "wood_map"}
+    assert second - first == {
+        "products",
+        "recipes",
+        "processes",
+        "timber",
+        "tariffs",
+        "disturbances",
+        "shifts",
+        "wood_map",
+    }
 
 
 def test_a_later_versions_state_is_refused():
