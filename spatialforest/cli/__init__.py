@@ -6,7 +6,6 @@ A command only reads its flags and prints. It may import `plugin_bridge` and eve
 import atexit
 import gc
 
-from spatialforest.cli import supply_command  # noqa: F401 - it adds its command
 from spatialforest.cli.commands import app
 
 

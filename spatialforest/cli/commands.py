@@ -1,26 +1,17 @@
 """The commands and their flags."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
-from spatialforest.cli import estimate_commands
+from spatialforest.cli import estimate_commands, supply_command
+from spatialforest.cli.study_options import Assignments, Excel, ScenarioName, StudyPath, changes_in, report_result
 from spatialforest.cli.terminal import OutFolder, Progress, ProgressStyle, warn, working
 from spatialforest.core import StudyError, counted
 from spatialforest.version import VERSION
 
-if TYPE_CHECKING:
-    from spatialforest.study import Result
-
 app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
-
-StudyPath = Annotated[Path, typer.Argument(metavar="STUDY", help="A study.toml, or its folder.")]
-Assignments = Annotated[
-    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a setting. May be repeated.")
-]
-ScenarioName = Annotated[str | None, typer.Option(metavar="NAME", help="One of the study's [scenarios].")]
-Excel = Annotated[bool, typer.Option("--excel", help="Write results.xlsx too.")]
 
 
 def _print_version(wanted: bool) -> None:
@@ -107,7 +98,7 @@ def check(
     with working(progress):
         from spatialforest.study import check_study
 
-        checked = check_study(study, _changes(assignments))
+        checked = check_study(study, changes_in(assignments))
         report, lines = checked.report, list(checked.lines())
         if out is not None:
             with report.gathering():
@@ -140,7 +131,7 @@ def run(
         from spatialforest.study import load_changed, study_file
 
         flags = {"allocation.solver": solver, "years": years, "seed": seed}
-        changes = _changes(assignments) | {key: value for key, value in flags.items() if value is not None}
+        changes = changes_in(assignments) | {key: value for key, value in flags.items() if value is not None}
         if out is None:  # a folder that the user names may be a link, but this one may have come with the study
             out = study_file(study).parent / "out"
             refuse_links(out, cure="Delete the link. If you made it yourself, name it with --out.")
@@ -148,7 +139,7 @@ def run(
         with reserved(out, loaded._setup.paths, excel=excel):  # noqa: SLF001
             result = loaded.run()
             result._save(out, excel=excel)  # noqa: SLF001
-    _report(result, out, progress, excel=excel)
+    report_result(result, out, progress, excel=excel)
 
 
 @app.command()
@@ -164,7 +155,7 @@ def compare(
 
         result = compare_saved(a, b, out)
         result.save(out)
-    _report(result, out, progress)
+    report_result(result, out, progress)
 
 
 @app.command()
@@ -175,11 +166,11 @@ def match(
     with working(progress):
         from spatialforest.study import load_changed
 
-        matched = load_changed(study, _changes(assignments)).matched()
+        matched = load_changed(study, changes_in(assignments)).matched()
         matched.save(out)
         result = matched.run()
         result.save(out / "out")
-    _report(result, out / "out", progress)
+    report_result(result, out / "out", progress)
     typer.echo(f"The matched study is in {out}, and {out / 'out' / 'shifts.csv'} lists each shift.")
 
 
@@ -198,13 +189,13 @@ def effect(
         from spatialforest.output import reserved
         from spatialforest.study import load_changed
 
-        changes = _changes(assignments)
+        changes = changes_in(assignments)
         base = load_changed(study, changes)
         what_if = base.scenario(scenario).set({key: changes[key] for key in changes if not key.startswith("layers")})
         with reserved(out, what_if._setup.paths):  # noqa: SLF001
             result = base.effect(what_if, seeds, jobs=jobs)
             result.save(out)
-    _report(result, out, progress)
+    report_result(result, out, progress)
 
 
 @app.command()
@@ -232,16 +223,17 @@ def sweep(
         varied = dict(map(parse_vary, vary or []))
         if len(varied) < len(vary or []):
             raise StudyError("--vary names a key twice. Give all its values at once, with commas between them.")
-        changes = _changes(assignments)
+        changes = changes_in(assignments)
         loaded = load_changed(study, changes, scenario)
         if "scenario" in varied:  # so that --set has the last word over each
             varied = {
                 key: [value] for key, value in changes.items() if key != "seed" and not key.startswith("layers")
             } | varied
         result = loaded.sweep(varied, seeds=seeds, draws=draws, jobs=jobs, scheduler=scheduler, out=out)
-    _report(result, out, progress)
+    report_result(result, out, progress)
 
 
+app.command()(supply_command.supply)
 app.command()(estimate_commands.calibrate)
 app.command(cls=estimate_commands.ManyValued)(estimate_commands.demand)
 
@@ -253,20 +245,3 @@ def panel() -> None:
         from spatialforest.plugin_bridge import answer, serve
 
         serve(answer)
-
-
-def _report(result: "Result", out: Path, progress: Progress, *, excel: bool = False) -> None:
-    warn(result.warnings)
-    if progress is not Progress.JSON:
-        from spatialforest.output import dearest_bottleneck
-
-        said = "\n\n".join(filter(None, [str(result), dearest_bottleneck(result._contents)]))  # noqa: SLF001
-        typer.echo(f"{said}\n\nMap:    {(out / 'map.html').resolve()}\nLayers: {(out / 'results.gpkg').resolve()}")
-        if excel:
-            typer.echo(f"Tables: {(out / 'results.xlsx').resolve()}")
-
-
-def _changes(assignments: list[str] | None) -> dict[str, object]:
-    from spatialforest.core import parse_assignment
-
-    return dict(map(parse_assignment, assignments or []))

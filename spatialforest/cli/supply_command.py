@@ -5,14 +5,13 @@ from typing import Annotated
 
 import typer
 
-from spatialforest.cli.commands import Assignments, Excel, ScenarioName, StudyPath, _changes, _report, app
+from spatialforest.cli.study_options import Assignments, Excel, ScenarioName, StudyPath, changes_in, report_result
 from spatialforest.cli.terminal import OutFolder, Progress, ProgressStyle, working
 from spatialforest.core import StudyError
 
 _NUMBER = r"\s*([-+]?\d+(?:\.\d*)?)\s*"
 
 
-@app.command()
 def supply(
     study: StudyPath,
     out: OutFolder,
@@ -41,11 +40,11 @@ def supply(
         if bool(at) == (grid is not None):
             raise StudyError("Say where the wood is wanted: give either --at LON,LAT or --grid KM.")
         sites = [_site(each) for each in at] if at else None
-        loaded = load_changed(study, _changes(assignments), scenario)
+        loaded = load_changed(study, changes_in(assignments), scenario)
         with reserved(out, loaded._setup.paths, excel=excel):  # noqa: SLF001
             result = loaded.supply(sites, product, volume, grid_km=grid, competitors=not alone)
             result._save(out, excel=excel)  # noqa: SLF001
-    _report(result, out, progress, excel=excel)
+    report_result(result, out, progress, excel=excel)
 
 
 def _site(text: str) -> str | tuple[float, float]:

@@ -12,11 +12,9 @@ from scipy.sparse.csgraph import breadth_first_order, connected_components
 from spatialforest.core import Bools, Floats, Ints, floats, least_by, total_by
 from spatialforest.transport.polylines import at
 from spatialforest.transport.segments import Hits, Segments
-from spatialforest.transport.settings import ROAD
 
 if TYPE_CHECKING:
     from spatialforest.transport.network import Network
-    from spatialforest.transport.rates import Rates
 
 TOUCHING_KM = 0.001
 _YARD_KM = 0.25  # how much farther than its nearest line a site looks for a lane that leads the right way
@@ -70,17 +68,6 @@ def _leads(network: "Network", hits: Hits, *, leaving: bool) -> Bools:
     share = hits.position - hits.segment
     return np.asarray(
         (through[hits.segment] & (to_start | (share == 0))) | (through[hits.segment + 1] & (to_end | (share == 1)))
-    )
-
-
-def access_cost(network: "Network", rates: "Rates", hits: Hits) -> Floats:
-    """Of each connector between a site and a line.
-
-    A site that is near a railway or a waterway has a siding or a quay. From further off, a truck is loaded.
-    """
-    off_road = (np.array(network.modes) != ROAD)[network.mode.take(hits.position.astype(np.intp))]
-    return np.asarray(
-        hits.km * rates.per_km[-1] + rates.loading * (off_road & (hits.km > network.settings.transfer_km))
     )
 
 

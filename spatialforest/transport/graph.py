@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from spatialforest.core import Floats, Ints, among, distinct, starts, total_by
-from spatialforest.transport.access import Transfers, access_cost, neighbours, with_lanes
+from spatialforest.transport.access import Transfers, neighbours, with_lanes
 from spatialforest.transport.network import Network
 from spatialforest.transport.polylines import at, drawn
-from spatialforest.transport.rates import Rates
+from spatialforest.transport.rates import Rates, access_cost
 from spatialforest.transport.segments import Hits
 
 if TYPE_CHECKING:

@@ -8,6 +8,7 @@ import numpy as np
 
 from spatialforest.core import Bools, Floats, digest, floats, given_or
 from spatialforest.transport.network import Network
+from spatialforest.transport.segments import Hits
 from spatialforest.transport.settings import ROAD, Transport
 from spatialforest.transport.trucks import DEFAULT, Haulage, Truck
 
@@ -105,6 +106,17 @@ class Rates:
         off_links = max(self.per_km[-1], self.per_km[code])
         steepest = (self.link / np.maximum(network.link_km, 1e-9))[usable].max(initial=off_links)
         return float(km * steepest + self.handling[code] + 2 * self.loading)
+
+
+def access_cost(network: Network, rates: Rates, hits: Hits) -> Floats:
+    """Of each connector between a site and a line.
+
+    A site that is near a railway or a waterway has a siding or a quay. From further off, a truck is loaded.
+    """
+    off_road = (np.array(network.modes) != ROAD)[network.mode.take(hits.position.astype(np.intp))]
+    return np.asarray(
+        hits.km * rates.per_km[-1] + rates.loading * (off_road & (hits.km > network.settings.transfer_km))
+    )
 
 
 def too_weak(network: Network, truck: Truck) -> Bools:

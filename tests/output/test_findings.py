@@ -1,5 +1,6 @@
 """Each rule of the findings, on a study that can be worked by hand."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -280,3 +281,10 @@ def test_headlines_that_say_nothing_are_left_out(plain, short):
 
     assert {title for title, *_ in plain._contents.headlines()} - titles(plain) == {"Unmet demand", "Efficiency"}
     assert "Unmet demand" in titles(short) & titles(sf.compare(short, short))
+
+
+def test_a_closure_is_told_by_the_totals_that_it_moves_most():
+    """The valley's only pulp mill makes all its goods that are sold by the tonne."""
+    said = found(sf.example("pulp-valley").effect("closure"))[0]
+    assert re.search(r"goods sold by the tonne by [\d,]+ t a year \(100%\)", said)
+    assert "by the m³" not in said

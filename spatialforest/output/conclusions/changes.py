@@ -67,10 +67,16 @@ def _headlines(contents: Contents) -> dict[str, Field]:
 
 
 def _moves(contents: Contents, totals: pd.DataFrame) -> str:
-    """`lowers jobs by 909 (3.5%)`, for the first few headlines that change in this one row."""
+    """`lowers jobs by 909 (3.5%)`, for the few headlines of this one row that change by the greatest share."""
     moved: dict[str, list[str]] = {}
     changes = {name: _changes(contents, totals, name).iloc[0] for name in _headlines(contents)}
-    for name in [name for name, change in changes.items() if pd.notna(change)][:_MOST_FIGURES]:
+    shares = {
+        name: abs(change) / totals[[f"{name}_a", f"{name}_b"]].abs().max(axis=1).iloc[0]
+        for name, change in changes.items()
+        if pd.notna(change)
+    }
+    greatest = sorted(shares, key=lambda name: -round(shares[name], 6))[:_MOST_FIGURES]
+    for name in [name for name in shares if name in greatest]:
         field, before = _headlines(contents)[name], totals[f"{name}_a"].iloc[0]
         share = f" ({percent(abs(changes[name]) / before)})" if before > 0 and field.unit != SHARE else ""
         title = field.in_words.removesuffix(", change")

@@ -11,11 +11,11 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from spatialforest.core import Floats, Ints, least_by, ratio, spans
-from spatialforest.transport.access import access_cost, with_lanes
+from spatialforest.transport.access import with_lanes
 from spatialforest.transport.graph import CONNECTOR, Graph, build_graph
 from spatialforest.transport.network import Network
 from spatialforest.transport.polylines import at
-from spatialforest.transport.rates import Rates
+from spatialforest.transport.rates import Rates, access_cost
 from spatialforest.transport.routes import DIGITS, branches, from_the_root
 
 
