@@ -69,8 +69,9 @@ def test_with_no_timber_table_it_is_the_cost_engines_price(seed):
     if own["format"] == 2:  # or the sawmill's overhead would be in the owners' rent
         mills["processing_cost"] = 1
     flows = sf.Study(mills=mills, markets=markets, **own).run().wood_flows
-    assert flows["volume"].sum() == pytest.approx(volume)
-    assert site["marginal_cost"] == pytest.approx(flows["cost"].max())
+    assert flows["volume"].sum() == pytest.approx(volume - site["shortfall"])
+    if not site["shortfall"]:  # else the mill bids all that it can
+        assert site["marginal_cost"] == pytest.approx(flows["cost"].max())
 
 
 @settings(max_examples=3)
