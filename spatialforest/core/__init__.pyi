@@ -40,7 +40,20 @@ from .settings import (
     setting,
 )
 from .timeline import Timeline, read_timeline
-from .wording import EXAMPLES, LARGE, bare, counted, examples, figure, listing, rounded, short, spelt_alike, suggestion
+from .wording import (
+    EXAMPLES,
+    LARGE,
+    bare,
+    counted,
+    examples,
+    figure,
+    in_a_sentence,
+    listing,
+    rounded,
+    short,
+    spelt_alike,
+    suggestion,
+)
 
 __all__ = [
     "ASSUMED",
@@ -89,6 +102,7 @@ __all__ = [
     "floats",
     "for_gdal",
     "given_or",
+    "in_a_sentence",
     "is_link",
     "least_by",
     "least_shortfall",

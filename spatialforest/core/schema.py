@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from spatialforest.core.looks import Chart, Declared, Style
 from spatialforest.core.package_data import package_folder
 from spatialforest.core.settings import StudySettings, describe
+from spatialforest.core.wording import in_a_sentence
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -68,7 +69,7 @@ class Field(Declared):
     @property
     def in_words(self) -> str:
         """Its title, for the middle of a sentence."""
-        return self.title if self.title[:2].isupper() else self.title[:1].lower() + self.title[1:]
+        return in_a_sentence(self.title)
 
     @property
     def numeric(self) -> bool:

@@ -19,6 +19,11 @@ def short(text: object, most: int = _LONGEST_NAME) -> str:
     return words if len(words) <= most else words[: most - 1].rstrip() + "…"
 
 
+def in_a_sentence(name: str) -> str:
+    """A name without its capital, unless it starts with an abbreviation."""
+    return name if name[:2].isupper() else name[:1].lower() + name[1:]
+
+
 def examples(first: Iterable[str], count: int) -> str:
     """`a, b, c and 12 more`, from the first of `count` things."""
     return ", ".join(islice(first, EXAMPLES)) + f" and {count - EXAMPLES:,} more" * (count > EXAMPLES)

@@ -27,8 +27,11 @@ _VERBS: dict[str, Callable[..., dict[str, Any]]] = {
     "page": handing_in.page,
     "workbook": handing_in.workbook,
     "layout": handing_in.layout,
-    **guessing.VERBS,
-    **site_supply.VERBS,
+    "guess_layers": guessing.guess_layers,
+    "guess_mode": guessing.mode_of,
+    "wood_kinds": site_supply.kinds,
+    "supply": site_supply.supply,
+    "supply_file": site_supply.supply_file,
 }
 
 

@@ -1,6 +1,6 @@
 """Guessing what the layers of a QGIS project are."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -56,6 +56,3 @@ def mode_of(names: list[str], headers: list[str]) -> dict[str, Any]:
     """A network's mode, which is blank if there is a `question` to ask."""
     guess = guess_mode(names, headers)
     return {"mode": "", "question": mode_question(guess)} if guess.in_doubt else {"mode": guess.mode, "question": ""}
-
-
-VERBS: dict[str, Callable[..., dict[str, Any]]] = {"guess_layers": guess_layers, "guess_mode": mode_of}

@@ -1,6 +1,5 @@
 """The wood supply of a site, for the panel and for Processing."""
 
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -35,6 +34,3 @@ def supply_file(asked: dict[str, Any], out: str, **study: Any) -> dict[str, Any]
     """The same, in a study that is given as Processing gives one to run."""
     contents = Study._of(setup_from_file(out=out, **study)).supply(**asked)._contents  # noqa: SLF001
     return {"results": [_written(contents, Path(out))], "warnings": contents.warnings}
-
-
-VERBS: dict[str, Callable[..., dict[str, Any]]] = {"wood_kinds": kinds, "supply": supply, "supply_file": supply_file}

@@ -214,8 +214,8 @@ class Setup:
 
         The wood supply of a site does not need a `whole` study.
         """
-        report, years = report or Report(), self.settings.years
-        lacking = lacks(self.model, spared_layers(self.model, self.schema.inputs, self._filled), self._filled)
+        report, years, filled = report or Report(), self.settings.years, self._filled
+        lacking = lacks(self.model, spared_layers(self.model, self.schema.inputs, filled), filled)
         if lacking and whole:
             raise StudyError(lacking)
         for warning in self.warnings:

@@ -11,7 +11,17 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from spatialforest.core import LONLAT, Report, Schema, StudyError, StudySettings, listing, load_schema, suggestion
+from spatialforest.core import (
+    LONLAT,
+    Report,
+    Schema,
+    StudyError,
+    StudySettings,
+    in_a_sentence,
+    listing,
+    load_schema,
+    suggestion,
+)
 from spatialforest.inputs import read_rows
 from spatialforest.models import Enquiry, SiteSupply
 from spatialforest.output import Contents, finished, supply_layers, with_flagged
@@ -59,7 +69,7 @@ class Supplies:
         bands, kind = tables["bands"], next(each for each in wood_kinds(setup) if each["id"] == wood.product)
         asked = {
             "product": wood.product,
-            "product_name": kind["name"] if kind["name"][:2].isupper() else kind["name"][:1].lower() + kind["name"][1:],
+            "product_name": in_a_sentence(kind["name"]),
             **{name: value for name in ("volume", "grid_km") if (value := getattr(enquiry, name))},
             "competitors": "competing_cost" in tables["sites"],
             "sites": len(tables["sites"]),

@@ -2,13 +2,12 @@
 
 import pandas as pd
 
-from spatialforest.core import SHARE, Field, counted
+from spatialforest.core import SHARE, Field, counted, in_a_sentence
 from spatialforest.output.comparison import CANNOT_TELL
 from spatialforest.output.conclusions.phrases import (
     TINY,
     amount,
     foremost,
-    in_a_sentence,
     joined,
     last_rows,
     percent,

@@ -2,14 +2,13 @@
 
 import pandas as pd
 
-from spatialforest.core import counted, figure
+from spatialforest.core import counted, figure, in_a_sentence
 from spatialforest.output.conclusions.phrases import (
     TIE,
     TINY,
     amount,
     dearest,
     foremost,
-    in_a_sentence,
     joined,
     last_rows,
     percent,

@@ -23,11 +23,6 @@ def sentence(text: str) -> str:
     return text and f"{text[0].upper()}{text[1:]}."
 
 
-def in_a_sentence(name: str) -> str:
-    """A product's name without its capital, unless it starts with an abbreviation."""
-    return name if name[:2].isupper() else name[:1].lower() + name[1:]
-
-
 def year_name(year: int) -> str:
     """`2029`, or `year 3`."""
     return f"year {year}" if year < 1000 else str(year)

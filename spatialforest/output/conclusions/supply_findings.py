@@ -3,9 +3,8 @@
 import pandas as pd
 
 from spatialforest.core import counted, figure, rounded
+from spatialforest.output.conclusions.phrases import TIE
 from spatialforest.output.contents import Contents
-
-_SAME = 0.005  # costs that differ by a smaller share are not told apart
 
 
 def supply_findings(contents: Contents) -> list[str]:
@@ -34,7 +33,7 @@ def _ranking(contents: Contents, best: pd.Series) -> str:
     if len(able) < 2:
         return opening + (f"only {best['name']} can get the volume." if len(able) else "none can get the volume.")
     costs = able[name].dropna()
-    if (alike := int((costs <= best[name] * (1 + _SAME)).sum())) == len(costs):
+    if (alike := int((costs <= best[name] * (1 + TIE)).sum())) == len(costs):
         return f"Wood costs much the same at {counted(len(costs), 'site')}, about {_price(contents, best[name])}."
     ties = f" and {counted(alike - 1, 'other')}" * (alike > 1)
     dearest = f"against {_price(contents, costs.max())} at the dearest"
@@ -47,15 +46,15 @@ def _costs(contents: Contents, site: pd.Series) -> list[str]:
     can = f"can get only {got} of the {_volume(contents, site['volume'])}" if site["shortfall"] else f"can get {got}"
     gets, mean = f"{site['name']} {can} of {wood} a year", _price(contents, site["mean_cost"])
     haul = f"hauled {figure(site['mean_km'])} km on average"
-    if site["competing_cost"] > site["marginal_cost"] * (1 + _SAME):
+    if site["competing_cost"] > site["marginal_cost"] * (1 + TIE):
         price = f"{_price(contents, site['competing_cost'])} at the gate, hauled {figure(site['competing_km'])} km"
         return [
             f"Against the other buyers, {gets} at {price} on average.",
             f"With no other buyers, it would pay {mean}.",
         ]
-    rises = site["marginal_cost"] > site["mean_cost"] * (1 + _SAME)
+    rises = site["marginal_cost"] > site["mean_cost"] * (1 + TIE)
     last = f", and the last of it costs {_price(contents, site['marginal_cost'])}" if rises else ""
-    if site["competing_shortfall"] > site["shortfall"] * (1 + _SAME):
+    if site["competing_shortfall"] > site["shortfall"] * (1 + TIE):
         reached = _volume(contents, site["volume"] - site["competing_shortfall"])
         return [f"In the whole market, only {reached} of {wood} a year can reach {site['name']}, at any price."]
     others = "The other buyers in the study do not make it any dearer." if pd.notna(site["competing_cost"]) else ""
@@ -75,9 +74,9 @@ def _payers(contents: Contents, site: pd.Series) -> str:
     said = [
         f"{who} {'gain' if value > 0 else 'lose'} {rounded(abs(value))} {money}"
         for who, value in groups.items()
-        if abs(value) > _SAME * top
+        if abs(value) > TIE * top
     ]
     losers = gains[(gains["site"] == site["site"]) & (gains["party"] == "mill") & (gains["gain"] < 0)]
-    worst = losers[losers["gain"] <= losers["gain"].min() * (1 - _SAME)]
+    worst = losers[losers["gain"] <= losers["gain"].min() * (1 - TIE)]
     most = f" The mill that loses most is {worst['name'].iloc[0]}." if len(worst) == 1 < len(losers) else ""
     return f"When it buys, {', and '.join(said)}.{most}" if said else ""

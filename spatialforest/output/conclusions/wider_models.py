@@ -1,5 +1,6 @@
 """The findings of one run of the models of world trade, of planning and of dynamics."""
 
+from spatialforest.core import in_a_sentence
 from spatialforest.output.conclusions.phrases import (
     ALIKE,
     TIE,
@@ -7,7 +8,6 @@ from spatialforest.output.conclusions.phrases import (
     amount,
     dearest,
     foremost,
-    in_a_sentence,
     joined,
     last_rows,
     percent,

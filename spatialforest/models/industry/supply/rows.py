@@ -6,10 +6,10 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from spatialforest.core import Floats, total_by
+from spatialforest.core import Floats, ratio, total_by
 from spatialforest.models.industry.cells import WHOLE, combined
 from spatialforest.models.industry.supply.purchase import PARTS, InReach, Purchase
-from spatialforest.transport import Arrivals, band_shapes
+from spatialforest.transport import DEFAULT, Arrivals, band_shapes
 
 # Where bands may end. A site has the seven that lead up to its longest haul.
 _HOURS = np.array([1 / 30, 1 / 12, 1 / 6, 0.25, 0.5, 1, 1.5, 2, 3, 4, 6, 8, 12, 18, 24, 48, 96, 1e4])
@@ -62,7 +62,7 @@ def band_rows(reach: InReach, bought: Purchase, arrivals: Arrivals, ends: Floats
     haulier, transport = reach.haulier, reach.haulier.settings.transport
     speed, off_km = transport.access_speed, max(transport.modes[mode].max_snap_km for mode in haulier.modes)
     if haulier.network is None:
-        speed, off_km = transport.speeds["default"], np.inf
+        speed, off_km = transport.speeds[DEFAULT], np.inf
     shapes = band_shapes(
         haulier.plane, arrivals, list(ends), speed if haulier.by_truck else None, haulier.most_km, off_km
     )
@@ -71,8 +71,7 @@ def band_rows(reach: InReach, bought: Purchase, arrivals: Arrivals, ends: Floats
     offered, measure = reach.offers.available, "h" if haulier.by_truck else "km"
     available, weight = total_by(band, offered, count), np.minimum(offered, 1e15)
     asked = reach.offers.stumpage(offered) + bought.logging + bought.haul
-    with np.errstate(invalid="ignore"):
-        cost = total_by(band, asked * weight, count) / total_by(band, weight, count)
+    cost = ratio(total_by(band, asked * weight, count), total_by(band, weight, count))
     table = {
         "band": [_label(low, high, measure) for low, high in pairwise([0, *ends])],
         "hours" if haulier.by_truck else "km": ends,
