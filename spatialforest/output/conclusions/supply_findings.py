@@ -28,7 +28,8 @@ def _ranking(contents: Contents, best: pd.Series) -> str:
     sites = contents.tables["sites"]
     if len(sites) == 1 or not contents.settings["supply"].get("volume"):
         return ""
-    able, name = sites[sites["shortfall"] == 0], "mean_cost" if pd.isna(best["competing_cost"]) else "competing_cost"
+    able = sites[sites["competing_shortfall"].fillna(sites["shortfall"]) == 0]
+    name = "mean_cost" if pd.isna(best["competing_cost"]) else "competing_cost"
     opening = f"Of {counted(len(sites), 'site')}, "
     if len(able) < 2:
         return opening + (f"only {best['name']} can get the volume." if len(able) else "none can get the volume.")

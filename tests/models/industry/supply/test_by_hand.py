@@ -158,6 +158,13 @@ def test_where_a_full_link_keeps_wood_from_the_site_no_price_and_no_gains_are_ma
     ]
 
 
+def test_a_site_that_full_links_keep_short_is_not_ranked_among_those_that_get_the_volume():
+    roads = lines([(-30, 0), (0, 0)], [(0, 0), (5, 0)], [(5, 0), (100, 0)], speed=50, capacity=[None, 500, None])
+    study = two_forests(network=roads, **pulp_mills(points((10, 0), capacity=1000)))
+    result = study.supply([spot(0), spot(20)], volume=1600)
+    assert findings(result._contents)[0] == "Of 2 sites, only Site 2 can get the volume."
+
+
 def test_what_a_supply_leaves_out_is_said():
     mills = pulp_mills(points((40, 0), id=["old"], capacity=100, fixed_cost=10))
     freight = pd.DataFrame({"forest": ["west"], "mill": "old", "cost": 1})
